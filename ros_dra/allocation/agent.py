@@ -7,7 +7,7 @@ from ros_dra.allocation.account import Account
 from ros_dra.allocation.auto.rule import Auto
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.ledger import Ledger, Link
-from ros_dra.allocation.message import Entry, Message
+from ros_dra.allocation.message import NOT_TRADING, Entry, Message
 from ros_dra.allocation.paper_rule import Paper
 from ros_dra.allocation.rule import MEMORY, Rule
 from ros_dra.errors import InputError
@@ -42,7 +42,10 @@ class Agent(Account):
             self.ledger.credit(sender, entry.sent, entry.received)
         self._heard_at[sender] = self._stamp
         waiting = self._inbox.get(sender)
-        if waiting is None or message.stamp > waiting.stamp:
+        if message.stamp == NOT_TRADING:
+            self._rule_state.forget(sender)
+            self._inbox.pop(sender, None)
+        elif waiting is None or message.stamp > waiting.stamp:
             self._inbox[sender] = message
 
     def step(self) -> Message:

@@ -3,6 +3,9 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
+NOT_TRADING = -1
+"""In place of a stamp: the sender plans no transfers with the receiver, and only settles up."""
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ros_dra.allocation.agent import Entry, Message
+from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Ints
 from ros_dra.robot.member_status import Status
 from ros_dra.robot.packets import (
@@ -46,6 +47,7 @@ _FIXED = (
 _WHOLE = 2.0**53
 _LARGEST = 1e100
 _CELL_BITS = 23
+_HEADER_BYTES = 354  # the labels, RTPS, UDP, IP and Ethernet
 
 
 class WireFrame(NamedTuple):
@@ -74,6 +76,15 @@ def room_for_records(entries: int, transfers: int) -> int:
     """How many membership records fit beside this many ledger entries and relayed transfers."""
     taken = _FIXED + 5 * entries + len(RelayedTransfer._fields) * transfers
     return (MAX_NUMBERS - taken) // len(MemberRecord._fields)
+
+
+def size_on_air(packet: Heartbeat | OwnershipPacket) -> int:
+    """About the bytes that a packet takes with a key, the headers down to Ethernet's included."""
+    if isinstance(packet, Heartbeat):
+        sections = _heartbeat_sections(packet)
+    else:
+        sections = _ownership_packet_sections(packet)
+    return _HEADER_BYTES + 8 * (3 + sum(map(len, sections)) + _TAG_SIZE)
 
 
 class Codec:
@@ -133,6 +144,13 @@ class Codec:
         except (TypeError, ValueError):  # a section of the wrong length
             raise Rejected("malformed") from None
 
+    def claimed_sender(self, frame: WireFrame) -> int | None:
+        """The robot that a frame says it is from, which nothing has checked. Raises Rejected."""
+        labels, sizes, numbers = frame
+        if labels[:2] != _HEARTBEAT[:2] or len(numbers) <= sizes[0]:
+            return None
+        return self._robot(numbers[sizes[0]])
+
     def _check_tag(self, sizes: Sequence[int], body: Sequence[float], tag: Sequence[float]) -> None:
         # A robot with no key refuses a tagged frame, or the link would work one way only.
         if len(tag) != (_TAG_SIZE if self._key else 0) or not all(0 <= x < 2**48 for x in tag):
@@ -174,7 +192,7 @@ class Codec:
             )
         message = Message(
             header.member_id,
-            _whole(step),
+            _whole(step, NOT_TRADING),
             tuple(signal),
             {
                 (self._robot(peer), _whole(incarnation)): Entry(

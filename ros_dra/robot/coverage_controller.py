@@ -15,7 +15,7 @@ from ros_dra.patrol.route_planner import RoutePlanner
 from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.territory.border_flows import AreaTarget
-from ros_dra.territory.handover import NOBODY, Contact, Handover, TerritorySummary
+from ros_dra.territory.handover import FRESH, NOBODY, Contact, Handover, TerritorySummary
 from ros_dra.territory.ownership import OwnershipMap, Runs
 from ros_dra.territory.ownership_sync import OwnershipDelta, OwnershipSync
 from ros_dra.territory.rebalance_planner import RebalancePlan, RebalancePlanner
@@ -77,6 +77,8 @@ class CoverageController:
         radio_range, period = team.radio_range, team.period
         driven = team.driving_graph if own.body else floor
         self.patrol = RoutePlanner(driven, own.body, own.speed, period)
+        self.request_within = FRESH
+        """A hand-over is requested only of a peer that was heard within this many steps."""
         self._has_body = own.body is not None
         self._tolerances = _BODY if own.body else _POINT
         self._serials: dict[int, int] = {}
@@ -161,7 +163,7 @@ class CoverageController:
             self._revise_plan(membership)
         if replanning and self.patrol.cell is not None:
             self._choose_trip(now, self.patrol.cell, team, retired)
-        handover.step(contacts, self._plan.repartitions)
+        handover.step(contacts, self._plan.repartitions, self.request_within)
         digests = {peer: c.summary.digest for peer, c in contacts.items() if c.age <= _REPLAN_STEPS}
         return self._sync.next_delta(self.ownership, digests, (self._robot, handover.partner))
 

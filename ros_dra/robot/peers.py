@@ -8,7 +8,6 @@ from ros_dra.robot.packets import Header
 from ros_dra.territory.handover import Contact, TerritorySummary
 
 LINGER = 10
-"""A peer counts as in range for this many steps after its last heartbeat."""
 
 
 class _Nearby(NamedTuple):
@@ -23,6 +22,8 @@ class Peers:
 
     def __init__(self, serials: Iterable[tuple[int, int, int]]) -> None:
         self.heartbeats = 0
+        self.linger = LINGER
+        """A peer counts as in range for this many steps after its last heartbeat."""
         self._heartbeats = {robot: (incarnation, serial) for robot, incarnation, serial in serials}
         self._ownership_packets = dict(self._heartbeats)
         self._near: dict[int, _Nearby] = {}
@@ -47,7 +48,7 @@ class Peers:
         """Note a heartbeat from a member."""
         self.heartbeats += 1
         before = self._near.get(robot)
-        mutual_at = before.mutual_at if before else -LINGER - 1
+        mutual_at = before.mutual_at if before else -self.linger - 1
         self._near[robot] = _Nearby(summary, step, step if hears_us else mutual_at)
 
     def forget(self, robot: int) -> None:
@@ -56,7 +57,7 @@ class Peers:
 
     def expire(self, step: int) -> None:
         """Drop those that have gone quiet."""
-        for robot in [k for k, near in self._near.items() if step - near.heard_at > LINGER]:
+        for robot in [k for k, near in self._near.items() if step - near.heard_at > self.linger]:
             del self._near[robot]
 
     def near(self) -> list[int]:
@@ -65,12 +66,12 @@ class Peers:
 
     def mutual(self, step: int) -> list[int]:
         """Those that hear this robot too."""
-        return [robot for robot, near in self._near.items() if step - near.mutual_at <= LINGER]
+        return [robot for robot, near in self._near.items() if step - near.mutual_at <= self.linger]
 
     def contacts(self, step: int) -> dict[int, Contact]:
         """Each peer's latest territory summary."""
         return {
-            robot: Contact(summary, step - heard_at, step - mutual_at <= LINGER)
+            robot: Contact(summary, step - heard_at, step - mutual_at <= self.linger)
             for robot, (summary, heard_at, mutual_at) in self._near.items()
             if summary is not None
         }

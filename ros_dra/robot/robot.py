@@ -7,6 +7,7 @@ from collections import Counter, deque
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Cost, Limits, Quadratic
+from ros_dra.allocation.message import Message
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.patrol.route import Route
@@ -65,6 +66,8 @@ class Robot:
         """While set, the robot keeps patrolling, but neither sends nor handles packets."""
         self.released = False
         """Whether it has left, and knows that a member knows: it can be switched off."""
+        self.message = Message(index, 0, (), {})
+        """The last allocation message, with all its entries. A heartbeat has room for a few."""
         self._journal = journal
         self._starts = saved.starts + 1
         self._steps = 0
@@ -253,7 +256,7 @@ class Robot:
 
     def _exchange(self, stamp: float) -> list[Packet]:
         membership, coverage, agent = self.membership, self.coverage, self._allocation.agent
-        message = agent.step()
+        message = self.message = agent.step()
         entries = self.peers.fitting(message.entries, MAX_ENTRIES, self._steps)
         if entries is not message.entries:
             message = replace(message, entries=entries)

@@ -20,7 +20,7 @@ from ros_dra.territory.ownership import OwnershipMap, Runs, author_of, owner_of
 NOBODY = -1
 
 # In steps.
-_FRESH = 2  # only a peer heard this lately is asked
+FRESH = 2  # only a peer heard this lately is asked
 _CATCH_UP = 4  # the longest wait for third robots' entries, before splitting without them
 _GIVE_UP = 60
 
@@ -120,7 +120,9 @@ class Handover:
         if len(taken):
             self.ownership = ownership.written(robot, (taken, robot))
 
-    def step(self, contacts: Mapping[int, Contact], repartitions: Mapping[int, int]) -> None:
+    def step(
+        self, contacts: Mapping[int, Contact], repartitions: Mapping[int, int], fresh: int = FRESH
+    ) -> None:
         """Take one step in accepting a request, making one, or moving the border."""
         requesters = [
             peer for peer, contact in contacts.items() if contact.summary.requesting == self._robot
@@ -135,7 +137,7 @@ class Handover:
             self._fire(HandoverEvent.PARTNER_LOST)
 
         if self.state == HandoverState.IDLE:
-            self._request_one(contacts, repartitions)
+            self._request_one(contacts, repartitions, fresh)
         elif self.state != HandoverState.ACCEPTING:
             self._continue_request(contacts[self.partner], repartitions.get(self.partner))
 
@@ -147,9 +149,11 @@ class Handover:
         if state != HandoverState.WRITTEN:
             self.partner, self._waited = partner, 0
 
-    def _request_one(self, contacts: Mapping[int, Contact], wanted: Collection[int]) -> None:
+    def _request_one(
+        self, contacts: Mapping[int, Contact], wanted: Collection[int], fresh: int
+    ) -> None:
         near = [k for k in wanted if k in contacts and contacts[k].mutual]
-        near = [k for k in near if contacts[k].age <= _FRESH]
+        near = [k for k in near if contacts[k].age <= fresh]
         near.sort(
             key=lambda k: (k == self._timed_out_peer, contacts[k].summary.accepting != NOBODY)
         )
