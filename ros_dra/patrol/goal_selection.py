@@ -4,10 +4,16 @@ import math
 
 from ros_dra.arrays import Point
 from ros_dra.patrol.pose import Pose, bearing, turn_at
-from ros_dra.patrol.route import NEAR_ENOUGH, Route, WaypointQueue
+from ros_dra.patrol.route import Route, WaypointQueue
 
-_MOVED = 0.03  # metres
-_GOAL_REACHED = 0.12  # metres
+# In metres.
+_MOVED = 0.03
+_GOAL_REACHED = 0.12
+_STOPPED_SHORT = 0.55  # Nav2 stops 0.25 m short, and AMCL's last pose may be 0.25 m before that
+_MOVE_GOAL_WITHIN = (
+    1.2  # each new goal is planned for, so one on a straight lane is kept until then
+)
+
 _STRAIGHT = 0.05  # radians
 _AT_REST = 1.0  # seconds
 
@@ -18,6 +24,7 @@ class GoalSelector:
     def __init__(self) -> None:
         self._waypoints = WaypointQueue()
         self._origin: Point = (0.0, 0.0)
+        self._goal: Point | None = None
         self._moved_at, self._moved_to = -math.inf, (math.inf, math.inf)
 
     def follow(self, route: Route) -> None:
@@ -37,10 +44,12 @@ class GoalSelector:
             self._moved_at, self._moved_to = now, pose.position
         ahead = self._waypoints.ahead
         while ahead:
-            while len(ahead) > 1 and _is_straight(self._origin, ahead[0], ahead[1]):
+            kept = ahead[0] == self._goal and math.dist(pose[:2], ahead[0]) > _MOVE_GOAL_WITHIN
+            while not kept and len(ahead) > 1 and _is_straight(self._origin, ahead[0], ahead[1]):
                 ahead.popleft()
-            near = NEAR_ENOUGH if self.rested(now) > _AT_REST else _GOAL_REACHED
+            near = _STOPPED_SHORT if self.rested(now) > _AT_REST else _GOAL_REACHED
             if math.dist(pose.position, ahead[0]) > near:
+                self._goal = ahead[0]
                 return Pose(*ahead[0], bearing(self._origin, ahead[0]))
             self._origin = ahead.popleft()
             self._moved_at, self._moved_to = now, pose.position

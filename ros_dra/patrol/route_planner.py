@@ -14,6 +14,7 @@ from ros_dra.patrol.route import Route
 from ros_dra.patrol.route_progress import RouteProgress
 from ros_dra.patrol.speed_profile import BRAKING
 from ros_dra.patrol.tour_keeper import FEWEST_CELLS, TourKeeper
+from ros_dra.patrol.visit_check import VisitCheck
 
 # In metres.
 _LEAST_AHEAD = 0.5  # more than a base's goal tolerance, or it would wait for a further point
@@ -40,6 +41,10 @@ class RoutePlanner:
         """Where the route ends."""
         self.skipped: dict[int, float] = {}
         """The cells that could not be reached, and when to try each again."""
+        self.least_ahead = _LEAST_AHEAD
+        """The metres of route that the base needs before it."""
+        self.visits: VisitCheck | None = None
+        """With none, the base is trusted to pass every point of its route."""
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph else None)
@@ -77,7 +82,7 @@ class RoutePlanner:
             self.tour.change_speed(now, speed)
             self._timer = LapTimer()
         head = self._keep_up(now, position, speed)
-        ahead = max(_LEAST_AHEAD, speed * max(_AHEAD, 2.5 * self._period))
+        ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
         if self._body:  # room to brake, short of the arc at the last point
             braking = speed**2 / (2 * BRAKING * self._body.acceleration)
             ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
@@ -96,7 +101,10 @@ class RoutePlanner:
             self._progress.extend(self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)
-            self.tour.swept(now, head)
+            if self.visits is None:
+                self.tour.swept(now, head)
+            elif destination is None and head == target:
+                self.visits.expect(head, self.route.first + len(self.route.points) - 1)
         self.cell = head
 
     def restart(self) -> None:
@@ -132,7 +140,11 @@ class RoutePlanner:
             if self._stalled_for > TIMEOUT:
                 self._skip(self._retry_time(now))
             elif off < _OFF_ROUTE:
+                for cell in self.visits.advance(position, self.route.first) if self.visits else ():
+                    self.tour.swept(now, cell)
                 return self.cell
+        if self.visits:
+            self.visits.restart()
         cell, points = self.floor.approach(position)
         if cell in self.skipped:
             cell, points = self._way_back(position) or (cell, points)

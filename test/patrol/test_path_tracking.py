@@ -11,8 +11,10 @@ from ros_dra.patrol.body import MODEST, Body
 from ros_dra.patrol.corners import VISIT
 from ros_dra.patrol.goal_selection import GoalSelector
 from ros_dra.patrol.path_tracking import PathTracker
-from ros_dra.patrol.pose import Pose, Velocity
+from ros_dra.patrol.pose import Pose, Velocity, bearing
 from ros_dra.patrol.route import Route
+from ros_dra.patrol.short_paths import ShortPaths
+from ros_dra.patrol.visit_check import VisitCheck
 from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.journal import MemoryJournal
 from ros_dra.robot.robot import Robot
@@ -56,28 +58,35 @@ class Planner:
 
     body = MODEST
 
-    def __init__(self, speed, tolerance):
+    def __init__(self, speed, tolerance, pose_after=0.0):
         self.law, self.speed, self.tolerance = GoalSelector(), speed, tolerance
-        self._goal = None
+        self.goals = set()
+        self._pose_after = pose_after
+        self._goal = self.reported = None
 
     def move(self, now, pose):
-        self._goal = self.law.goal(now, pose) or self._goal
+        if not self.reported or math.dist(pose[:2], self.reported[:2]) >= self._pose_after:
+            self.reported = pose
+        self._goal = self.law.goal(now, self.reported) or self._goal
+        self.goals.add(self._goal)
         if not self._goal or (left := math.dist(pose[:2], self._goal[:2])) < self.tolerance:
             return pose
         x, y = pose[:2] + np.subtract(self._goal[:2], pose[:2]) * self.speed * TICK / left
         return Pose(x, y, 0.0)
 
 
-def patrol(prepared, base, seconds, index=0, blocked=lambda pose: False):
+def patrol(prepared, base, seconds, index=0, blocked=lambda pose: False, ahead=None):
     """One robot drives its first territory alone. Return it, and where it has been."""
     robot = Robot(
         prepared.team, index, Capabilities(base.speed, body=base.body), MemoryJournal(), 1
     )
     robot.coverage.rendezvous.choose = lambda *_: None  # it has nobody to look for
+    robot.coverage.patrol.least_ahead = ahead or robot.coverage.patrol.least_ahead
+    robot.coverage.patrol.visits = VisitCheck(prepared.team.floor)
     track = [Pose(*prepared.starts[index], 2.0)]
     for tick in range(round(seconds / TICK)):
         if tick % 10 == 0:
-            robot.step(tick * TICK, track[-1][:2])
+            robot.step(tick * TICK, (getattr(base, "reported", None) or track[-1])[:2])
             base.law.follow(robot.route)
         moved = base.move(tick * TICK, track[-1])
         track.append(track[-1]._replace(heading=moved.heading) if blocked(moved) else moved)
@@ -102,6 +111,55 @@ def test_a_planner_that_stops_short_of_its_goals_never_stalls(prepared, toleranc
     robot, track = patrol(prepared, Planner(0.4, tolerance), 500, index)
     assert not robot.coverage.patrol.skipped
     assert worst_miss(prepared, robot, track) < tolerance + 0.15
+
+
+def test_goals_are_few_and_lead_on_with_a_pose_as_rare_as_amcls(prepared):
+    base = Planner(0.4, 0.25, pose_after=0.25)
+    robot, track = patrol(prepared, base, 300, ahead=3.0)
+    driven = np.hypot(*np.diff(track, axis=0).T).sum()
+    assert not robot.coverage.patrol.skipped
+    assert driven > 0.5 * 0.4 * 300
+    assert len(base.goals) < 0.85 * driven / 0.5, "fewer than one for each cell"
+
+
+class PurePursuit:
+    """Curves towards the end of each short path, or turns on the spot if that is far round."""
+
+    body = BODY
+
+    def __init__(self, speed):
+        self.law, self.speed, self.lengths = ShortPaths(), speed, []
+
+    def move(self, now, pose):
+        if not (path := self.law.path(now, pose)):
+            return pose
+        self.lengths.append(apart := math.dist(pose[:2], path[-1][:2]))
+        angle = math.remainder(bearing(pose[:2], path[-1][:2]) - pose.heading, math.tau)
+        if abs(angle) > math.pi / 4:
+            return pose.moved(0.0, math.copysign(1.5 * TICK, angle))
+        return pose.moved(self.speed * TICK, self.speed * TICK * 2 * math.sin(angle) / apart)
+
+
+def test_short_paths_lead_past_the_waypoints_and_the_robot_knows_which_it_missed(prepared):
+    base, floor = PurePursuit(0.3), prepared.team.floor
+    robot, track = patrol(prepared, base, 600, ahead=1.4)
+    cells = robot.state.territory.cells()
+    misses = np.array([np.linalg.norm(track - floor.points[k], axis=1).min() for k in cells])
+    assert (misses < VISIT * 0.5).mean() >= 0.95
+    assert set(cells[misses > VISIT * 0.5]) <= robot.coverage.patrol.visits.missed
+    assert 0.35 < min(base.lengths) < max(base.lengths) < 1
+
+
+def test_cells_whose_corner_a_planner_cuts_are_missed_until_it_passes_them(prepared):
+    base, floor = Planner(0.4, 0.35), prepared.team.floor
+    robot, track = patrol(prepared, base, 500)
+    cells, visits = robot.state.territory.cells(), robot.coverage.patrol.visits
+    unseen = {k for k in cells if np.linalg.norm(track - floor.points[k], axis=1).min() > 0.13}
+    assert 5 < len(unseen) <= len(visits.missed) < 0.6 * len(cells)
+    assert unseen <= visits.missed
+    cell = unseen.pop()
+    assert cell in visits.advance(floor.waypoints[cell], 0)
+    assert cell not in visits.missed
 
 
 def test_a_planner_at_rest_where_the_route_doubles_back_is_not_taken_for_stuck():
