@@ -4,7 +4,7 @@ title: Three robots and a spare
 map: office.yaml
 start: [10.5, 2.5]    # the start position, in the map's frame
 sweep_width: 0.5
-robot_radius: 0.25
+robot_radius: 0.3     # for Nav2, 0.13 m more than its own robot_radius
 body: turtlebot4      # or limits: {acceleration: 0.5, turn_rate: 1.5, turn_acceleration: 2.0}
 radio: {range: 10}    # how near two robots must be to hear each other for certain
 robots:

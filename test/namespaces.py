@@ -59,6 +59,15 @@ class Machine:
     def plug_in(self):
         self.shell(f"ip address add {self.address}/24 dev wifi; ip link set wifi up")
 
+    def cut_off(self):
+        """Drop all that arrives and all that leaves, until the next ``lose``."""
+        self.shell(
+            """nft -f - <<END
+            add rule inet air arriving iifname wifi drop
+            add chain inet air leaving { type filter hook postrouting priority 0; }
+            add rule inet air leaving oifname wifi drop\nEND"""
+        )
+
     def lose(self, percent):
         """Drop all multicast that arrives, and this part of the rest."""
         chance = "" if percent == 100 else f"numgen random mod 100 < {percent}"

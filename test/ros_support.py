@@ -10,6 +10,7 @@ import pytest
 
 rclpy = pytest.importorskip("rclpy", reason="there is no ROS 2 here")
 
+from rclpy.action import ActionClient, ActionServer  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 
 from ros_dra.dds.loopback import Loopback  # noqa: E402
@@ -63,6 +64,9 @@ class Bench:
     def close(self):
         self.executor.shutdown()
         for node in self.nodes:
+            for action in list(node.waitables):  # the node would leave these in the graph
+                if isinstance(action, ActionClient | ActionServer):
+                    action.destroy()
             node.destroy_node()
 
 

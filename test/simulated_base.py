@@ -1,10 +1,12 @@
 """A base with two wheels, as a ROS process: ``simulated_base.py NAME X Y FOLDER``.
 
-Like a real one it has no namespace, and drives on its last command. It reads its charge from
-``FOLDER/NAME.charge``, and logs its robot's ``state`` in ``FOLDER/NAME.states``.
+Like a real one it has no namespace, unless ``BASE_NAMESPACE`` names one. It drives on its
+last command, reads its charge from ``FOLDER/NAME.charge``, and logs its robot's ``state`` in
+``FOLDER/NAME.states``.
 """
 
 import math
+import os
 import sys
 import time
 from contextlib import suppress
@@ -60,7 +62,7 @@ class SimulatedBase:
 
 def main(name, x, y, folder):
     with StopRequest() as stop, ros(), open(Path(folder, f"{name}.states"), "a") as log:
-        node = Node("base")
+        node = Node("base", namespace=os.environ.get("BASE_NAMESPACE"))
         base = SimulatedBase(node, float(x), float(y))
         battery = node.create_publisher(BatteryState, "battery_state", 1)
 

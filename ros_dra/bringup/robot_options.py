@@ -14,7 +14,7 @@ from ros_dra.patrol.body import MODEST, Body
 from ros_dra.robot.key_file import read_key
 from ros_dra.scenario.fields import Fields
 
-DRIVES = ("goal_pose", "cmd_vel", "twist", "twist_stamped", "route")
+DRIVES = ("nav2", "goal_pose", "cmd_vel", "twist", "twist_stamped", "route")
 
 TEAM_OPTIONS = {
     "key": ("FILE", "the team's key, from 'ros-dra keygen'"),
@@ -23,15 +23,23 @@ TEAM_OPTIONS = {
 BASE_OPTIONS = {
     "drive": (
         "HOW",
-        "goal_pose for Nav2 (the default); cmd_vel in the type that the base takes, "
-        "or twist or twist_stamped; or route for no follower",
+        "nav2 for its actions; goal_pose (the default) for goals on a topic; cmd_vel in the type "
+        "that the base takes, or twist or twist_stamped; or route for no follower",
     ),
-    "pose": ("TOPIC", "a PoseStamped, PoseWithCovarianceStamped or Odometry (default: pose)"),
+    "pose": (
+        "TOPIC",
+        "tf for the transform tree, or a topic of PoseStamped, PoseWithCovarianceStamped or "
+        "Odometry (default: tf with --drive nav2, else pose)",
+    ),
     "battery": ("TOPIC", "a BatteryState (default: battery_state)"),
     "goal_pose": ("TOPIC", "where goals go (default: goal_pose)"),
-    "cmd_vel": ("TOPIC", "where velocities go (default: cmd_vel)"),
+    "cmd_vel": (
+        "TOPIC",
+        "where velocities go (default: cmd_vel_nav if Nav2 takes it, else cmd_vel)",
+    ),
     "frame": ("NAME", "the map's frame (default: map)"),
-    "pose_timeout": ("S", "cmd_vel is zero when the pose is older than this (default: 1)"),
+    "base_frame": ("NAME", "the robot's frame, for --pose tf (default: base_link)"),
+    "pose_timeout": ("S", "the base stops when the pose is older than this (default: 1)"),
     "turn_rate": ("W", "the fastest turn under cmd_vel, in rad/s (default: the body's)"),
     "use_sim_time": ("BOOL", "true to step on /clock"),
 }
@@ -62,27 +70,39 @@ class BaseOptions:
     turn_rate: float | None = None
     ros_arguments: tuple[str, ...] = ()
     """They remap the topics and choose the clock."""
+    topics: Mapping[str, str] = field(default_factory=dict)
+    """The names that the user gave, by the usual names."""
+    tf: bool = False
+    """Whether the pose comes from the transform tree."""
+    base_frame: str = "base_link"
 
     @classmethod
     def read(cls, options: Mapping[str, str]) -> "BaseOptions":
         """Check the options, which are as typed. Raises InputError."""
         fields = Fields(None, "", BASE_OPTIONS, options)
         arguments = ["-p", "use_sim_time:=true"] if fields.flag("use_sim_time") else []
+        usual = "cmd_vel" if "cmd_vel" in fields else cls.drive
+        drive = fields.choice("drive", DRIVES) if "drive" in fields else usual
+        tf = fields.text("pose") in ("tf", "/tf") if "pose" in fields else drive == "nav2"
+        topics = {}
         for option, topic in _TOPICS.items():
-            if option in fields:
-                name = fields.text(option)
+            if option in fields and not (tf and option == "pose"):
+                name = topics[topic] = fields.text(option)
                 if len(name) > 200 or not _TOPIC_NAME.fullmatch(name):
                     raise fields.fault(
                         option, f"'{name[:60]}' is no topic. Write /{topic} or such."
                     )
                 arguments += ["-r", f"{topic}:={name}"]
-        usual = "cmd_vel" if "cmd_vel" in fields else cls.drive
+        frames = {k: fields.text(k).lstrip("/") for k in ("frame", "base_frame") if k in fields}
         return cls(
-            drive=fields.choice("drive", DRIVES) if "drive" in fields else usual,
-            frame=fields.text("frame").lstrip("/") if "frame" in fields else cls.frame,
+            drive=drive,
+            frame=frames.get("frame", cls.frame),
             pose_timeout=fields.number("pose_timeout", cls.pose_timeout, 0.05, 60),
             turn_rate=fields.optional("turn_rate", 0.05, 10),
             ros_arguments=tuple(arguments),
+            topics=topics,
+            tf=tf,
+            base_frame=frames.get("base_frame", cls.base_frame),
         )
 
     def body(self, in_scenario: Body | None) -> Body:

@@ -18,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print each finding. The exit code is 1 if any is a fault."""
     require_ros()
-    from ros_dra.nodes.operator.doctor import FAULT, Doctor
+    from ros_dra.nodes.operator.base_checks import FAULT
+    from ros_dra.nodes.operator.doctor import Doctor
 
     wait = timeout(args)
     doctor = Doctor(prepare_scenario(read_scenario(args.scenario)), args.name, team_options(args))

@@ -7,6 +7,7 @@ one packet, and the other processes on its machine are not drawn in.
 
 import atexit
 import os
+import re
 import socket
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -16,6 +17,8 @@ from ros_dra.dds.addresses import Addresses, parse_peers
 from ros_dra.dds.domains import MULTICAST, ROBOT_INDEX, multicast_port, own_domain, unicast_port
 from ros_dra.dds.environment import FAST_DDS_PROFILES, fast_dds_variables
 from ros_dra.scenario.bundled import bundled
+
+SERVER, SUPER_CLIENT = "ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT"
 
 _LOCAL_PROCESSES = 64
 _RANGE, _STATIC_PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
@@ -31,14 +34,29 @@ class DdsProfile:
     """Changes this process's environment. Make it once, before rclpy starts."""
 
     def __init__(
-        self, peers: Sequence[str], robot: bool = False, known: Mapping[str, list[str]] = {}
+        self,
+        peers: Sequence[str],
+        robot: bool = False,
+        known: Mapping[str, list[str]] = {},
+        announce_every: int = 1,
     ) -> None:
         self.original = dict(os.environ)
         """The environment as it was, for any process that this one starts."""
         self.domain = own_domain()
         self.multicast = not stays_local()
         self.notes: list[str] = []
+        self.server = os.environ.get(SERVER) or None
+        self.set_aside: str | None = None
+        """The server, if this process finds its team without it. The base may still need it."""
+        self.base_on_loopback = (
+            "cyclone" in os.environ.get("RMW_IMPLEMENTATION", "")
+            and os.environ.get("ROS_LOCALHOST_ONLY") == "1"
+        )
+        """Whether the other nodes here have only the loopback interface, as on Humble."""
         self._file: str | None = None
+        self._announce_every = announce_every
+        if self.server:  # a plain client cannot see the graph, from which types are found
+            os.environ[SUPER_CLIENT] = "TRUE"
         static = parse_peers(os.environ.get(_STATIC_PEERS, ""), _STATIC_PEERS)
         self.network = Addresses((*peers, *static), known)
         self._peers = self.network.addresses_of((*peers, *static))
@@ -48,13 +66,14 @@ class DdsProfile:
         if static:  # rmw refuses to start with a name that it cannot resolve
             os.environ[_STATIC_PEERS] = ";".join(self._others)
         rmw = os.environ.get("RMW_IMPLEMENTATION", "")
-        own = (*FAST_DDS_PROFILES, "ROS_DISCOVERY_SERVER", "CYCLONEDDS_URI")
+        own = (*FAST_DDS_PROFILES, SERVER, "CYCLONEDDS_URI")
         own_settings = [name for name in own if os.environ.get(name)]
         if rmw and not ("fastrtps" in rmw or "cyclone" in rmw):
             if peers:
                 self.notes.append(f"--peers does nothing with {rmw}.")
         elif peers or (not own_settings and (static or self.multicast)):
-            self.notes += [f"--peers takes the place of {name}." for name in own_settings]
+            self.notes += [f"--peers takes the place of {n}." for n in own_settings if n != SERVER]
+            self.set_aside = None if "cyclone" in rmw else self.server
             self._apply()
 
     def fast_dds_profile(self) -> str:
@@ -89,6 +108,12 @@ class DdsProfile:
             text = text.replace(">auto</ParticipantIndex>", f">{ROBOT_INDEX}</ParticipantIndex>")
         if not self.multicast:
             text = text.replace(">spdp</AllowMulticast>", ">false</AllowMulticast>")
+        if self.base_on_loopback and self.network.own:
+            both = (  # with the same priority, it would send to the peers from loopback
+                '<NetworkInterface autodetermine="true" priority="3"/>'
+                '<NetworkInterface address="127.0.0.1" priority="0"/>'
+            )
+            text = text.replace("<General>", f"<General><Interfaces>{both}</Interfaces>")
         return text[text.index("<CycloneDDS") :]
 
     def discard(self) -> None:
@@ -99,7 +124,8 @@ class DdsProfile:
     def _filled(self, name: str, peers: str) -> str:
         """Only a robot is worth remembering for an hour: it is sent packets all that time."""
         lease = ">3600" if self._robot else ">20"
-        return bundled(name).read_text().replace(">3600", lease).replace("<!-- peers -->", peers)
+        text = bundled(name).read_text().replace(">3600", lease).replace("<!-- peers -->", peers)
+        return re.sub(r"(Announcement><sec>|SPDPInterval>)1", rf"\g<1>{self._announce_every}", text)
 
     def _apply(self) -> None:
         # In memory where it can be: a full disk must not stop a start.
@@ -108,12 +134,7 @@ class DdsProfile:
         atexit.register(self.discard)
         with open(descriptor, "w") as file:
             file.write(self.fast_dds_profile())
-        for name in (
-            *FAST_DDS_PROFILES,
-            _STATIC_PEERS,
-            "ROS_LOCALHOST_ONLY",
-            "ROS_DISCOVERY_SERVER",
-        ):
+        for name in (*FAST_DDS_PROFILES, _STATIC_PEERS, "ROS_LOCALHOST_ONLY", SERVER):
             os.environ.pop(name, None)
         os.environ.update(fast_dds_variables(self._file))
         os.environ.update({"CYCLONEDDS_URI": self.cyclone_profile(), _RANGE: "SYSTEM_DEFAULT"})

@@ -1,8 +1,8 @@
 """A robot's charge, from its base's ``BatteryState``."""
 
-from rclpy.node import Node
 from sensor_msgs.msg import BatteryState
 
+from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.pose_input import SENSOR
 
 _NEARLY_FLAT = 0.05
@@ -10,21 +10,33 @@ _READINGS_TO_TRUST = 3
 
 
 class BatteryInput:
-    """``reading`` is the last charge, from 0 to 1.
+    """``reading`` is the last charge, from 0 to 1. Call ``refresh`` now and then.
 
     Some drivers send 0 to 100, against the definition. A reading of 2 or less is on that scale only
     if several in a row have been, and have run down to nearly flat.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, topics: BaseTopics) -> None:
         self.reading: float | None = None
         self._in_per_cent = 0  # readings in a row
-        node.create_subscription(BatteryState, "battery_state", self._hear, SENSOR)
+        self._topics = topics
+        self._subscribe(topics.published("battery_state"))
 
     @property
     def level(self) -> float:
         """The charge to work with. It is full until a reading says otherwise."""
         return 1.0 if self.reading is None else self.reading
+
+    def refresh(self) -> None:
+        """Follow the ROS graph."""
+        if (topic := self._topics.published("battery_state")) != self._topic:
+            self._topics.node.destroy_subscription(self._subscription)
+            self._subscribe(topic)
+
+    def _subscribe(self, topic: str) -> None:
+        self._topic = topic
+        node = self._topics.node
+        self._subscription = node.create_subscription(BatteryState, topic, self._hear, SENSOR)
 
     def _hear(self, message: BatteryState) -> None:
         reading = message.percentage

@@ -3,6 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -12,7 +13,7 @@ from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
-from ros_dra.nodes.topics import COMMANDS, RADIO, robot_topic
+from ros_dra.nodes.topics import COMMANDS, INBOX, RADIO, robot_topic
 from ros_dra.robot.codec import MISMATCHES, OLDER_RELEASE, Codec, Rejected, WireFrame
 from ros_dra.robot.packets import Command, Packet
 
@@ -58,6 +59,23 @@ class PeerListener:
                 topic = robot_topic(self._namespaces[robot], "gradient")
                 self._subscriptions[robot] = self._subscribe(topic, robot)
 
+    def listen_to_inbox(self) -> None:
+        """Also take the packets that any robot addresses to this one."""
+
+        def hear(data: bytes) -> None:
+            self._hear(self._claimed_sender(data), data)
+
+        self._node.create_subscription(
+            Float64MultiArray, "inbox", hear, INBOX, raw=True, event_callbacks=_NO_EVENTS
+        )
+
+    def _claimed_sender(self, data: bytes) -> int | None:
+        """Even a packet that is refused names its sender, so that a mismatch can be reported."""
+        with suppress(Rejected):
+            if len(data) <= MAX_BYTES:
+                return self._codec.claimed_sender(_frame(data))
+        return None
+
     def _subscribe(self, topic: str, robot: int | None) -> Subscription:
         last, echoes = b"", 0
 
@@ -101,17 +119,25 @@ class PeerTransport(PeerListener):
     def broadcast(self, packets: Iterable[Packet]) -> None:
         """Publish on this robot's gradient topic."""
         for packet in packets:
-            self._publisher.publish(to_array(self._codec.encode(packet)))
+            self._publisher.publish(self.encoded(packet))
+
+    def encoded(self, packet: Packet) -> Float64MultiArray:
+        """The message for a packet."""
+        return to_array(self._codec.encode(packet))
 
 
 @lru_cache(maxsize=256)
 def _decoded(codec: Codec, data: bytes) -> Packet:
     """Robots that share a process and a codec decode each packet once between them."""
+    return codec.decode(_frame(data))
+
+
+@lru_cache(maxsize=1)
+def _frame(data: bytes) -> WireFrame:
     try:
-        message = deserialize_message(data, Float64MultiArray)
+        return to_frame(deserialize_message(data, Float64MultiArray))
     except (RuntimeError, ValueError, MemoryError):
         raise Rejected("malformed") from None
-    return codec.decode(to_frame(message))
 
 
 def to_array(frame: WireFrame) -> Float64MultiArray:

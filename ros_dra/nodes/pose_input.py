@@ -1,10 +1,10 @@
-"""A robot's pose, from its localiser's topic."""
+"""A robot's pose from its localiser's topic, and the checks that every pose gets."""
 
 import math
 import time
 from collections.abc import Callable
+from typing import Protocol
 
-from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
@@ -12,8 +12,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
+from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.transform_tree import Quaternion, Vector
 
 SENSOR = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """It matches every publisher."""
@@ -23,6 +25,9 @@ _POSE_TYPES = {
     "geometry_msgs/msg/PoseWithCovarianceStamped": PoseWithCovarianceStamped,
     "nav_msgs/msg/Odometry": Odometry,
 }
+SHARED = "bases that hear each other need namespaces, or ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+"""The remedy where several robots' topics have one name."""
+
 _FAR = 1e7  # metres
 
 
@@ -33,33 +38,58 @@ def timekeeper(node: Node) -> Callable[[], float]:
     return time.monotonic
 
 
-def checked_pose(message: PoseMessage) -> tuple[Pose | None, str | None]:
+def checked_pose(position: Vector, rotation: Quaternion) -> tuple[Pose | None, str | None]:
     """A pose on the floor, or else what is wrong with it."""
-    at, q = message.position, message.orientation
-    x, y, z, w = q.x, q.y, q.z, q.w
-    if not sum(map(abs, (at.x, at.y, x, y, z, w))) < _FAR:
+    x, y, z, w = rotation
+    if not sum(map(abs, (*position[:2], *rotation))) < _FAR:
         return None, "is not finite"
     if not (size := x * x + y * y + z * z + w * w):
         return None, "has no orientation"
     if x * x + y * y > size / 4:
         return None, "is tilted by over 60 degrees"
-    return Pose(at.x, at.y, math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)), None
+    return Pose(*position[:2], math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)), None
+
+
+class PoseSource(Protocol):
+    """Where a robot's pose comes from. Call ``refresh`` now and then."""
+
+    topic: str
+
+    @property
+    def pose(self) -> Pose | None:
+        """None until the first, and while the latest is unsound. A new one is a new object."""
+
+    @property
+    def age(self) -> float:
+        """The seconds since the last new pose arrived. Its publisher's clock may be anywhere."""
+
+    @property
+    def latched(self) -> bool:
+        """Whether the last pose stays valid, as AMCL's does while the robot is still."""
+
+    @property
+    def crowded(self) -> bool:
+        """Whether several robots' bases seem to publish the topic."""
+
+    def problem(self, timeout: float) -> str | None:
+        """Why there is no pose younger than ``timeout``."""
+
+    def refresh(self) -> None:
+        """Follow the ROS graph."""
 
 
 class PoseInput:
-    """Subscribes to ``pose`` in whichever type it is published. Call ``refresh`` now and then.
+    """A ``PoseSource`` that subscribes to ``pose``, in whichever type it is published."""
 
-    A pose's age counts from its arrival, since its publisher's clock may be anywhere.
-    """
-
-    def __init__(self, node: Node, frame: str) -> None:
-        self.topic: str = node.resolve_topic_name("pose")
+    def __init__(self, topics: BaseTopics) -> None:
+        self.topic = topics.published("pose")
+        self._topics = topics
         self._pose: Pose | None = None
         self._unread: tuple[float, bytes] | None = None
         self._latched = False
-        self._node = node
-        self._frame = frame
-        self._now = timekeeper(node)
+        self._node = topics.node
+        self._frame = topics.base.frame
+        self._now = timekeeper(topics.node)
         self._subscription: Subscription | None = None
         self._kind: str | None = None
         self._published: list[str] = []
@@ -69,45 +99,49 @@ class PoseInput:
 
     @property
     def pose(self) -> Pose | None:
-        """None until the first, and while the latest is unsound."""
         self._read()
-        return self._pose
+        return None if self._ambiguous else self._pose
 
     @property
     def age(self) -> float:
-        """The seconds since the last new pose."""
         self._read()
         return abs(self._now() - self._arrived)
 
     @property
     def latched(self) -> bool:
-        """Whether the last pose stays valid, as AMCL's does while the robot is still."""
         return self._latched and bool(self._published)
 
     def problem(self, timeout: float) -> str | None:
-        """Why there is no pose younger than ``timeout``."""
         self._read()
+        if self._ambiguous:
+            return f"no pose: several nodes publish {self.topic} ({SHARED})"
         if self._fault:
             return f"the pose on {self.topic} {self._fault}"
         if self.pose:
             return f"the pose on {self.topic} is stale" if self.age > timeout else None
         if not self._published:
-            return f"no pose: nothing publishes {self.topic} (choose a topic with --pose)"
+            topics = self._topics.either("pose")
+            return f"no pose: nothing publishes {topics} (use --pose tf, or name a topic)"
         if self._kind is None:
             return (
                 f"no pose: {self.topic} is a {self._published[0]} "
                 "(publish a PoseStamped, PoseWithCovarianceStamped or Odometry)"
             )
-        return f"no pose has come on {self.topic}"
+        return (
+            f"no pose has come on {self.topic} (if its localiser is silent at rest, use --pose tf)"
+        )
 
     @property
     def crowded(self) -> bool:
-        """Whether several publish the topic, as when two robots' bases share its name."""
         return len(self._published) > 1
 
+    @property
+    def _ambiguous(self) -> bool:
+        return self.crowded and self._topics.is_root("pose", self.topic)
+
     def refresh(self) -> None:
-        """Follow the ROS graph."""
-        publishers = self._node.get_publishers_info_by_topic("pose")
+        topic = self._topics.published("pose")
+        publishers = self._node.get_publishers_info_by_topic(topic)
         self._published = [publisher.topic_type for publisher in publishers]
         kinds = [kind for kind in (self._kind, *_POSE_TYPES) if kind in self._published]
         if not kinds or kinds[0] is None:
@@ -117,8 +151,11 @@ class PoseInput:
             == (DurabilityPolicy.TRANSIENT_LOCAL, ReliabilityPolicy.RELIABLE)
             for p in publishers
         )
-        if (kinds[0], latched) != (self._kind, self._latched):
-            self._kind, self._latched, self._unread = kinds[0], latched, None
+        self._topics.found_pose("pose", topic)
+        if (topic, kinds[0], latched) != (self.topic, self._kind, self._latched):
+            if topic != self.topic:
+                self._pose = None
+            self.topic, self._kind, self._latched, self._unread = topic, kinds[0], latched, None
             if self._subscription is not None:
                 self._node.destroy_subscription(self._subscription)
                 self._subscription = None
@@ -126,7 +163,7 @@ class PoseInput:
             return
         try:
             self._subscription = self._node.create_subscription(
-                _POSE_TYPES[kinds[0]], "pose", self._hear, LATEST if latched else SENSOR, raw=True
+                _POSE_TYPES[kinds[0]], topic, self._hear, LATEST if latched else SENSOR, raw=True
             )
         except RuntimeError:  # the topic's former type is still in use: try at the next refresh
             self._subscription = None
@@ -146,7 +183,8 @@ class PoseInput:
             return
         pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
         frame = message.header.frame_id.lstrip("/")
-        self._pose, self._fault = checked_pose(pose)
+        at, q = pose.position, pose.orientation
+        self._pose, self._fault = checked_pose((at.x, at.y, at.z), (q.x, q.y, q.z, q.w))
         if frame not in (self._frame, ""):
             self._pose = None
             self._fault = f"is in the frame {frame[:40]!r}, not {self._frame!r} (see --frame)"

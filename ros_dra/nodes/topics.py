@@ -11,6 +11,9 @@ COMMANDS = "/commands"
 RADIO = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Nothing is sent again: the next packet makes up for any that were lost."""
 
+INBOX = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The same, with room for a step's packets from several robots."""
+
 LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 TICKS = QoSProfile(depth=64, durability=DurabilityPolicy.TRANSIENT_LOCAL)

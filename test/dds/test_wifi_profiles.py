@@ -63,6 +63,34 @@ def test_a_profile_of_the_users_own_gives_way_only_to_peers(environment):
     assert environment[PROFILE] != "own.xml"
 
 
+@pytest.mark.parametrize("peers", [[], ["127.0.0.2"]])
+def test_a_discovery_server_is_kept_for_the_base_and_shows_the_graph(environment, peers):
+    environment.update(ROS_DISCOVERY_SERVER="127.0.0.1:11811", ROS_SUPER_CLIENT="False")
+    profile = DdsProfile(peers)
+    assert environment["ROS_SUPER_CLIENT"] == "TRUE"
+    assert ("ROS_DISCOVERY_SERVER" in environment) == (not peers)
+    assert profile.set_aside == ("127.0.0.1:11811" if peers else None)
+
+
+@pytest.mark.parametrize("seconds", ["1", "60"])
+def test_a_robot_announces_itself_as_often_as_it_is_told(seconds):
+    DdsProfile(["127.0.0.2"], robot=True, announce_every=int(seconds))
+    fast, cyclone = ElementTree.parse(os.environ[PROFILE]), os.environ["CYCLONEDDS_URI"]
+    assert fast.findtext(".//{*}leaseAnnouncement/{*}sec") == seconds
+    assert ElementTree.fromstring(cyclone).findtext(".//{*}SPDPInterval") == f"{seconds}s"
+
+
+def test_cyclone_uses_loopback_too_where_the_base_is_pinned_to_it(environment, monkeypatch):
+    monkeypatch.setattr("ros_dra.dds.addresses.own_addresses", lambda: {"198.51.100.1"})
+    environment.update(RMW_IMPLEMENTATION="rmw_cyclonedds_cpp", ROS_LOCALHOST_ONLY="1")
+    DdsProfile(["127.0.0.2"], robot=True)
+    found = ElementTree.fromstring(environment["CYCLONEDDS_URI"]).findall(".//{*}NetworkInterface")
+    assert [one.attrib for one in found] == [
+        {"autodetermine": "true", "priority": "3"},
+        {"address": "127.0.0.1", "priority": "0"},
+    ]
+
+
 def test_static_peers_are_tried_at_the_usual_ports_too(environment):
     environment["ROS_STATIC_PEERS"] = "127.0.0.2;127.0.0.3"
     DdsProfile([])

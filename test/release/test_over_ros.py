@@ -13,6 +13,7 @@ from std_msgs.msg import String
 
 from ros_dra.nodes.topics import TICKS
 from ros_dra.robot.key_file import write_key
+from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 
 
 @pytest.mark.slow
@@ -25,11 +26,13 @@ def test_nodes_keep_their_topics_and_parameters():
 
 
 @pytest.mark.slow
-def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path):
+@pytest.mark.parametrize("spares", [0, MAX_BROADCAST_TEAM])
+def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, spares):
     (tmp_path / "release").mkdir()
     release = check_out(tmp_path / "release")
     write_key(key := tmp_path / "team.key")
     robots = [{"name": "old", "speed": 0.2}, {"name": "new", "speed": 0.6}]
+    robots += [{"name": f"spare{k}", "spare": True} for k in range(spares)]
     keys = {"map": str(FIXTURES / "rooms_map.yaml"), "start": [1.25, 1.25], "rate": 5}
     (scenario := tmp_path / "team.yaml").write_text(json.dumps(keys | {"robots": robots}))
     command = (
@@ -65,10 +68,17 @@ def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path):
         assert new["books"].keys() >= old["books"].keys()
         for operator in (release, tmp_path):
             status = subprocess.run(
-                [*ROS_DRA, "status", scenario, f"--key={key}", "--json", "--wait=30"],
+                [
+                    *ROS_DRA,
+                    "status",
+                    scenario,
+                    f"--key={key}",
+                    "--json",
+                    f"--wait={7 if spares else 30}",
+                ],
                 cwd=operator,
                 capture_output=True,
                 timeout=TIMEOUT,
             )
-            rows = json.loads(status.stdout)["robots"]
+            rows = json.loads(status.stdout)["robots"][:2]
             assert [(row["standing"], row["heard"]) for row in rows] == [("member", "directly")] * 2

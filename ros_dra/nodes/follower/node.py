@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
@@ -11,10 +11,16 @@ from std_msgs.msg import Float64
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.exit_watchdog import ExitWatchdog
+from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.conversions import to_route
 from ros_dra.nodes.executor import every, ros, spin
-from ros_dra.nodes.follower.outputs import Drive, GoalDrive, VelocityDrive
-from ros_dra.nodes.pose_input import PoseInput, timekeeper
+from ros_dra.nodes.follower.drive import Drive
+from ros_dra.nodes.follower.goal_drive import GoalDrive
+from ros_dra.nodes.follower.nav2_drive import Nav2Drive
+from ros_dra.nodes.follower.velocity_drive import VelocityDrive
+from ros_dra.nodes.nav2_interfaces import nav2_interfaces
+from ros_dra.nodes.pose_input import timekeeper
+from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.path_tracking import PERIOD
@@ -43,15 +49,22 @@ def follow(
             node.halt()
 
 
+def _drive(topics: BaseTopics, body: Body) -> Drive:
+    if topics.base.drive == "nav2":
+        return Nav2Drive(topics, nav2_interfaces())
+    return GoalDrive(topics) if topics.base.drive == "goal_pose" else VelocityDrive(topics, body)
+
+
 class FollowerNode(Node):  # type: ignore[misc]
     """``/<name>/follower``. ``period`` is that of the robot, which sends a route at each step."""
 
     def __init__(self, namespace: str, base: BaseOptions, body: Body, period: float) -> None:
         super().__init__("follower", namespace=namespace)
         self._now = timekeeper(self)
-        self._poses = PoseInput(self, base.frame)
+        topics = BaseTopics(self, base)
+        self._poses = pose_source(topics)
+        self._drive = _drive(topics, body)
         by_goals = base.drive == "goal_pose"
-        self._drive: Drive = GoalDrive(self, base) if by_goals else VelocityDrive(self, base, body)
         # A planner has its own sense of where it is, and a goal is never far.
         self._pose_timeout = math.inf if by_goals else base.pose_timeout
         self._route_timeout = max(2.0, 3 * period)
@@ -103,6 +116,7 @@ class FollowerNode(Node):  # type: ignore[misc]
             name=f"ros_dra follower: {namespace}",
             message=message or "following",
             hardware_id=namespace,
+            values=[KeyValue(key=k, value=str(n)) for k, n in self._drive.counts.items()],
         )
         report = DiagnosticArray(status=[status])
         report.header.stamp = self.get_clock().now().to_msg()

@@ -1,33 +1,19 @@
 """The checks of ``ros-dra doctor``: what keeps a robot from working, seen from its machine."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from typing import NamedTuple
 
 from ros_dra.bringup.robot_options import BaseOptions, TeamCredentials, journal_path
 from ros_dra.dds.domains import OtherDomains, local_domains
-from ros_dra.dds.wifi_profiles import DdsProfile
+from ros_dra.dds.wifi_profiles import SUPER_CLIENT, DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.nodes.executor import steady_clock
-from ros_dra.nodes.follower.outputs import listeners
+from ros_dra.nodes.operator.base_checks import FAULT, NOTE, OK, BaseChecks, Finding
 from ros_dra.nodes.operator.team_listener import TeamListener, team_listener
-from ros_dra.nodes.pose_input import PoseInput
+from ros_dra.nodes.server_client import server_client
 from ros_dra.robot.journal_file import FileJournal, JournalInUse
 from ros_dra.robot.member_status import Status
 from ros_dra.scenario.prepared import PreparedScenario
-
-OK, NOTE, FAULT = "ok", "note", "FAULT"
-
-_POSE_TIMEOUT = 2.0  # seconds
-
-
-class Finding(NamedTuple):
-    """One line of the doctor's answer."""
-
-    level: str
-    subject: str
-    text: str
 
 
 class Doctor:
@@ -52,17 +38,20 @@ class Doctor:
         yield from (Finding(NOTE, "key", warning) for warning in self._credentials.warnings)
         yield from self._network()
         elsewhere = OtherDomains(dds.domain, dds.multicast)
-        with team_listener(
-            self._prepared, self._credentials.key, self._namespace, self._base
-        ) as heard:
-            poses = PoseInput(heard.node, self._base.frame)
-            heard.node.create_timer(0.25, poses.refresh, clock=steady_clock())
+        with (
+            team_listener(
+                self._prepared, self._credentials.key, self._namespace, self._base
+            ) as heard,
+            server_client(heard.node, dds.set_aside, self._base.rclpy_arguments([])) as client,
+        ):
+            base = BaseChecks(client or heard.node, self._base)
+            heard.node.create_timer(0.25, base.refresh, clock=steady_clock())
             heard.listen(timeout)
             senders = elsewhere.close()
             seen = [*self._team(heard)]
             if self._robot is not None:
                 yield self._journal(self._robot)
-                seen += self._own(heard, self._robot, poses)
+                seen += self._own(heard, self._robot, base)
         yield from seen
         if any(finding.level == FAULT for finding in seen):
             yield from self._domains(senders)
@@ -73,7 +62,18 @@ class Doctor:
             yield Finding(OK, "network", f"{', '.join(sorted(network.own))}, domain {dds.domain}")
         else:
             yield Finding(NOTE, "network", "no interface but loopback is up")
-        if not (dds.multicast or network.hosts):
+        if dds.server:
+            job = "only the base is" if dds.set_aside else "the base and the team are"
+            text = f"{job} found through {dds.server[:80]}. ros_dra makes itself a super client"
+            yield Finding(
+                NOTE, "discovery server", f"{text} (for ros2 topic, set {SUPER_CLIENT}=TRUE)"
+            )
+        if dds.base_on_loopback:
+            text = "Cyclone with ROS_LOCALHOST_ONLY=1 pins the base to 127.0.0.1"
+            yield Finding(
+                NOTE, "network", f"{text} (give --peers, and the robot uses both interfaces)"
+            )
+        if not (dds.multicast or network.hosts or dds.server):
             yield Finding(NOTE, "network", "discovery is kept to this machine (give --peers)")
         for host in network.unresolved:
             yield Finding(FAULT, "peers", f"{host} has no address (check the name, or give one)")
@@ -111,7 +111,7 @@ class Doctor:
                     FAULT, name, f"is not heard (is it on, and in range? If so, {remedy})"
                 )
 
-    def _own(self, heard: TeamListener, robot: int, poses: PoseInput) -> Iterator[Finding]:
+    def _own(self, heard: TeamListener, robot: int, base: BaseChecks) -> Iterator[Finding]:
         """A running robot knows its own options best. For one that is not, look as it would."""
         report, follower = heard.reports.get(robot), heard.follower_reports.get(robot)
         if report:
@@ -120,12 +120,9 @@ class Doctor:
             yield from (Finding(FAULT, "diagnostics", fault) for fault in faults)
             if not faults:
                 yield Finding(OK, "diagnostics", "the robot reports nothing wrong")
-        elif self._prepared.team.floor:
-            problem = poses.problem(math.inf if poses.latched else _POSE_TIMEOUT)
-            yield Finding(FAULT if problem else OK, "pose", problem or f"comes on {poses.topic}")
-            if self._base.drive != "route":
-                agreed, problem = listeners(heard.node, self._base.drive)
-                yield Finding(FAULT if problem else OK, "base", problem or f"takes {agreed[0]}")
+        if self._prepared.team.floor:
+            yield from () if report and follower else base.connections()
+            yield from base.stock_nav2()
 
     def _domains(self, senders: Mapping[str, set[int]]) -> Iterator[Finding]:
         """Only asked when something is missing: other domains are often in use for good reason."""

@@ -21,11 +21,14 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
             f"the journal cannot be written ({error.strerror}), so transfers have stopped"
         )
     problems = [f"{names[k]} has {what}" for k, what in sorted(listener.mismatched.items())]
-    skipped = []
+    skipped, missed = [], []
     if coverage and team.floor:
-        skipped = [
-            "{:.2f},{:.2f}".format(*team.floor.waypoints[k]) for k in coverage.patrol.skipped
-        ]
+        patrol, waypoints = coverage.patrol, team.floor.waypoints
+        unswept = patrol.visits.missed.intersection(patrol.tour.cells) if patrol.visits else ()
+        skipped, missed = (
+            ["{:.2f},{:.2f}".format(*waypoints[k]) for k in cells]
+            for cells in (patrol.skipped, sorted(unswept))
+        )
         problems += [
             f"{names[k]} was not found"
             for k in sorted(coverage.rendezvous.absent - robot.membership.retired)
@@ -55,6 +58,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         "in range": ", ".join(names[k] for k in sorted(robot.peers.near())),
         "retired": ", ".join(names[k] for k in sorted(robot.membership.retired)),
         "skipped waypoints": " ".join(skipped[:_MAX_LISTED]),
+        "missed cells": len(missed),
+        "missed waypoints": " ".join(missed[: 4 * _MAX_LISTED]),
         **{f"seconds without news: {names[k]}": round(silences[k]) for k in longest_silent},
         **{f"rejected: {reason}": rejected[reason] for reason in REASONS},
     }

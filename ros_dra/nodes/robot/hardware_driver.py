@@ -5,33 +5,34 @@ import secrets
 import socket
 from collections.abc import Sequence
 
-from std_msgs.msg import Float64
+from rclpy.node import Node
 
 from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
-from ros_dra.floor.pose_check import has_left, why_impossible
-from ros_dra.nodes.battery_input import BatteryInput
+from ros_dra.floor.pose_check import has_left
 from ros_dra.nodes.executor import every
 from ros_dra.nodes.peer_transport import ECHOES
-from ros_dra.nodes.pose_input import PoseInput
+from ros_dra.nodes.robot.base_connection import BaseConnection
 from ros_dra.nodes.robot.diagnostics import status_of
+from ros_dra.nodes.robot.inboxes import Inboxes
 from ros_dra.nodes.robot.node import RobotNode
-from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.path_tracking import OFF_ROUTE
+from ros_dra.patrol.visit_check import VisitCheck
 from ros_dra.report.telemetry import telemetry_of
 from ros_dra.robot.duplicate_name import DuplicateName
 from ros_dra.robot.journal import Journal
 from ros_dra.robot.packets import Command, Heartbeat, Packet
 from ros_dra.robot.robot import NONCE_BITS, Robot
+from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM, SendSchedule
 
-_POSE_LOST = 5.0  # seconds; by then the follower has long stopped
+_ROUTE_AHEAD = {"nav2": 1.4, "goal_pose": 3.0}  # metres; a planner needs more than a tracker
 # A first transfer takes three heartbeats in turn, so on a new contact each is sent repeatedly.
 _REPEAT_STEPS = 4  # steps
 _QUIET_START = 3  # seconds in which discovery has not finished, and nothing is logged
 
 
 class HardwareDriver:
-    """``notes`` are warnings that last as long as the process."""
+    """``notes`` are warnings that last as long as the process. ``client`` is for the base."""
 
     def __init__(
         self,
@@ -40,6 +41,7 @@ class HardwareDriver:
         key: bytes | None,
         base: BaseOptions | None = None,
         notes: Sequence[str] = (),
+        client: Node | None = None,
     ) -> None:
         team, base = node.prepared.team, base or BaseOptions()
         self.robot = Robot(
@@ -50,26 +52,29 @@ class HardwareDriver:
         self._ticks = self._seconds = self._repeat_until = 0
         self._near: set[int] = set()
         self._said: set[str] = set()
-        self._poses = PoseInput(node, base.frame)
+        self._base = BaseConnection(node, base, team, client)
+        if coverage := self.robot.coverage:
+            patrol = coverage.patrol
+            patrol.least_ahead = _ROUTE_AHEAD.get(base.drive, patrol.least_ahead)
+            patrol.visits = VisitCheck(patrol.floor)
         # A planner goes round obstacles, so only the tracker is held to the route.
-        self._off_route = math.inf if base.drive in ("goal_pose", "route") else OFF_ROUTE
+        self._off_route = math.inf if base.drive in ("nav2", "goal_pose", "route") else OFF_ROUTE
         self._duplicate = DuplicateName(node.index)
         self._heartbeat: Heartbeat | None = None
-        self._battery = BatteryInput(node)
-        self._speed = node.create_publisher(Float64, "speed", LATEST)
-        self._speed_shown = math.nan
         node.attach(self, key)
-        node.channel.listen_to(range(len(team.names)))
+        self._inboxes: Inboxes | None = None
+        if len(team.names) > MAX_BROADCAST_TEAM:
+            namespaces = [spec.namespace for spec in node.prepared.scenario.robots]
+            schedule = SendSchedule(self.robot)
+            self._inboxes = Inboxes(node, namespaces, node.index, node.channel, schedule)
+        else:
+            node.channel.listen_to(range(len(team.names)))
         every(node, team.period, self._step)
         every(node, 1.0, self._log_diagnostics)
 
     @property
     def warnings(self) -> list[str]:
-        _, problem = self._locate()
-        warnings = [problem] if problem else []
-        if self._poses.crowded:
-            topic = self._poses.topic
-            warnings.append(f"several nodes publish {topic} (give each base a namespace)")
+        warnings = self._base.warnings
         if self._duplicate.is_heard(self._age):
             name = self.robot.team.names[self.robot.index]
             warnings.append(f"two computers run as {name} (give each a --name of its own)")
@@ -87,22 +92,10 @@ class HardwareDriver:
             robot.reincarnate()
         own = not isinstance(packet, Command) and packet.header.robot == robot.index
         if not (own or self._duplicate.must_stand_by(self._age)):
-            robot.receive(packet)
+            robot.receive(self._inboxes.schedule.hear(packet) if self._inboxes else packet)
 
     def adjust(self, key: str, value: float | str) -> None:
         self.robot.adjust(key, value)
-
-    def _locate(self) -> tuple[Point | None, str | None]:
-        """The position, or why there is none. With no map, none is needed."""
-        poses, team = self._poses, self.robot.team
-        if not (team.floor and team.occupancy):
-            return None, None
-        problem = poses.problem(math.inf if poses.latched else _POSE_LOST)
-        if problem or poses.pose is None:
-            return None, problem
-        if fault := why_impossible(team.floor, team.occupancy, poses.pose.position):
-            return None, f"the pose on {poses.topic} {fault}"
-        return poses.pose.position, None
 
     def _step(self) -> None:
         now = self._node.get_clock().now().nanoseconds * 1e-9
@@ -119,27 +112,27 @@ class HardwareDriver:
 
     def _step_robot(self, now: float) -> None:
         robot = self.robot
-        robot.set_battery_level(self._battery.level)
-        position, _ = self._locate()
+        robot.set_battery_level(self._base.battery.level)
+        position, _ = self._base.locate()
         if position:
             self._replan_if_off_route(position)
         packets = robot.step(now, position)
         if packets and isinstance(packets[0], Heartbeat):
             self._heartbeat = packets[0]
             self._duplicate.sent(packets[0].header)
-        if robot.capabilities.speed != self._speed_shown:
-            self._speed_shown = robot.capabilities.speed
-            self._speed.publish(Float64(data=float(self._speed_shown)))
-        near = set(robot.peers.near())
-        if near - self._near:
+            if self._inboxes:
+                self._inboxes.send(packets[0])
+        pose = self._base.poses.pose if position else None
+        self._node.telemetry = telemetry_of(robot, pose, self._base.battery.reading)
+        self._base.publish(now, robot.route, robot.capabilities.speed)
+        self._node.publish(self._ticks, now, robot.state, self._with_echoes(packets))
+
+    def _with_echoes(self, packets: list[Packet]) -> list[Packet]:
+        near = set(self.robot.peers.near())
+        if near - self._near and not self._inboxes:
             self._repeat_until = self._ticks + _REPEAT_STEPS
         self._near = near
-        if self._ticks < self._repeat_until:
-            heartbeat = packets[:1]
-            packets = heartbeat * ECHOES + packets
-        pose = self._poses.pose if position else None
-        self._node.telemetry = telemetry_of(robot, pose, self._battery.reading)
-        self._node.publish(self._ticks, now, robot.state, packets)
+        return packets[:1] * ECHOES + packets if self._ticks < self._repeat_until else packets
 
     def _replan_if_off_route(self, position: Point) -> None:
         robot = self.robot
@@ -148,8 +141,10 @@ class HardwareDriver:
             coverage.patrol.restart()
 
     def _log_diagnostics(self) -> None:
-        """Refresh the pose input, and log each new message in the diagnostics."""
-        self._poses.refresh()
+        """Follow the ROS graph, and log each new message in the diagnostics."""
+        self._base.refresh()
+        if self._inboxes:
+            self._inboxes.refresh()
         self._seconds += 1
         if self._seconds > _QUIET_START:
             status = status_of(self.robot, self._node.channel, self.warnings)

@@ -9,8 +9,11 @@ import json
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, NoReturn
+
+from rclpy.node import Node
 
 from ros_dra.allocation.costs import Limits
 from ros_dra.bringup.child_process import Process, stop_all
@@ -24,10 +27,13 @@ from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import RunError
 from ros_dra.exit_watchdog import FOLLOWER_GRACE
 from ros_dra.nodes.executor import ros, spin, steady_clock
+from ros_dra.nodes.nav2_interfaces import nav2_interfaces, tf_message
 from ros_dra.nodes.robot.hardware_driver import HardwareDriver
 from ros_dra.nodes.robot.node import RobotNode
+from ros_dra.nodes.server_client import server_client
 from ros_dra.robot.capabilities import Capabilities, cost_text, parse_cost
 from ros_dra.robot.journal_file import FileJournal
+from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 
@@ -43,6 +49,10 @@ class RobotProcess:
         self._namespace = prepared.scenario.robots[self._index].namespace
         self._options = options
         self._base = BaseOptions.read(options)
+        if prepared.team.floor and self._base.drive == "nav2":
+            nav2_interfaces()
+        if self._base.tf:
+            tf_message()
         self._body = self._base.body(prepared.scenario.robots[self._index].body)
         self._credentials = TeamCredentials.read(options)
         self._journal = FileJournal(
@@ -50,17 +60,24 @@ class RobotProcess:
         )
         self._journal.load()  # sets a damaged one aside, and says so in its note
         self._carried: dict[str, Any] = json.loads(os.environ.pop(_CARRIED, "{}"))
+        # DDS sends each peer 1.8 kB at each announcement, which a large team cannot afford often.
+        size = len(prepared.team.names)
         self._dds = DdsProfile(
-            self._credentials.peers, robot=True, known=self._carried.get("hosts", {})
+            self._credentials.peers,
+            robot=True,
+            known=self._carried.get("hosts", {}),
+            announce_every=2 * size if size > MAX_BROADCAST_TEAM else 1,
         )
 
     def run(self, ros_arguments: Sequence[str], stop: StopRequest, parent: int | None) -> None:
         """Run the robot until it is told to stop."""
         moved = StopRequest()
-        with ros(self._base.rclpy_arguments(ros_arguments)):
+        arguments = self._base.rclpy_arguments(ros_arguments)
+        with ros(arguments), ExitStack() as stack:
             node = RobotNode(self._prepared, self._index)
+            client = stack.enter_context(server_client(node, self._dds.set_aside, arguments))
             self._dds.discard()
-            driver = self._driver(node)
+            driver = self._driver(node, client)
             follower = None
             if self._base.drive != "route" and self._prepared.team.floor:
                 period = self._prepared.team.period
@@ -85,7 +102,7 @@ class RobotProcess:
         if moved and not stop:
             self._start_over(driver.robot.capabilities)
 
-    def _driver(self, node: RobotNode) -> HardwareDriver:
+    def _driver(self, node: RobotNode, client: Node | None) -> HardwareDriver:
         network, logger = self._dds.network, node.get_logger()
         warnings = [
             *self._credentials.warnings,
@@ -96,7 +113,9 @@ class RobotProcess:
             cost = parse_cost(cost) if cost else node.capabilities.cost
             node.capabilities = Capabilities(speed, Limits(low, high), cost)
         node.capabilities = replace(node.capabilities, body=self._body)
-        driver = HardwareDriver(node, self._journal, self._credentials.key, self._base, warnings)
+        driver = HardwareDriver(
+            node, self._journal, self._credentials.key, self._base, warnings, client
+        )
         addresses = ", ".join(sorted(network.own)) or "no address"
         logger.info(f"in domain {self._dds.domain} at {addresses}; journal {self._journal.path}")
         for note in (*self._prepared.notes, *self._dds.notes):

@@ -19,10 +19,11 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float64
 
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.battery_input import BatteryInput
 from ros_dra.nodes.conversions import to_path, to_pose, to_time
+from ros_dra.nodes.follower.drive import listeners
 from ros_dra.nodes.follower.node import FollowerNode
-from ros_dra.nodes.follower.outputs import listeners
 from ros_dra.nodes.pose_input import SENSOR, PoseInput
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import MODEST
@@ -47,7 +48,7 @@ def pose_as(kind, x=1.0, frame="map", stamp=0.0, orientation=None):
 
 
 def watched_poses(bench):
-    poses = PoseInput(bench.probe, "map")
+    poses = PoseInput(BaseTopics(bench.probe, BaseOptions()))
     bench.probe.create_timer(0.02, poses.refresh)
     return poses
 
@@ -117,7 +118,7 @@ def test_a_topic_of_another_type_is_named(bench):
     ],
 )
 def test_a_charge_is_read_on_either_scale(bench, readings, level):
-    battery = BatteryInput(bench.probe)
+    battery = BatteryInput(BaseTopics(bench.probe, BaseOptions()))
     arrived = bench.collect(BatteryState, "battery_state", 10)
     publisher = bench.probe.create_publisher(BatteryState, "battery_state", 10)
     bench.until(lambda: publisher.get_subscription_count() == 2)
@@ -192,7 +193,8 @@ def test_the_follower_gives_one_corner_after_another_and_then_the_place_where_it
 
 
 def test_a_base_that_takes_the_other_twist_is_named(bench):
-    assert "nothing subscribes to /cmd_vel" in listeners(bench.probe, "twist")[1]
+    plain, stamped = (BaseTopics(bench.probe, BaseOptions(d)) for d in ("twist", "twist_stamped"))
+    assert "nothing subscribes to /cmd_vel" in listeners(plain)[2]
     bench.collect(TwistStamped, "cmd_vel", 1)
-    bench.until(lambda: listeners(bench.probe, "twist_stamped")[0])
-    assert "takes geometry_msgs/msg/TwistStamped on /cmd_vel" in listeners(bench.probe, "twist")[1]
+    bench.until(lambda: listeners(stamped)[1])
+    assert "takes geometry_msgs/msg/TwistStamped on /cmd_vel" in listeners(plain)[2]

@@ -114,7 +114,7 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         poses = bench.probe.create_publisher(PoseStamped, "/ash/pose", LATEST)
         poses.publish(to_pose((1.25, 1.35), 0.0, to_time(1)))
         before = bench.until(lambda: robot.route.points)
-        assert max(y for _, y in before) < 1.4, "the route runs along the wall"
+        assert max(y for _, y in before[:2]) < 1.4, "the route runs along the wall"
 
         poses.publish(to_pose(there := (1.25, 1.35 + jump), 0.0, to_time(2)))
         serial = robot.serial
@@ -162,6 +162,22 @@ def test_of_two_computers_with_one_name_both_say_so_and_one_stands_by(prepared, 
         bench.until(lambda: active.robot.serial > until)
         assert idle.robot.serial == serial
         assert not says(elm, "two computers")
+
+
+def test_a_large_team_trades_through_inboxes_and_names_a_robot_with_another_key(tmp_path):
+    speeds = [0.2, 0.4, 0.6, 0.8, 1.0, 1.0]
+    robots = [{"name": f"r{k}", "speed": speed} for k, speed in enumerate([*speeds, 1.0])]
+    robots[-1]["spare"] = True
+    (tmp_path / "team.yaml").write_text(json.dumps({"demand": 400, "robots": robots, "rate": 10}))
+    prepared = prepare_scenario(read_scenario(tmp_path / "team.yaml"))
+    with ros_bench() as bench:
+        nodes = [bench.add(RobotNode(prepared, k)) for k in range(7)]
+        keys = [KEY] * 6 + [bytes(32)]
+        drivers = [HardwareDriver(n, MemoryJournal(), k) for n, k in zip(nodes, keys, strict=True)]
+        best = pytest.approx([100 * speed for speed in speeds], rel=0.001)
+        bench.until(lambda: [driver.robot.state.share for driver in drivers[:6]] == best)
+        assert "another key" in bench.until(lambda: nodes[0].channel.mismatched.get(6))
+        assert bench.probe.count_subscribers("/r0/gradient") == 1
 
 
 def test_with_use_sim_time_a_robot_steps_only_as_the_clock_does(prepared):

@@ -1,109 +1,25 @@
 """Real robots on real DDS, each on a machine of its own. ``pytest -s`` prints the figures."""
 
-import json
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from typing import NamedTuple
 
 import numpy as np
 import pytest
 from namespaces import machines, until
+from robot_site import SPEEDS, Site
 from ros_support import ROS_DRA
-from support import ROOT
 
-from ros_dra.robot.journal_file import FileJournal
-from ros_dra.robot.key_file import write_key
-from ros_dra.robot.robot import Robot
-from ros_dra.scenario.bundled import bundled
-from ros_dra.scenario.prepared import prepare_scenario
-from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 
 pytestmark = pytest.mark.slow
 
-SPEEDS = {"ash": 0.3, "birch": 0.4, "cedar": 0.5, "elm": 0.6, "fir": 0.7}
 PARTITION = 60  # seconds
-
-
-class Sample(NamedTuple):
-    time: float
-    travelled: float
-    share: float
-    gradient: float
-    heard: int
-    incarnation: int
-    sent: int
-    received: int
-
-
-class Site:
-    """A scenario, a key, and each robot's machine, base and process."""
-
-    def __init__(self, folder, hosts):
-        self.folder = folder
-        self.hosts = dict(zip(SPEEDS, hosts, strict=False))
-        self.scenario = folder / "team.yaml"
-        robots = [{"name": name, "speed": SPEEDS[name]} for name in self.hosts]
-        settings = {"map": str(bundled("office.yaml")), "start": [10.5, 2.5], "robots": robots}
-        self.scenario.write_text(json.dumps(settings | {"radio": {"range": 100}}))
-        write_key(folder / "team.key")
-        peers = ",".join(host.address for host in hosts)
-        self.credentials = (f"--key={folder / 'team.key'}", f"--peers={peers}")
-        self.robots = {}
-
-    def start_base(self, name):
-        """Every base has the same topics, and stays on its own machine."""
-        command = sys.executable, ROOT / "test/simulated_base.py", name, 10.5, 2.5, self.folder
-        variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_HOME": str(self.folder)}
-        self.hosts[name].start(self.folder / f"{name}.base.log", *command, **variables)
-
-    def start_robot(self, name, *more, **variables):
-        self.robots[name] = self.hosts[name].start(
-            self.folder / f"{name}.log",
-            *(*ROS_DRA, "robot", self.scenario, f"--name={name}", *self.credentials),
-            *("--pose=/odom", "--cmd-vel=/cmd_vel", "--battery=/battery_state", *more),
-            ROS_HOME=str(self.folder),
-            **variables,
-        )
-
-    def log(self, name):
-        return (self.folder / f"{name}.log").read_text()
-
-    def samples(self, name, since=0.0):
-        """The robot's states, as its base logged them."""
-        path = self.folder / f"{name}.states"
-        samples = []
-        for line in path.read_text().split("\n")[:-1] if path.exists() else []:
-            at, travelled, text = line.split(" ", 2)
-            if float(at) > since:
-                state = json.loads(text)
-                ledger = state["books"]
-                a = float(state["cost"].removeprefix("quadratic:").split(",")[0])
-                share = state["share"]
-                figures = share, 2 * a * share, state["heard"], ledger["incarnation"]
-                totals = (sum(link[k] for link in ledger["links"]) for k in (2, 3))
-                samples.append(Sample(float(at), float(travelled), *figures, *totals))
-        return samples
-
-    def latest(self, name):
-        return until(lambda: self.samples(name, time.monotonic() - 2))[-1]
-
-    def stop_and_read_journals(self, prepared):
-        for robot in self.robots.values():
-            robot.terminate()
-        assert [robot.wait(30) for robot in self.robots.values()] == [0] * len(self.robots)
-        for k, spec in enumerate(prepared.scenario.robots):
-            path = self.folder / "ros_dra" / f"{spec.name}.journal"
-            with closing(FileJournal(path, prepared.team, k)) as journal:
-                yield Robot(prepared.team, k, spec.capabilities(), journal, 0).state
 
 
 def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp_path):
     with machines(5) as hosts:
         site = Site(tmp_path, hosts)
-        prepared = prepare_scenario(read_scenario(site.scenario))
+        prepared = site.prepared
         began = time.monotonic()
         for name, host in site.hosts.items():
             host.lose(50)
@@ -153,7 +69,7 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
 
         until(at_the_optimum)
         settled = time.monotonic()
-        states = list(site.stop_and_read_journals(prepared))
+        states = list(site.stop_and_read_journals())
 
     def first(name, since, condition):
         return next((s.time - since for s in site.samples(name, since) if condition(s)), np.inf)
@@ -179,6 +95,24 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
     assert low < 0.7 * min(for_its_speed.values()), "a low battery halves a robot's rate"
     assert resumed < 2
     assert not any("Traceback" in site.log(name) for name in SPEEDS)
+
+
+def test_robots_with_a_discovery_server_each_find_their_bases_and_trade_by_peers(tmp_path):
+    with machines(2) as hosts:
+        site = Site(tmp_path, hosts)
+        for name, host in site.hosts.items():
+            host.plug_in()
+            client = site.start_server(host, "127.0.0.1")
+            site.start_base(name, **client)
+            site.start_robot(name, **client)
+        until(lambda: all(site.latest(n).travelled > 0.3 for n in site.hosts))
+        until(lambda: site.latest("birch").received)
+        words = "doctor", site.scenario, "--name=birch", "--pose=odom", "--drive=cmd_vel"
+        answer = hosts[1].run(*ROS_DRA, *words, *site.credentials, ROS_HOME=str(tmp_path), **client)
+        assert site.total_is_exact()
+    assert "discovery server: only the base is found through 127.0.0.1:11811" in answer.stdout
+    assert "ok     pose: comes on /odom" in answer.stdout
+    assert answer.returncode == 0
 
 
 def test_the_doctor_finds_a_wrong_domain_and_a_name_that_has_no_address(tmp_path):
@@ -213,7 +147,7 @@ def test_a_robot_lives_through_a_name_that_resolves_late_and_a_full_disk(tmp_pat
         site.start_base("ash")
         site.start_robot("ash", "--drive=route", "--peers=birch.test", f"--journal={disk}")
         site.start_robot("birch", "--drive=route", "--peers=127.0.0.1")
-        demand = prepare_scenario(read_scenario(site.scenario)).team.demand
+        demand = site.prepared.team.demand
 
         def tell(name, speed):
             answer = here.run(

@@ -1,0 +1,168 @@
+"""Drive through Nav2: short paths to its controller, and its navigator to get round an abort."""
+
+import math
+from collections import Counter
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.publisher import Publisher
+
+from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.conversions import to_pose
+from ros_dra.nodes.follower.drive import FLUSH
+from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
+from ros_dra.nodes.nav2_interfaces import Nav2Interfaces
+from ros_dra.nodes.pose_input import SHARED, timekeeper
+from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.route import Route
+from ros_dra.patrol.short_paths import ShortPaths
+
+# In metres.
+_END_MOVED = 0.08  # a path whose end has moved less is not sent again
+_SAME_PLACE = 0.5  # at a second abort within this, the navigator is asked
+
+# In seconds.
+_RESEND_AFTER = 1.0  # a server that has restarted has forgotten its path
+_PAUSE_AFTER_FAILURE = 0.5
+_DETOUR_TIMEOUT = 60.0
+
+
+def find_controller(topics: BaseTopics) -> tuple[str | None, str | None]:
+    """The action of Nav2's controller server, or else why there is none to use."""
+    action = topics.action("follow_path")
+    if action is None:
+        return None, f"no Nav2 controller serves {topics.either('follow_path')} (start Nav2)"
+    if topics.servers(action) > 1 and topics.is_root("follow_path", action):
+        return None, f"several Nav2 controllers serve {action} ({SHARED})"
+    return action, None
+
+
+class Nav2Drive:
+    """Nav2 keeps clear of obstacles. It may start late, and may restart."""
+
+    def __init__(self, topics: BaseTopics, nav2: Nav2Interfaces) -> None:
+        self.counts: Counter[str] = Counter(paths=0, aborts=0, detours=0)
+        self._topics = topics
+        self._node = topics.node
+        self._nav2 = nav2
+        self._paths = ShortPaths()
+        self._controller: GoalClient | None = None
+        self._served = False
+        self._speed = 0.0
+        self._limit_listeners = 0
+        self._sent_end: Pose | None = None
+        self._aborted_at: Pose | None = None
+        self._paused_until = -math.inf
+        self._problem: str | None = None
+
+    def follow(self, route: Route) -> None:
+        self._paths.follow(route)
+
+    def refresh(self) -> str | None:
+        action, problem = find_controller(self._topics)
+        self._served = action is not None
+        if action is None:
+            return problem
+        if self._controller is None or self._controller.name != action:
+            self._connect(action)
+        if (listeners := self._limits.get_subscription_count()) != self._limit_listeners:
+            self._limit_listeners = listeners
+            self._limit_speed(self._speed)
+        return self._problem
+
+    def go(self, now: float, pose: Pose, speed: float) -> None:
+        controller = self._controller
+        if controller is None:
+            return
+        if speed != self._speed:
+            self._limit_speed(speed)
+        path = self._paths.path(now, pose)
+        if not (path and speed and self._served and controller.ready):
+            self.stop(pose)
+        elif not self._on_detour() and now >= self._paused_until:
+            self._steer(controller, now, pose, path)
+
+    def stop(self, pose: Pose | None) -> None:
+        if self._controller is not None:
+            self._controller.cancel()
+            self._navigator.cancel()
+
+    def flush(self) -> None:
+        if self._controller is not None:
+            self._limit_speed(0.0)  # which is no limit
+            self._limits.wait_for_all_acked(FLUSH)
+
+    def _connect(self, action: str) -> None:
+        node, nav2, now = self._node, self._nav2, timekeeper(self._node)
+        if self._controller is not None:
+            self.flush()
+            self._controller.close()
+            self._navigator.close()
+            node.destroy_publisher(self._limits)
+        namespace = action.rpartition("/")[0]
+        navigator = f"{namespace}/navigate_to_pose"
+        self._controller = GoalClient(node, nav2.follow_path, action, now)
+        self._navigator: GoalClient = GoalClient(node, nav2.navigate_to_pose, navigator, now)
+        self._limits: Publisher = node.create_publisher(
+            nav2.speed_limit, f"{namespace}/speed_limit", 1
+        )
+
+    def _limit_speed(self, speed: float) -> None:
+        """It is not repeated while the robot drives, so as not to undo a speed zone's limit."""
+        self._speed = speed
+        self._limits.publish(self._nav2.limit_to(speed))
+
+    def _steer(self, controller: GoalClient, now: float, pose: Pose, path: list[Pose]) -> None:
+        state = controller.state
+        if state in (GoalState.ABORTED, GoalState.REFUSED):
+            controller.cancel()
+            self._paused_until = now + _PAUSE_AFTER_FAILURE
+            if state == GoalState.ABORTED:
+                self._recover(controller, pose)
+            else:
+                self._problem = f"{controller.name} takes no path (is Nav2 active?)"
+            return
+        if state == GoalState.ACTIVE and not self._aborted_near(pose):
+            self._problem, self._aborted_at = None, None
+        moved = not self._sent_end or math.dist(self._sent_end[:2], path[-1][:2]) > _END_MOVED
+        if state == GoalState.SENT or (
+            state == GoalState.ACTIVE and not moved and controller.age < _RESEND_AFTER
+        ):
+            return
+        if state == GoalState.NONE:
+            self._limit_speed(self._speed)
+        poses = [self._stamped(step) for step in path]
+        controller.send(self._nav2.path_goal(Path(header=poses[0].header, poses=poses)))
+        self._sent_end = path[-1]
+        self.counts["paths"] += 1
+
+    def _recover(self, controller: GoalClient, pose: Pose) -> None:
+        """If nothing here helps, the robot soon skips the waypoint, and routes round it."""
+        self.counts["aborts"] += 1
+        again, self._aborted_at = self._aborted_near(pose), pose
+        self._paths.give_up_on_next(pose.position)
+        if not again:
+            return
+        code = getattr(controller.result, "error_code", 0)  # Humble gives none
+        why = f" with error {code}" if code else ""
+        self._problem = f"Nav2 aborts its path at {pose.x:.1f},{pose.y:.1f}{why}"
+        if self._navigator.ready and (end := self._paths.end):
+            self._navigator.send(self._nav2.pose_goal(self._stamped(end)))
+            self.counts["detours"] += 1
+
+    def _aborted_near(self, pose: Pose) -> bool:
+        last = self._aborted_at
+        return last is not None and math.dist(pose.position, last.position) < _SAME_PLACE
+
+    def _on_detour(self) -> bool:
+        navigator = self._navigator
+        if navigator.state in (GoalState.SENT, GoalState.ACTIVE):
+            if navigator.ready and navigator.age < _DETOUR_TIMEOUT:
+                return True
+            navigator.cancel()
+        return False
+
+    def _stamped(self, pose: Pose) -> PoseStamped:
+        message = to_pose(pose.position, pose.heading, self._node.get_clock().now().to_msg())
+        message.header.frame_id = self._topics.base.frame
+        return message

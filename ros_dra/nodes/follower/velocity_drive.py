@@ -1,0 +1,82 @@
+"""Drive a base with velocities on ``cmd_vel``."""
+
+from collections import Counter
+from contextlib import suppress
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.publisher import Publisher
+
+from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, command_topic, listeners
+from ros_dra.patrol.body import Body
+from ros_dra.patrol.path_tracking import OFF_ROUTE, PathTracker
+from ros_dra.patrol.pose import Pose, Velocity
+from ros_dra.patrol.route import Route
+
+# More than the robot allows before it plans again, by what an arc cuts off a corner.
+_LOST = OFF_ROUTE + 0.15
+_ZEROS = 20  # then an idle follower falls silent, so that a joystick can have the base
+
+
+class VelocityDrive:
+    """``cmd_vel``. It knows nothing of obstacles that are not on the map."""
+
+    def __init__(self, topics: BaseTopics, body: Body) -> None:
+        self.counts: Counter[str] = Counter()
+        self._topics = topics
+        self._node = topics.node
+        self._body = body
+        self._tracker = PathTracker(body)
+        self._route = Route()
+        self._publisher: Publisher | None = None
+        self._zeros = 0
+        if topics.base.drive != "cmd_vel":
+            self._advertise(command_topic(topics), TAKES[topics.base.drive][0])
+
+    def follow(self, route: Route) -> None:
+        self._route = route
+        self._tracker.follow(route)
+
+    def refresh(self) -> str | None:
+        topic, agreed, problem = listeners(self._topics)
+        if agreed and (self._publisher is None or self._topic != topic or self._kind not in agreed):
+            self._advertise(topic, agreed[0])
+        return problem
+
+    def go(self, now: float, pose: Pose, speed: float) -> None:
+        velocity = self._tracker.command(now, pose, speed)
+        if self._tracker.error > _LOST:  # it waits for a route that passes where it is
+            self._tracker, velocity = PathTracker(self._body), Velocity()
+            self._tracker.follow(self._route)
+        self._zeros = 0 if self._tracker.segments_left else self._zeros + 1
+        if self._zeros <= _ZEROS:
+            self._send(velocity)
+
+    def stop(self, pose: Pose | None) -> None:
+        self._send(self._tracker.stop())
+
+    def flush(self) -> None:
+        if self._publisher is not None:
+            self._publisher.wait_for_all_acked(FLUSH)
+
+    def _advertise(self, topic: str, kind: str) -> None:
+        if self._publisher is not None:
+            self._send(Velocity())
+            self._node.destroy_publisher(self._publisher)
+        self._topic, self._kind, self._publisher = topic, kind, None
+        # DDS refuses while the topic's former type is still in use: the next refresh tries again.
+        with suppress(RuntimeError):
+            self._publisher = self._node.create_publisher(
+                TwistStamped if kind == STAMPED else Twist, topic, 1
+            )
+
+    def _send(self, velocity: Velocity) -> None:
+        if self._publisher is None:
+            return
+        message = Twist()
+        message.linear.x, message.angular.z = float(velocity.forward), float(velocity.turn)
+        if self._kind == STAMPED:
+            message = TwistStamped(twist=message)
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            message.header.frame_id = "base_link"
+        self._publisher.publish(message)

@@ -1,0 +1,73 @@
+"""What a real robot's node takes from its base, and what it gives to its follower."""
+
+import math
+
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Float64
+
+from ros_dra.arrays import Point
+from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.floor.pose_check import why_impossible
+from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.battery_input import BatteryInput
+from ros_dra.nodes.conversions import to_path, to_time
+from ros_dra.nodes.tf_input import pose_source
+from ros_dra.nodes.topics import LATEST
+from ros_dra.patrol.route import Route
+from ros_dra.robot.team_config import TeamConfig
+
+_POSE_LOST = 5.0  # seconds; by then the follower has long stopped
+
+
+class BaseConnection:
+    """Call ``refresh`` now and then.
+
+    ``client`` is a second node, for a base and follower that only a discovery server can reach.
+    """
+
+    def __init__(
+        self, node: Node, base: BaseOptions, team: TeamConfig, client: Node | None = None
+    ) -> None:
+        topics = BaseTopics(client or node, base)
+        self.poses = pose_source(topics)
+        self.battery = BatteryInput(topics)
+        self._team = team
+        self._speeds = [n.create_publisher(Float64, "speed", LATEST) for n in (node, client) if n]
+        self._speed_shown = math.nan
+        self._route = client and client.create_publisher(Path, "route", LATEST)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong with the pose."""
+        _, problem = self.locate()
+        if self.poses.crowded and self.poses.pose:
+            crowded = f"several nodes publish {self.poses.topic} (give each base a namespace)"
+            return [*filter(None, [problem]), crowded]
+        return [problem] if problem else []
+
+    def refresh(self) -> None:
+        """Follow the ROS graph."""
+        self.poses.refresh()
+        self.battery.refresh()
+
+    def locate(self) -> tuple[Point | None, str | None]:
+        """The position, or why there is none. With no map, none is needed."""
+        poses, team = self.poses, self._team
+        if not (team.floor and team.occupancy):
+            return None, None
+        problem = poses.problem(math.inf if poses.latched else _POSE_LOST)
+        if problem or poses.pose is None:
+            return None, problem
+        if fault := why_impossible(team.floor, team.occupancy, poses.pose.position):
+            return None, f"the pose on {poses.topic} {fault}"
+        return poses.pose.position, None
+
+    def publish(self, now: float, route: Route, speed: float) -> None:
+        """Tell the follower. The robot's own node publishes the route as well."""
+        if speed != self._speed_shown:
+            self._speed_shown = speed
+            for publisher in self._speeds:
+                publisher.publish(Float64(data=float(speed)))
+        if self._route:
+            self._route.publish(to_path(route, to_time(now)))

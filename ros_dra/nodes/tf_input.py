@@ -1,0 +1,121 @@
+"""A robot's pose from the transform tree, which every localiser publishes.
+
+tf2's own listener is not used: on Humble and Jazzy it hears only ``/tf``, and not a namespace's.
+"""
+
+import math
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.nav2_interfaces import tf_message
+from ros_dra.nodes.pose_input import SHARED, PoseInput, PoseSource, checked_pose, timekeeper
+from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.transform_tree import Transform, TransformTree, compose
+
+_DYNAMIC = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_LOCALISERS = ("amcl", "slam_toolbox", "cartographer_node")
+_LOCALISER_TIMEOUT = 5.0  # seconds; AMCL repeats its correction with each scan
+
+
+def pose_source(topics: BaseTopics) -> PoseSource:
+    """The one that the options ask for. Raises InputError."""
+    return TfInput(topics) if topics.base.tf else PoseInput(topics)
+
+
+class TfInput:
+    """A ``PoseSource`` on ``tf`` and ``tf_static``."""
+
+    latched = False
+
+    def __init__(self, topics: BaseTopics) -> None:
+        node = topics.node
+        self.topic = topics.published("tf")
+        self.crowded = False
+        self._topics = topics
+        self._kind = tf_message()
+        self._now = timekeeper(node)
+        self._frame, self._base_frame = topics.base.frame, topics.base.base_frame
+        self._prefixed = f"{node.get_namespace().strip('/')}/{self._base_frame}"
+        self._tree = TransformTree()
+        self._subscriptions: list[Any] = []
+        self._chain: list[Transform] = []
+        self._pose: Pose | None = None
+        self._fault: str | None = None
+
+    @property
+    def pose(self) -> Pose | None:
+        self._read()
+        return None if self.crowded else self._pose
+
+    @property
+    def age(self) -> float:
+        """Of the newest link, which is the wheels'; or of the oldest, if that has stopped."""
+        self._read()
+        ages = [abs(self._now() - t.arrived) for t in self._chain if t.arrived < math.inf]
+        if not ages:
+            return 0.0 if self._chain else math.inf
+        return max(ages[0], max(ages) if max(ages) > _LOCALISER_TIMEOUT else 0.0)
+
+    def problem(self, timeout: float) -> str | None:
+        if self.crowded:
+            return f"no pose: several robots publish {self.topic} ({SHARED})"
+        if self.pose:
+            return f"the pose on {self.topic} is stale" if self.age > timeout else None
+        if self._fault:
+            return f"the pose on {self.topic} {self._fault}"
+        if not self._subscriptions:
+            topics = self._topics.either("tf")
+            return f"no pose: nothing publishes {topics} (start the base and its localiser)"
+        if not self._chain:
+            return f"no pose: {self.topic} has no frame {self._base_frame!r} (see --base-frame)"
+        return (
+            f"no pose: {self.topic} does not join {self._chain[-1].parent[:40]!r} to "
+            f"{self._frame!r} (give the localiser its initial pose, or see --frame)"
+        )
+
+    def refresh(self) -> None:
+        node, topic = self._topics.node, self._topics.published("tf")
+        publishers = node.get_publishers_info_by_topic(topic)
+        # A tree has many publishers, but no robot runs two localisers of one name.
+        names = [(p.node_namespace, p.node_name) for p in publishers if p.node_name in _LOCALISERS]
+        self.crowded = len(set(names)) < len(names)
+        if not publishers or (self._subscriptions and topic == self.topic):
+            return
+        self._topics.found_pose("tf", topic)
+        for subscription in self._subscriptions:
+            node.destroy_subscription(subscription)
+        self.topic, self._tree = topic, TransformTree()
+        subscribe = node.create_subscription
+        self._subscriptions = [
+            subscribe(self._kind, self.topic, lambda m: self._hear(m, self._now()), _DYNAMIC),
+            subscribe(
+                self._kind, f"{self.topic}_static", lambda m: self._hear(m, math.inf), _STATIC
+            ),
+        ]
+
+    def _hear(self, message: Any, arrived: float) -> None:
+        for link in message.transforms:
+            header, at, q = link.header, link.transform.translation, link.transform.rotation
+            stamp = header.stamp.sec, header.stamp.nanosec
+            self._tree.set(
+                link.child_frame_id.lstrip("/"),
+                Transform(
+                    header.frame_id.lstrip("/"),
+                    (at.x, at.y, at.z),
+                    (q.x, q.y, q.z, q.w),
+                    stamp,
+                    arrived,
+                ),
+            )
+
+    def _read(self) -> None:
+        # Robots that share one tree have their names before their frames.
+        base = self._prefixed if self._prefixed in self._tree.frames else self._base_frame
+        chain = self._tree.chain(base, self._frame)
+        if chain != self._chain:
+            self._chain, self._pose, self._fault = chain, None, None
+            if chain and chain[-1].parent == self._frame:
+                self._pose, self._fault = checked_pose(*compose(chain))

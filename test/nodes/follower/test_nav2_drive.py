@@ -1,0 +1,185 @@
+"""The Nav2 drive's handling of results, against small action servers of our own.
+
+They are real rclpy servers. ``nav2_msgs`` has no wheel, so a goal is a Fibonacci action whose order
+is the number of a path. ``test_real_nav2.py`` runs Nav2's own servers.
+"""
+
+import time
+
+import pytest
+from ros_support import ros_bench
+
+# isort: split
+from geometry_msgs.msg import PoseStamped
+from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import Float64
+
+from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.follower.goal_drive import GoalDrive
+from ros_dra.nodes.follower.nav2_drive import Nav2Drive
+from ros_dra.nodes.nav2_interfaces import Nav2Interfaces
+from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.route import Route
+
+Fibonacci = pytest.importorskip("test_msgs.action", reason="test_msgs is not installed").Fibonacci
+
+
+class Server:
+    """Like Nav2's, it runs one goal at a time, and aborts one that another replaces."""
+
+    def __init__(self, bench, name):
+        self.active = True
+        self.goals, self.cancelled, self.refused = [], 0, 0
+        self._ending = None
+        self._node = bench.add(Node("server"))
+        self._server = ActionServer(
+            self._node,
+            Fibonacci,
+            name,
+            self._run,
+            goal_callback=self._consider,
+            cancel_callback=self._cancel,
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    @property
+    def running(self):
+        return self._ending is not None
+
+    def end(self, how):
+        ending, self._ending = self._ending, None
+        if ending:
+            ending.set_result(how)
+
+    def crash(self):
+        self._server.destroy()
+
+    def _consider(self, _):
+        self.refused += not self.active
+        return GoalResponse.ACCEPT if self.active else GoalResponse.REJECT
+
+    def _cancel(self, handle):
+        if self.goals and handle.request.order == self.goals[-1]:
+            self.cancelled += 1
+            self.end("canceled")
+        return CancelResponse.ACCEPT
+
+    async def _run(self, handle):
+        self.end("abort")
+        self.goals.append(handle.request.order)
+        self._ending = ending = Future(executor=self._node.executor)
+        getattr(handle, await ending)()
+        return Fibonacci.Result()
+
+
+class Follower:
+    """A drive with a route along x, stepped as the follower's node does."""
+
+    def __init__(self, bench):
+        self.sent, self.pose, self.problem = [], Pose(0.0, 0.0, 0.0), None
+        node = bench.add(Node("follower", namespace="ash"))
+        nav2 = Nav2Interfaces(
+            *(Fibonacci, self._goal) * 2, Float64, lambda speed: Float64(data=speed)
+        )
+        self.drive = Nav2Drive(BaseTopics(node, BaseOptions("nav2")), nav2)
+        self.drive.follow(Route(0, ((0.0, 0.0), (2.0, 0.0), (4.0, 0.0))))
+        node.create_timer(0.05, self._step)
+
+    def _goal(self, content):
+        self.sent.append(content)
+        return Fibonacci.Goal(order=len(self.sent) - 1)
+
+    def _step(self):
+        self.problem = self.drive.refresh() or ""
+        if self.pose:
+            self.drive.go(time.monotonic(), self.pose, 0.3)
+        else:
+            self.drive.stop(None)
+
+
+@pytest.fixture
+def bench():
+    with ros_bench() as bench:
+        yield bench
+
+
+@pytest.mark.parametrize("namespace", ["", "/ash"])
+def test_paths_stream_at_the_robots_speed_and_a_stop_cancels(bench, namespace):
+    limits = bench.collect(Float64, f"{namespace}/speed_limit", 10)
+    follower, controller = Follower(bench), Server(bench, f"{namespace}/follow_path")
+    for x in (0.0, 0.5, 1.0):
+        follower.pose = Pose(x, 0.0, 0.0)
+        bench.until(
+            lambda x=x: (
+                controller.goals
+                and follower.sent[controller.goals[-1]].poses[-1].pose.position.x > x + 0.8
+            )
+        )
+    assert {path.header.frame_id for path in follower.sent} == {"map"}
+    assert follower.drive.counts["aborts"] == 0, "a path that another replaces is no abort"
+    bench.until(lambda: limits and limits[-1].data == 0.3)
+    follower.pose = None
+    bench.until(lambda: controller.cancelled and not controller.running)
+    follower.drive.flush()
+    bench.until(lambda: limits[-1].data == 0)
+
+
+def test_it_waits_for_a_server_that_is_late_then_inactive_and_then_restarts(bench):
+    follower = Follower(bench)
+    bench.until(lambda: follower.problem)
+    assert "no Nav2 controller serves /ash/follow_path or /follow_path" in follower.problem
+    controller = Server(bench, "/follow_path")
+    controller.active = False
+    bench.until(lambda: controller.refused and "is Nav2 active?" in follower.problem)
+    controller.active = True
+    bench.until(lambda: controller.running and not follower.problem)
+    controller.crash()
+    bench.until(lambda: follower.problem)
+    controller = Server(bench, "/follow_path")
+    bench.until(lambda: controller.running and not follower.problem)
+    assert follower.drive.counts["aborts"] == 0
+
+
+def test_after_a_second_abort_the_navigator_goes_round_and_then_paths_resume(bench):
+    controller, navigator = Server(bench, "/follow_path"), Server(bench, "/navigate_to_pose")
+    follower = Follower(bench)
+    bench.until(lambda: (controller.running and controller.end("abort")) or navigator.running)
+    assert follower.sent[navigator.goals[0]].pose.position.x == 4.0
+    assert follower.drive.counts["aborts"] >= 2
+    assert follower.drive.counts["detours"] == 1
+    bench.until(lambda: "Nav2 aborts its path at 0.0,0.0" in follower.problem)
+    assert not controller.running
+    follower.pose = Pose(3.0, 0.0, 0.0)
+    navigator.end("succeed")
+    bench.until(lambda: controller.running and not follower.problem)
+
+
+def test_nothing_is_sent_where_two_robots_controllers_share_the_root(bench):
+    servers = [Server(bench, "/follow_path") for _ in range(2)]
+    bench.until(lambda: bench.probe.count_publishers("/follow_path/_action/status") == 2)
+    follower = Follower(bench)
+    bench.until(lambda: "several Nav2 controllers serve /follow_path" in (follower.problem or ""))
+    assert not any(server.goals for server in servers)
+
+
+def test_goals_on_a_topic_are_stopped_by_a_cancel_even_with_no_pose(bench):
+    navigator = Server(bench, "/navigate_to_pose")
+    client = ActionClient(bench.probe, Fibonacci, "/navigate_to_pose")
+    goals = bench.collect(PoseStamped, "/goal_pose", 1)
+    drive = GoalDrive(BaseTopics(bench.add(Node("follower", namespace="ash")), BaseOptions()))
+    drive.follow(Route(0, ((0.0, 0.0), (2.0, 0.0))))
+    bench.until(client.server_is_ready)
+    client.send_goal_async(Fibonacci.Goal())
+
+    def drive_and_stop():
+        drive.refresh()
+        drive.go(time.monotonic(), Pose(0.0, 0.0, 0.0), 0.3)
+        drive.stop(None)
+
+    bench.probe.create_timer(0.1, drive_and_stop)
+    bench.until(lambda: goals and navigator.cancelled)
+    assert {goal.pose.position.x for goal in goals} == {2.0}
