@@ -13,12 +13,14 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64MultiArray
 
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.errors import RunError
 from ros_dra.nodes.executor import ros
 from ros_dra.nodes.peer_transport import PeerListener, to_array
 from ros_dra.nodes.topics import COMMANDS, RADIO
 from ros_dra.robot.codec import Codec
 from ros_dra.robot.packets import Command, Heartbeat, MemberRecord, Packet
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.signals import StopRequest
 
 _REPORTS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -33,8 +35,15 @@ class Report(NamedTuple):
 class TeamListener:
     """Listens to every robot. Only ``send`` publishes anything."""
 
-    def __init__(self, node: Node, prepared: PreparedScenario, key: bytes | None) -> None:
+    def __init__(
+        self,
+        node: Node,
+        prepared: PreparedScenario,
+        key: bytes | None,
+        stop: StopRequest | None = None,
+    ) -> None:
         self.node = node
+        self._stop = stop
         self.team = prepared.team
         self.heartbeats: dict[int, Heartbeat] = {}
         """The latest of each robot that is heard directly."""
@@ -65,9 +74,14 @@ class TeamListener:
         return self._listener.mismatched
 
     def listen(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
-        """Listen for some seconds. Return True as soon as a condition holds."""
+        """Listen for some seconds. Return True as soon as a condition holds.
+
+        Raises RunError if it is asked to stop.
+        """
         deadline = time.monotonic() + seconds
         while not (until and until()):
+            if self._stop:
+                raise RunError("The watch ended before the command's effect was seen.")
             if time.monotonic() > deadline:
                 return False
             self.executor.spin_once(timeout_sec=0.05)

@@ -51,20 +51,9 @@ class WatchCommands:
 
     def _send(self, sender: CommandSender) -> str:
         node = Node(f"_ros_dra_{os.getpid()}_command", start_parameter_services=False)
-        listener = _StoppableListener(node, self._prepared, self._key)
-        listener.stop = self._closing
+        listener = TeamListener(node, self._prepared, self._key, self._closing)
         try:
             return sender.give(listener, _WAIT)
         finally:
             listener.executor.shutdown()
             node.destroy_node()
-
-
-class _StoppableListener(TeamListener):
-    stop: StopRequest
-
-    def listen(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
-        held = super().listen(seconds, lambda: self.stop or (until and until()))
-        if self.stop:
-            raise RunError("The watch ended before the command's effect was seen.")
-        return held
