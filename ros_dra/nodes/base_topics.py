@@ -13,8 +13,9 @@ class BaseTopics:
     def __init__(self, node: Node, base: BaseOptions) -> None:
         self.node = node
         self.base = base
-        self.namespaced = False
-        """Set once the pose has come from the namespace. Then the root is another robot's."""
+        self.namespaced = base.topics.get("pose", "").count("/") > 1
+        """Set once the pose comes from some namespace. Then the root is another robot's."""
+        self.has_pose = False
         self._prefix: str = node.get_namespace().rstrip("/")
 
     def candidates(self, name: str) -> list[str]:
@@ -46,11 +47,10 @@ class BaseTopics:
         """Whether a topic was found at the root, for want of one in the namespace."""
         return topic in self.candidates(name)[1:]
 
-    def found_pose(self, name: str, topic: str) -> None:
+    def found_pose(self, topic: str) -> None:
         """Note where the pose is published."""
-        self.namespaced |= topic == self.candidates(name)[0] and topic.startswith(
-            f"{self._prefix}/"
-        )
+        self.has_pose = True
+        self.namespaced |= topic.startswith(f"{self._prefix}/")
 
     def either(self, name: str) -> str:
         """The candidates, for a message."""

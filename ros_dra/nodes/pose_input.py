@@ -151,7 +151,7 @@ class PoseInput:
             == (DurabilityPolicy.TRANSIENT_LOCAL, ReliabilityPolicy.RELIABLE)
             for p in publishers
         )
-        self._topics.found_pose("pose", topic)
+        self._topics.found_pose(topic)
         if (topic, kinds[0], latched) != (self.topic, self._kind, self._latched):
             if topic != self.topic:
                 self._pose = None

@@ -84,7 +84,7 @@ class TfInput:
         self.crowded = len(set(names)) < len(names)
         if not publishers or (self._subscriptions and topic == self.topic):
             return
-        self._topics.found_pose("tf", topic)
+        self._topics.found_pose(topic)
         for subscription in self._subscriptions:
             node.destroy_subscription(subscription)
         self.topic, self._tree = topic, TransformTree()
@@ -114,6 +114,7 @@ class TfInput:
     def _read(self) -> None:
         # Robots that share one tree have their names before their frames.
         base = self._prefixed if self._prefixed in self._tree.frames else self._base_frame
+        self._topics.namespaced |= base == self._prefixed
         chain = self._tree.chain(base, self._frame)
         if chain != self._chain:
             self._chain, self._pose, self._fault = chain, None, None

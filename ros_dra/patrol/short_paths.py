@@ -35,6 +35,7 @@ _REVERSAL = 2.0  # a path never goes round a sharper corner
 
 
 _AIM_FOR = 4.0  # seconds
+_BACK_TO_ROUTE = 10  # points
 _REMEMBERED = 256  # missed points
 
 
@@ -150,6 +151,8 @@ class ShortPaths:
         way = _unit(corners[0] - origin)
         along = min(((here - origin) / way).real, abs(corners[0] - origin) - _SPACING)
         points = [origin + way * along]
+        if (apart := abs(points[0] - here)) > _SHORTEST:  # as after a detour
+            return [here + (points[0] - here) * k * _SPACING / apart for k in range(_BACK_TO_ROUTE)]
         for corner in corners:
             if (length := abs(corner - points[-1])) < 1e-6:
                 continue

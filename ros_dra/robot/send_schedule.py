@@ -38,6 +38,7 @@ BYTES_PER_STEP = _FOR_PARTNERS + _FOR_ONE_MORE + _FOR_THE_REST
 # In steps.
 _GUEST_STAY = 24
 _SETTLING = 4
+_SHARES_FIRST = 40
 _LONGEST_HOLD = 100
 
 _SAME = 1e-3  # of a gradient
@@ -88,7 +89,7 @@ class SendSchedule:
         self._guest = NOBODY
         self._dealing_with: set[int] = set()
         self._gradients = deque([math.inf], maxlen=_SETTLING)
-        self._steps = self._held_for = 0
+        self._steps = self._held_for = self._moving_for = 0
         robot.peers.linger = LINGER + 3 * max(0, len(peers) - PARTNERS)  # two turns
 
     def hear(self, packet: Packet) -> Packet:
@@ -112,6 +113,8 @@ class SendSchedule:
         """Each peer and its packets. Those ``reached`` by the broadcast get none."""
         self._steps += 1
         self._gradients.append(heartbeat.message.signal[0])
+        resting = math.isclose(min(self._gradients), max(self._gradients), rel_tol=_SAME)
+        self._moving_for = 0 if resting else self._moving_for + 1
         near = self._in_range(reached)
         self._partners = list(near)[:PARTNERS]
         guest, bordering = self._choose_guest(near), self._in_handover(near, heartbeat)
@@ -144,13 +147,15 @@ class SendSchedule:
 
     @property
     def _settled(self) -> bool:
-        return math.isclose(min(self._gradients), max(self._gradients), rel_tol=_SAME)
+        """Whether the shares can spare some of the budget. Some rules never come to rest."""
+        return not 0 < self._moving_for < _SHARES_FIRST
 
     def _in_range(self, reached: Collection[int]) -> dict[int, Heartbeat]:
         """In order of rank, with their last heartbeats. A partner that leaves is soon missed."""
         peers = self._robot.peers
         for peer in self._partners:
-            if self._links[peer].unanswered > LINGER:
+            link = self._links[peer]
+            if link.unanswered > LINGER and link.heard and link.heard.message.stamp != NOT_TRADING:
                 peers.forget(peer)
         near = set(peers.near()).difference(reached)
         return {k: link.heard for k, link in self._links.items() if link.heard and k in near}

@@ -150,6 +150,15 @@ def test_short_paths_lead_past_the_waypoints_and_the_robot_knows_which_it_missed
     assert 0.35 < min(base.lengths) < max(base.lengths) < 1
 
 
+@pytest.mark.parametrize("aside", [0.5, 1.0, 1.9])
+def test_a_short_path_leads_back_to_the_route_after_a_detour(aside):
+    paths = ShortPaths()
+    paths.follow(Route(0, ((0.0, 0.0), (4.0, 0.0))))
+    assert paths.path(0.0, Pose(1.0, aside, 0.0))[-1] == pytest.approx(
+        (1, aside - 0.45, -math.pi / 2)
+    )
+
+
 def test_cells_whose_corner_a_planner_cuts_are_missed_until_it_passes_them(prepared):
     base, floor = Planner(0.4, 0.35), prepared.team.floor
     robot, track = patrol(prepared, base, 500)

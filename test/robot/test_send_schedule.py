@@ -70,6 +70,15 @@ def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(tmp_path,
     assert all(codec.decode(codec.encode(packet)) == packet for packet in team.sent[-200:])
 
 
+def test_a_third_of_the_team_can_be_off(tmp_path):
+    team, off = AddressingTeam(team_of(tmp_path, 18)), set(Random(1).sample(range(18), 6))
+    team.run(120, cut=lambda a, b: bool(off & {a, b}))
+    on = [robot for robot in team.robots if robot.index not in off]
+    laps = [robot.state.share / robot.capabilities.speed for robot in on]
+    assert np.allclose(laps, laps[0], rtol=0.002)
+    assert {len(robot.peers.near()) for robot in on} == {11}
+
+
 def test_two_crowds_even_out_over_one_link_that_neither_would_choose(tmp_path):
     team = AddressingTeam(team_of(tmp_path, 14))
     bridge = {0, ranked_peers(0, 14)[-1]}

@@ -75,7 +75,7 @@ class GoalClient:
         """Cancel this client's goals, and nobody else's. It needs no executor to take effect."""
         if self._running is not None:
             self._cancel(self._running)
-        if self._state == GoalState.SENT:
+        if self._state in (GoalState.SENT, GoalState.REFUSED):  # its acceptance may be lost
             self._cancel(self._latest)
         self._state, self._running = GoalState.NONE, None
 

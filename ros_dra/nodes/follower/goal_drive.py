@@ -15,6 +15,7 @@ from ros_dra.patrol.pose import Pose
 from ros_dra.patrol.route import Route
 
 _RESEND_AFTER = 5.0  # seconds at rest; a planner may have started late, or given up
+_CANCELS = 5  # the first may overtake the last goal
 
 
 class GoalDrive:
@@ -29,13 +30,17 @@ class GoalDrive:
         self._canceller: Client | None = None
         self._sent: Pose | None = None
         self._sent_at = -math.inf
+        self._cancels_left = 0
 
     def follow(self, route: Route) -> None:
         self._goals.follow(route)
 
     def refresh(self) -> str | None:
         topic, agreed, problem = listeners(self._topics)
-        if agreed and topic != self._publisher.topic_name:
+        if topic != self._publisher.topic_name:
+            if self._canceller:
+                self._node.destroy_client(self._canceller)
+            self._canceller = None
             self._node.destroy_publisher(self._publisher)
             self._publisher, self._sent = self._node.create_publisher(PoseStamped, topic, 1), None
         navigator = f"{topic.rpartition('/')[0]}/navigate_to_pose"
@@ -50,10 +55,12 @@ class GoalDrive:
         if goal and (goal != self._sent or waited > _RESEND_AFTER):
             self._send(goal)
             self._sent, self._sent_at = goal, now
+            self._cancels_left = _CANCELS
 
     def stop(self, pose: Pose | None) -> None:
         """Nav2 makes an action's goal of each message, so cancelling stops it without a pose."""
-        if self._sent and self._canceller and self._canceller.service_is_ready():
+        if self._cancels_left and self._canceller and self._canceller.service_is_ready():
+            self._cancels_left -= 1
             self._canceller.call_async(CancelGoal.Request())  # with no id, it is for all goals
         elif self._sent and pose:
             self._send(pose)

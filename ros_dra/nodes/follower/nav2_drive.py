@@ -47,6 +47,7 @@ class Nav2Drive:
         self._nav2 = nav2
         self._paths = ShortPaths()
         self._controller: GoalClient | None = None
+        self._route = Route()
         self._served = False
         self._speed = 0.0
         self._limit_listeners = 0
@@ -56,6 +57,9 @@ class Nav2Drive:
         self._problem: str | None = None
 
     def follow(self, route: Route) -> None:
+        if self._controller is not None and not route.overlap(self._route):
+            self._navigator.cancel()
+        self._route = route
         self._paths.follow(route)
 
     def refresh(self) -> str | None:

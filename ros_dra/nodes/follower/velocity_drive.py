@@ -7,7 +7,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.publisher import Publisher
 
 from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, command_topic, listeners
+from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, listeners
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.path_tracking import OFF_ROUTE, PathTracker
 from ros_dra.patrol.pose import Pose, Velocity
@@ -29,9 +29,10 @@ class VelocityDrive:
         self._tracker = PathTracker(body)
         self._route = Route()
         self._publisher: Publisher | None = None
+        self._topic = self._kind = ""
         self._zeros = 0
         if topics.base.drive != "cmd_vel":
-            self._advertise(command_topic(topics), TAKES[topics.base.drive][0])
+            self._advertise(topics.candidates("cmd_vel")[0], TAKES[topics.base.drive][0])
 
     def follow(self, route: Route) -> None:
         self._route = route
@@ -39,6 +40,12 @@ class VelocityDrive:
 
     def refresh(self) -> str | None:
         topic, agreed, problem = listeners(self._topics)
+        own = self._topics.candidates("cmd_vel")[0]
+        if self._publisher is not None and self._topic not in (topic, own):
+            self._withdraw()
+        # Until its pose shows where its base is, one at the root may be another robot's.
+        if not (self._topics.has_pose or topic.startswith(own)):
+            return problem
         if agreed and (self._publisher is None or self._topic != topic or self._kind not in agreed):
             self._advertise(topic, agreed[0])
         return problem
@@ -59,11 +66,15 @@ class VelocityDrive:
         if self._publisher is not None:
             self._publisher.wait_for_all_acked(FLUSH)
 
-    def _advertise(self, topic: str, kind: str) -> None:
+    def _withdraw(self) -> None:
         if self._publisher is not None:
             self._send(Velocity())
             self._node.destroy_publisher(self._publisher)
-        self._topic, self._kind, self._publisher = topic, kind, None
+        self._publisher = None
+
+    def _advertise(self, topic: str, kind: str) -> None:
+        self._withdraw()
+        self._topic, self._kind = topic, kind
         # DDS refuses while the topic's former type is still in use: the next refresh tries again.
         with suppress(RuntimeError):
             self._publisher = self._node.create_publisher(

@@ -158,6 +158,14 @@ def test_after_a_second_abort_the_navigator_goes_round_and_then_paths_resume(ben
     bench.until(lambda: controller.running and not follower.problem)
 
 
+def test_a_new_route_ends_a_detour(bench):
+    controller, navigator = Server(bench, "/follow_path"), Server(bench, "/navigate_to_pose")
+    follower = Follower(bench)
+    bench.until(lambda: controller.end("abort") or navigator.running)
+    follower.drive.follow(Route(3, ((0.0, 0.0), (0.0, 2.0))))
+    bench.until(lambda: navigator.cancelled and controller.running)
+
+
 def test_nothing_is_sent_where_two_robots_controllers_share_the_root(bench):
     servers = [Server(bench, "/follow_path") for _ in range(2)]
     bench.until(lambda: bench.probe.count_publishers("/follow_path/_action/status") == 2)

@@ -6,6 +6,7 @@ import pytest
 from ros_support import ros_bench
 
 # isort: split
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import (
     PoseStamped,
     PoseWithCovarianceStamped,
@@ -162,6 +163,18 @@ def test_the_follower_drives_in_the_bases_type_and_stops_without_pose_or_route(b
     bench.until(lambda: speed() == 0)
     setattr(robot, lost, before)
     bench.until(lambda: speed() == 0.3)
+
+
+def test_a_robot_in_a_namespace_never_commands_the_base_at_the_root(bench):
+    foreign = bench.collect(Twist, "/cmd_vel", 10)
+    reports = bench.collect(DiagnosticArray, "/diagnostics", 10)
+    bench.add(FollowerNode("ash", BaseOptions("cmd_vel"), MODEST, 0.5))
+    bench.until(lambda: len(reports) > 1)
+    bench.add(Robot())
+    bench.until(lambda: "nothing subscribes to /ash/cmd_vel (" in reports[-1].status[0].message)
+    own = bench.collect(Twist, "/ash/cmd_vel", 10)
+    bench.until(lambda: own and own[-1].linear.x)
+    assert not foreign
 
 
 def test_the_follower_stops_at_a_jump_and_goes_on_with_a_route_from_there(bench):
