@@ -19,11 +19,23 @@ from maps import print_head, print_row
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 
 from namespaces import machines, until
-from robot_site import ROS_DRA, Site
+from robot_site import Site
 
+from ros_dra.robot.capabilities import battery_derating
 from ros_dra.robot.journal import from_bytes
 
 WINDOW = 30  # seconds
+LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+LOW_CHARGE = 0.25
+BATTERY = f"""
+import sys, rclpy
+from sensor_msgs.msg import BatteryState
+rclpy.init()
+node = rclpy.create_node("battery")
+publisher = node.create_publisher(BatteryState, sys.argv[1], 1)
+node.create_timer(1, lambda: publisher.publish(BatteryState(percentage={LOW_CHARGE})))
+rclpy.spin(node)
+"""
 
 
 def counters(hosts):
@@ -47,15 +59,22 @@ def errors(site, speeds):
     return abs(shares / best - 1).max(), abs(areas / best - 1).max()
 
 
-def measure(site, speeds, seconds, change):
-    """Make a change. The times count from the first transfer that follows from it."""
-    before = [one.links for one in checkpoints(site)]
-    change()
-    until(lambda: [one.links for one in checkpoints(site)] != before)
+def measure(site, speeds, seconds, robot):
+    """Run a robot's battery low. The times count from its first large transfer."""
+
+    def given():
+        return sum(sent - got for sent, got, _ in checkpoints(site)[robot].links.values())
+
+    before, name = given(), f"r{robot}"
+    command = sys.executable, "-c", BATTERY, f"/{name}/battery_state"
+    site.hosts[name].start(
+        site.folder / "battery.log", *command, ROS_HOME=str(site.folder), **LOCAL
+    )
+    until(lambda: given() - before > 0.01 * site.prepared.team.initial_shares[robot])
     began, rows, counts, counted_at = time.monotonic(), [], [], []
     while (now := time.monotonic() - began) < seconds:
         rows.append((now, *errors(site, speeds)))
-        if now >= 5 + len(counts) * WINDOW:  # by then the laptop has left
+        if now >= len(counts) * WINDOW:
             counts.append(counters(site.hosts.values()))
             counted_at.append(now)
         time.sleep(0.5 if now < 60 else 2)
@@ -75,30 +94,24 @@ def measure(site, speeds, seconds, change):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--robots", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=400, help="of measuring")
+    parser.add_argument("--seconds", type=float, default=190, help="of measuring")
     parser.add_argument("--source", type=Path, help="run the robots from another checkout")
     args, random = parser.parse_args(), Random(1)
     speeds = np.array([round(random.uniform(0.2, 1.0), 2) for _ in range(args.robots)])
     named = {f"r{k}": speed for k, speed in enumerate(speeds.tolist())}
     os.chdir(args.source or Path(__file__).absolute().parents[1])
-    with tempfile.TemporaryDirectory() as folder, machines(args.robots + 1) as (laptop, *hosts):
+    with tempfile.TemporaryDirectory() as folder, machines(args.robots) as hosts:
         site = Site(Path(folder), hosts, named)
-        laptop.plug_in()
         for name, host in site.hosts.items():
             host.plug_in()
-            site.start_robot(name, "--drive=route", ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+            site.start_robot(name, "--drive=route", **LOCAL)
             until(lambda name=name: "journal" in site.log(name))
         until(lambda: time.sleep(2) or errors(site, speeds)[0] < 0.001, 300)
-        time.sleep(WINDOW)
+        time.sleep(10)
 
-        def slow_down():
-            fastest = int(speeds.argmax())
-            speeds[fastest] /= 4
-            words = "tell", site.scenario, f"r{fastest}", "speed", speeds[fastest]
-            only_it = f"--peers={hosts[fastest].address}"
-            laptop.start(site.folder / "tell.log", *ROS_DRA, *words, *site.credentials, only_it)
-
-        row = measure(site, speeds, args.seconds, slow_down)
+        fastest = int(speeds.argmax())
+        speeds[fastest] *= battery_derating(LOW_CHARGE, 1.0)
+        row = measure(site, speeds, args.seconds, fastest)
         print_head(
             *("Robots", "Shares to 1% (s)", "To 0.1%", "Territories to 10%"),
             *("Sent, kB/s: mean, most", "Received", "Total"),

@@ -81,7 +81,9 @@ def main():
         start(site, spare if args.server else None)
         link = Link(site)
         cuts = [f"{link.resumes_after(seconds):.1f}" for seconds in (5, 15, 60)]
-        time.sleep(120 if args.crossings else 0)  # the borders come to rest, so that planning takes no more memory
+        time.sleep(
+            120 if args.crossings else 0
+        )  # the borders come to rest, so that planning takes no more memory
         memory = [megabytes(site)]
         for crossing in range(1, args.crossings + 1):
             link.cut(random.uniform(0.2, 1.2) if crossing % 50 else 7)
