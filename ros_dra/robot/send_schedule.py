@@ -28,10 +28,10 @@ MAX_BROADCAST_TEAM = 5
 PARTNERS = 4
 
 # In bytes for each step. A heartbeat takes about 700, and a delta up to 1,400.
-_FOR_PARTNERS = 2450
-_FOR_ONE_MORE = 750  # the other robot of a hand-over, or else a guest
-_FOR_THE_REST = 500
-_FOR_A_REQUEST = 120  # little, since several may wait for one robot
+_FOR_PARTNERS = 2250
+_FOR_ONE_MORE = 650  # the other robot of a hand-over, or else a guest
+_FOR_THE_REST = 450
+_FOR_A_REQUEST = 80  # little, since several may wait for one robot
 _HEARTBEAT = 700
 BYTES_PER_STEP = _FOR_PARTNERS + _FOR_ONE_MORE + _FOR_THE_REST
 
