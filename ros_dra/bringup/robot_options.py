@@ -32,6 +32,7 @@ BASE_OPTIONS = {
         "Odometry (default: tf with --drive nav2, else pose)",
     ),
     "battery": ("TOPIC", "a BatteryState (default: battery_state)"),
+    "scan": ("TOPIC", "a LaserScan, by which it avoids obstacles (default: scan)"),
     "goal_pose": ("TOPIC", "where goals go (default: goal_pose)"),
     "cmd_vel": (
         "TOPIC",
@@ -54,6 +55,7 @@ _NO_KEY = "no team key: anyone on the network can speak for a robot (see 'ros-dr
 _TOPICS = {
     "pose": "pose",
     "battery": "battery_state",
+    "scan": "scan",
     "goal_pose": "goal_pose",
     "cmd_vel": "cmd_vel",
 }

@@ -62,6 +62,11 @@ class Floor:
         """Whether the robot can drive this straight line. Any part of an edge is clear."""
         return self.free_space.clear(self.free_space.spot(a), self.free_space.spot(b))
 
+    def around(self, cell: int) -> list[int]:
+        """The cells in its square and the eight round that, whether or not edges join them."""
+        near = np.abs(self.squares - self.squares[cell]).max(axis=1) <= 1
+        return [int(other) for other in np.flatnonzero(near)]
+
     def nearest(self, point: Point) -> int:
         """The cell that holds a point, or else the reachable pixel nearest to it."""
         return self._walk_to_cell(self.free_space.spot(point))[0]

@@ -33,8 +33,3 @@ class Chassis:
         across = min(speed, self.top_speed) * body.turn_rate
         turning = body.turn_acceleration * self.radius
         return max(body.acceleration, across, turning) <= MAX_ACCELERATION
-
-
-def route_clearance(robot_radius: float, resolution: float) -> float:
-    """How far routes keep from a wall: the radius less a pixel, and on a coarse map half of it."""
-    return max(robot_radius - resolution, min(robot_radius, resolution) / 2)

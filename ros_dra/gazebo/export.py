@@ -1,17 +1,19 @@
 """Check a scenario for Gazebo, and write its folder."""
 
 from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 
 from ros_dra.errors import InputError
-from ros_dra.gazebo.chassis import MAX_ACCELERATION, Chassis, route_clearance
+from ros_dra.floor.parking_spots import parking_spots
+from ros_dra.gazebo.chassis import MAX_ACCELERATION, Chassis
 from ros_dra.gazebo.options import RUN_OPTIONS, WorldOptions
-from ros_dra.gazebo.spots import parking_spots
 from ros_dra.gazebo.team_file import team_yaml
 from ros_dra.gazebo.topics import bridge_yaml
 from ros_dra.gazebo.walls import wall_boxes
 from ros_dra.gazebo.world import BITS, world_sdf
 from ros_dra.report.run_folder import prepare_folder, write_whole
+from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
@@ -35,7 +37,7 @@ class GazeboExport:
         assert occupancy
         assert floor
         self._occupancy = occupancy
-        self._clearance = route_clearance(scenario.robot_radius, occupancy.resolution)
+        self._clearance = self.prepared.team.radius_of(None)
         self.robots = [Chassis.of(robot, self._clearance) for robot in scenario.robots]
         with faults_at(scenario.map):
             self.boxes = wall_boxes(occupancy.occupied)
@@ -43,6 +45,13 @@ class GazeboExport:
         radii = [robot.radius for robot in self.robots]
         with faults_at(scenario.path):
             self.spots = parking_spots(occupancy, floor.free_space, starts, radii)
+        blocks = [e.value for e in scenario.events if e.key == "block" and not e.at]
+        self.crates = [Box.parse(str(block)) for block in blocks]
+        for crate, (spot, radius) in product(self.crates, zip(self.spots, radii, strict=True)):
+            if crate.distance(spot) < radius:
+                raise InputError(
+                    f"{scenario.path}, events: the block {crate.text} covers a start. Move it."
+                )
 
     @property
     def notes(self) -> list[str]:
@@ -66,8 +75,10 @@ class GazeboExport:
                 f"warning: Gazebo has {BITS} collision groups, so robots that are a multiple of "
                 f"{BITS} apart in the list collide with each other."
             )
-        if scenario.events:
-            notes.append("warning: the scenario's events do not happen in Gazebo.")
+        if len(scenario.events) > len(self.crates):
+            notes.append(
+                "warning: the scenario's events do not happen in Gazebo, but for a block at 0 s."
+            )
         return notes
 
     def write(self, out: str | None) -> Path:
@@ -75,7 +86,7 @@ class GazeboExport:
         scenario = self.prepared.scenario
         texts = {
             WORLD_FILE: world_sdf(
-                self._occupancy, self.boxes, self.robots, self.spots, self.options
+                self._occupancy, self.boxes, self.robots, self.spots, self.options, self.crates
             ),
             BRIDGE_FILE: bridge_yaml((r.namespace for r in self.robots), self.options.lidar),
             TEAM_FILE: team_yaml(scenario),

@@ -11,7 +11,7 @@ RUN_OPTIONS = {name: OPTIONS[name] for name in ("map", "start", "robots", "range
 WORLD_OPTIONS = {
     "real_time_factor": ("X", "the most simulated seconds in each real one (default: 1)"),
     "lidar": ("BOOL", "false for no lidars, so that Gazebo renders nothing (default: true)"),
-    "solid": ("BOOL", "true for robots that collide with each other (default: false)"),
+    "solid": ("BOOL", "false for robots that pass through each other (default: as lidar)"),
 }
 
 
@@ -21,14 +21,15 @@ class WorldOptions:
 
     real_time_factor: float = 1.0
     lidar: bool = True
-    solid: bool = False
+    solid: bool = True
 
     @classmethod
     def read(cls, options: Mapping[str, str]) -> "WorldOptions":
         """Check the options, which are as typed. Raises InputError."""
         fields = Fields(None, "", WORLD_OPTIONS, options)
+        lidar = fields.flag("lidar") if "lidar" in fields else cls.lidar
         return cls(
             real_time_factor=fields.number("real_time_factor", cls.real_time_factor, 0.01, 1000),
-            lidar=fields.flag("lidar") if "lidar" in fields else cls.lidar,
-            solid=fields.flag("solid") if "solid" in fields else cls.solid,
+            lidar=lidar,
+            solid=fields.flag("solid") if "solid" in fields else lidar,
         )

@@ -11,6 +11,7 @@ from ros_dra.gazebo.options import WorldOptions
 from ros_dra.gazebo.robot_model import GRIP, add_robot
 from ros_dra.gazebo.sdf import add, add_shape, add_system, paint, pose
 from ros_dra.gazebo.walls import Box
+from ros_dra.scenario.boxes import Box as Crate
 
 WORLD = "ros_dra"
 STEP = 0.01
@@ -18,7 +19,7 @@ STEP = 0.01
 BITS = 16
 """In a ``collide_bitmask``. Walls have them all, and robots with different ones never touch."""
 
-_WALL_HEIGHT = 1.0
+_WALL_HEIGHT, _CRATE_HEIGHT = 1.0, 0.5
 _MARGIN = 5.0  # metres of ground beyond the map
 
 
@@ -28,6 +29,7 @@ def world_sdf(
     robots: Sequence[Chassis],
     spots: Sequence[Point],
     options: WorldOptions,
+    crates: Sequence[Crate] = (),
 ) -> str:
     """The file's text. It refers to no other file."""
     root = Element("sdf", version="1.9")
@@ -44,6 +46,12 @@ def world_sdf(
     sun = add(world, "light", "the-sun", direction=(-0.4, 0.2, -0.9), diffuse=(0.7, 0.7, 0.7, 1))
     sun.set("type", "directional")
     _add_building(world, occupancy, boxes)
+    if crates:
+        link = add(add(world, "model", "the-crates", static=True), "link", "crates")
+        for number, (left, bottom, right, top) in enumerate(crates):
+            at = pose((left + right) / 2, (bottom + top) / 2, _CRATE_HEIGHT / 2)
+            size = right - left, top - bottom, _CRATE_HEIGHT
+            _add_box(link, f"crate{number}", at, size, (0.7, 0.5, 0.25))
     for number, (chassis, spot) in enumerate(zip(robots, spots, strict=True)):
         bitmask = 2**BITS - 1 if options.solid else 1 << number % BITS
         colour = [round(c, 3) for c in colorsys.hsv_to_rgb(number / len(robots), 0.8, 0.85)]

@@ -4,6 +4,7 @@ tf2's own listener is not used: on Humble and Jazzy it hears only ``/tf``, and n
 """
 
 import math
+from importlib.util import find_spec
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -90,26 +91,11 @@ class TfInput:
         self.topic, self._tree = topic, TransformTree()
         subscribe = node.create_subscription
         self._subscriptions = [
-            subscribe(self._kind, self.topic, lambda m: self._hear(m, self._now()), _DYNAMIC),
+            subscribe(self._kind, self.topic, lambda m: _add(self._tree, m, self._now()), _DYNAMIC),
             subscribe(
-                self._kind, f"{self.topic}_static", lambda m: self._hear(m, math.inf), _STATIC
+                self._kind, f"{self.topic}_static", lambda m: _add(self._tree, m, math.inf), _STATIC
             ),
         ]
-
-    def _hear(self, message: Any, arrived: float) -> None:
-        for link in message.transforms:
-            header, at, q = link.header, link.transform.translation, link.transform.rotation
-            stamp = header.stamp.sec, header.stamp.nanosec
-            self._tree.set(
-                link.child_frame_id.lstrip("/"),
-                Transform(
-                    header.frame_id.lstrip("/"),
-                    (at.x, at.y, at.z),
-                    (q.x, q.y, q.z, q.w),
-                    stamp,
-                    arrived,
-                ),
-            )
 
     def _read(self) -> None:
         # Robots that share one tree have their names before their frames.
@@ -120,3 +106,42 @@ class TfInput:
             self._chain, self._pose, self._fault = chain, None, None
             if chain and chain[-1].parent == self._frame:
                 self._pose, self._fault = checked_pose(*compose(chain))
+
+
+class SensorMounts:
+    """Where sensors sit on the base, from ``tf_static``."""
+
+    def __init__(self, topics: BaseTopics) -> None:
+        self._topics = topics
+        self._tree = TransformTree()
+        self._topic: str | None = None
+
+    def refresh(self) -> None:
+        """Follow the ROS graph."""
+        node, topic = self._topics.node, self._topics.published("tf_static")
+        if self._topic is None and node.count_publishers(topic) and find_spec("tf2_msgs"):
+            self._topic = topic
+            node.create_subscription(
+                tf_message(), topic, lambda m: _add(self._tree, m, math.inf), _STATIC
+            )
+
+    def of(self, frame: str) -> tuple[Pose, int]:
+        """Its pose on the base, and -1 if it is upside down. An unknown one is at the centre."""
+        chain, base = [], self._topics.base.base_frame
+        for link in self._tree.chain(frame.lstrip("/"), base):
+            chain.append(link)
+            if link.parent.rpartition("/")[2] in (base, "base_footprint") or link.parent == base:
+                (x, y, _), (a, b, c, d) = compose(chain)
+                heading = math.atan2(2 * (a * b + c * d), d * d + a * a - b * b - c * c)
+                if math.isfinite(x + y + heading):
+                    return Pose(x, y, heading), 1 if a * a + b * b < 0.5 else -1
+        return Pose(0.0, 0.0, 0.0), 1
+
+
+def _add(tree: TransformTree, message: Any, arrived: float) -> None:
+    for link in message.transforms:
+        header, at, q = link.header, link.transform.translation, link.transform.rotation
+        place = (at.x, at.y, at.z), (q.x, q.y, q.z, q.w)
+        stamp = header.stamp.sec, header.stamp.nanosec
+        parent, child = header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
+        tree.set(child, Transform(parent, *place, stamp, arrived))

@@ -16,7 +16,7 @@ import numpy as np
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
-from ros_dra.territory.ownership import OwnershipMap, owner_of
+from ros_dra.territory.ownership import OwnershipMap
 
 # In laps.
 OVERDUE = 3.0
@@ -66,6 +66,8 @@ class Rendezvous:
     ) -> None:
         self.absent: set[int] = set()
         """The robots that were waited for in vain. They may have crashed."""
+        self.unreachable: frozenset[int] = frozenset()
+        """The cells that it cannot drive to."""
         self._floor = floor
         self._robot = robot
         self._sure_range = max(0.8 * radio_range, floor.cell_size / 2)
@@ -125,7 +127,7 @@ class Rendezvous:
             and now - self._met_at.get(peer, 0) > _JUST_MET * self._period
             and (peer in urgent or self._is_due(now, here, ownership, peer, lap, uneven.get(peer)))
         ]
-        cells = {peer: ownership.owned(peer) for peer in due if ownership.sizes[peer]}
+        cells = {k: its for k in due if len(its := self._reachable(ownership.owned(k)))}
         if cells:
             pressing = [peer for peer in cells if peer in urgent]
             if pressing:
@@ -185,22 +187,26 @@ class Rendezvous:
             if trip.waiting:
                 trip.target = None
         if trip.waiting:
-            if trip.wait <= 0 or not ownership.sizes[trip.peer]:
+            cells = self._reachable(ownership.owned(trip.peer))
+            if trip.wait <= 0 or not len(cells):
                 self._fail(now, trip.peer, ownership, trip.lap)
                 self._end_trip(now, trip, found=False)
                 return None
-            if trip.target is None or owner_of(ownership.entries[trip.target]) != trip.peer:
-                trip.target = self._best_vantage(ownership.owned(trip.peer), here)
+            if trip.target is None or trip.target not in cells:
+                trip.target = self._best_vantage(cells, here)
             # The wait counts from arrival. A robot that cannot get there must give up too.
             trip.wait -= self._period * (1.0 if here == trip.target else 0.1)
         return trip.target
 
     def _search(self, trip: _Trip, here: int) -> None:
-        cells = trip.unsearched
+        cells = self._reachable(trip.unsearched)
         trip.unsearched = cells = cells[self._distances(here, cells) > self._sure_range]
-        target = trip.target
+        target = None if trip.target in self.unreachable else trip.target
         if target is None or not (self._distances(target, cells) <= self._sure_range).any():
             trip.target = self._best_vantage(cells, here) if len(cells) else None
+
+    def _reachable(self, cells: Ints) -> Ints:
+        return cells[~np.isin(cells, list(self.unreachable))] if self.unreachable else cells
 
     def _best_vantage(self, cells: Ints, here: int) -> int:
         """One of the cells, with many of the others in range for the way there."""

@@ -3,13 +3,16 @@
 import math
 from collections import deque
 from functools import partial
+from itertools import pairwise
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph
+from ros_dra.patrol.avoidance import Avoidance
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.corner_rounding import rounding
 from ros_dra.patrol.lap_timer import LapTimer
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.route import Route
 from ros_dra.patrol.route_progress import RouteProgress
 from ros_dra.patrol.speed_profile import BRAKING
@@ -45,6 +48,8 @@ class RoutePlanner:
         """The metres of route that the base needs before it."""
         self.visits: VisitCheck | None = None
         """With none, the base is trusted to pass every point of its route."""
+        self.avoidance: Avoidance | None = None
+        """For a robot that has a range sensor."""
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph else None)
@@ -70,7 +75,12 @@ class RoutePlanner:
         return self.tour.stretch * self._timer.present
 
     def drive(
-        self, now: float, position: Point | None, speed: float, destination: int | None
+        self,
+        now: float,
+        position: Point | None,
+        speed: float,
+        destination: int | None,
+        scan: Scan | None = None,
     ) -> None:
         """Keep the route a little ahead of the robot: along the tour, or to ``destination``."""
         if position is None:
@@ -82,6 +92,12 @@ class RoutePlanner:
             self.tour.change_speed(now, speed)
             self._timer = LapTimer()
         head = self._keep_up(now, position, speed)
+        if self.avoidance and scan is not None:
+            head = self.cell = self._avoid(self.avoidance, now, position, scan, head, destination)
+            if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
+                self._stalled_for = 0.0
+                return
+            destination = None if destination in self.tour.unreachable else destination
         ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
         if self._body:  # room to brake, short of the arc at the last point
             braking = speed**2 / (2 * BRAKING * self._body.acceleration)
@@ -110,6 +126,31 @@ class RoutePlanner:
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""
         self.cell = None
+
+    def _avoid(
+        self,
+        avoidance: Avoidance,
+        now: float,
+        position: Point,
+        scan: Scan,
+        head: int,
+        destination: int | None,
+    ) -> int:
+        """Take a detour if one is due. Return the cell where the route then ends."""
+        costs, coming = self.tour.costs, self.route.points[1:]
+        detour = avoidance.detour(now, position, scan, coming, head, destination, self.skipped)
+        if detour or costs is not self.tour.costs:
+            self._way.clear()
+        if detour is None:
+            return head
+        self._progress.restart([position, *detour.approach])
+        for a, b in pairwise(detour.cells):
+            self._progress.extend(self.floor.leg(a, b), math.nan)
+        self._committed.extend(detour.cells)
+        self._stalled_for = 0.0
+        if self.visits:
+            self.visits.restart()
+        return detour.cells[-1]
 
     def _cell_before(self, head: int) -> int | None:
         last = self._committed

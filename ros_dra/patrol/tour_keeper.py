@@ -1,8 +1,11 @@
 """Keep a robot's tour up to date with its territory, and know which cell is due next."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 
-from ros_dra.arrays import Point
+import numpy as np
+
+from ros_dra.arrays import Ints, Point
+from ros_dra.floor.blocked_edges import Edge, largest_region, regions, without_edges
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.floor.shortest_paths import nearest_of
@@ -31,6 +34,12 @@ class TourKeeper:
         self.lap = LapPlan(0.0, {})
         self.stretch = 1.0
         """The planned lap over the time that its cells would take in one line at full speed."""
+        self.unreachable: frozenset[int] = frozenset()
+        """The cells of the whole floor that obstacles cut off from the robot."""
+        self.whole_floor = self._floor
+        self._regions = np.zeros(len(self._floor), np.int64)
+        self._blocked: Collection[Edge] = frozenset()
+        self._rerouted = False
         self._duty: frozenset[int] = frozenset()
         self._changed_at: float | None = None
         self._planned_for: frozenset[int] = frozenset()  # the cells at the last whole new tour
@@ -47,18 +56,45 @@ class TourKeeper:
         self.costs = TravelCosts(self._floor, self._body, speed)
         self._changed_at, self._planned_for = now, frozenset()
 
+    def block(self, now: float, edges: Collection[Edge], at_hand: Iterable[int]) -> None:
+        """Do without some edges. ``at_hand`` are cells that the robot can drive straight to."""
+        if changed := edges != self._blocked:
+            self._blocked, self._floor = edges, without_edges(self.whole_floor, edges)
+            self.costs = TravelCosts(self._floor, self._body, self.costs.speed)
+            self._regions = regions(self._floor)
+        own = largest_region(self._regions, at_hand)
+        if own is None:  # it is hemmed in for now, so it cannot tell
+            own = largest_region(self._regions, set(range(len(self._floor))) - self.unreachable)
+        unreachable = frozenset(np.flatnonzero(self._regions != own).tolist())
+        if changed or unreachable != self.unreachable:
+            self.unreachable = unreachable
+            self._changed_at, self._rerouted = self._changed_at or now, True
+
+    def region_of(self, cell: int) -> Ints:
+        """The cells that a robot on this one could reach, once some edges are blocked."""
+        return np.flatnonzero(self._regions == self._regions[cell])
+
     def swept(self, now: float, cell: int) -> None:
         """Note that the route passes a cell."""
         if cell in self._swept_at:
             self._swept_at[cell] = now
 
-    def due(self, now: float, here: int, skipped: Container[int]) -> int:
-        """The next cell to drive to, or ``here`` if there is no other."""
-        if self._changed_at is not None and (now > self._changed_at + _SETTLE or not self.cells):
+    def due(self, now: float, here: int, skipped: Container[int], anywhere: bool = False) -> int:
+        """The next cell to drive to, or else ``here``. With ``anywhere``, that may be next too."""
+        if (
+            self._changed_at is not None
+            and (now > self._changed_at + _SETTLE or not self.cells)
+            and here not in self.unreachable
+        ):
             self._replan(now, here)
         for _ in self.cells:
             cell = self.cells[self._next]
-            if cell != here and cell in self._duty and cell not in skipped:
+            if (
+                (anywhere or cell != here)
+                and cell in self._duty
+                and cell not in skipped
+                and cell not in self.unreachable
+            ):
                 return cell
             self._next = (self._next + 1) % len(self.cells)
         return here
@@ -73,7 +109,7 @@ class TourKeeper:
 
     def _replan(self, now: float, here: int) -> None:
         """The cells that have waited longest stay first."""
-        duty, costs = self._duty, self.costs
+        duty, costs = self._duty - self.unreachable, self.costs
         waiting = self.cells[self._next :] + self.cells[: self._next]
         self.cells = plan_tour(costs, duty, waiting)
         unknown = now - self.lap.seconds / 2
@@ -81,7 +117,11 @@ class TourKeeper:
         telling = len(duty) >= FEWEST_CELLS
         if not waiting:
             self._planned_for = duty
-        elif self._body and telling and len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty):
+        elif (
+            self._body
+            and telling
+            and (self._has_detours() or len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty))
+        ):
             self.cells, self._planned_for = replan_tour(costs, self.cells, self._swept_at), duty
         walk = costs.walk(self.cells)
         if self._graph and self._body:
@@ -90,6 +130,11 @@ class TourKeeper:
                 self.stretch = self.lap.seconds * costs.speed / (len(duty) * self._floor.cell_size)
         else:  # its tour is as long as its cells in one line, to within a few per cent
             self.lap = plan_point_lap(self._floor, costs.speed, walk)
-        self._changed_at, self._next = None, 0
+        self._changed_at, self._next, self._rerouted = None, 0, False
         if duty and duty.isdisjoint(waiting):
             self._next = self.cells.index(nearest_of(self._floor, here, duty)[-1])
+
+    def _has_detours(self) -> bool:
+        """Whether obstacles have made the old order of the cells much slower."""
+        straight = len(self.cells) * self._floor.cell_size
+        return self._rerouted and self.costs.lap_cost(self.cells) > 1.06 * self.stretch * straight

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ros_dra.scenario.model import Event, RobotSpec
+from ros_dra.scenario.boxes import Box
+from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
 
 Caption = tuple[float, str]
 """An event's time, and the event in words."""
@@ -25,6 +26,12 @@ class EventLog:
     def add(self, event: Event) -> None:
         """Take in the next event."""
         at, robot, key, value = event
+        if key in BOX_KEYS:
+            left, bottom, right, top = Box.parse(str(value))
+            place = f"{(left + right) / 2:.1f},{(bottom + top) / 2:.1f}"
+            change = "is blocked" if key == "block" else "is clear again"
+            self.note(at, f"the floor at {place} {change}, and no robot is told")
+            return
         what = value if isinstance(value, str) else f"{value:g}"
         change = what if key == "action" else f"{key.replace('_', ' ')} {what}"
         if robot is not None and key == "speed":

@@ -40,6 +40,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
         "duration": scenario.duration,
         "time_scale": scenario.time_scale,
         "bounds": [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()],
+        "bodies": bool(floor) and any(robot.body for robot in scenario.robots),
         "cell_size": scenario.sweep_width,
         "plan": plan and _pack_plan(plan),
     }
@@ -57,28 +58,32 @@ def frame_of(sample: Sample | WatchSample) -> Json:
     """One moment. ``owners`` is runs of cells: their lengths, then their owners."""
     if isinstance(sample, WatchSample):
         return _watched_frame(sample)
-    truth, optimality, owners, laps, asked_speeds = sample
-    return {
-        "time": truth.time,
-        "positions": [[round(x, 2), round(y, 2)] for x, y in truth.positions],
-        "running": [int(on) for on in truth.running],
-        "active": [int(on) for on in optimality.active],
-        "speeds": rounded(truth.speeds, 4),
-        "asked_speeds": rounded(asked_speeds, 4),
-        "laps": None if laps is None else rounded(laps, 4),
-        "shares": rounded(optimality.shares, 5),
-        "optimal_shares": rounded(optimality.optimal_shares, 5),
-        "links": _pack_links(truth.links),
-        "link_count": len(truth.links),
-        "range": truth.radio.range,
-        "loss": truth.radio.loss,
-        "demand": optimality.demand,
-        "total": rounded([math.fsum(optimality.shares) + optimality.in_transit], 12)[0],
-        "in_transit": rounded([optimality.in_transit], 4)[0],
-        "shortfall": rounded([optimality.shortfall], 4)[0],
-        "cost_gap": rounded([optimality.cost_gap], 3)[0],
-        "owners": _pack_owners(owners),
-    }
+    truth, optimality, owners, laps, asked_speeds, unreachable = sample
+    return (
+        {
+            "time": truth.time,
+            "positions": [[round(x, 2), round(y, 2)] for x, y in truth.positions],
+            "running": [int(on) for on in truth.running],
+            "active": [int(on) for on in optimality.active],
+            "speeds": rounded(truth.speeds, 4),
+            "asked_speeds": rounded(asked_speeds, 4),
+            "laps": None if laps is None else rounded(laps, 4),
+            "shares": rounded(optimality.shares, 5),
+            "optimal_shares": rounded(optimality.optimal_shares, 5),
+            "links": _pack_links(truth.links),
+            "link_count": len(truth.links),
+            "range": truth.radio.range,
+            "loss": truth.radio.loss,
+            "demand": optimality.demand,
+            "total": rounded([math.fsum(optimality.shares) + optimality.in_transit], 12)[0],
+            "in_transit": rounded([optimality.in_transit], 4)[0],
+            "shortfall": rounded([optimality.shortfall], 4)[0],
+            "cost_gap": rounded([optimality.cost_gap], 3)[0],
+            "owners": _pack_owners(owners),
+        }
+        | ({"boxes": truth.boxes} if truth.boxes else {})
+        | ({"unreachable": unreachable} if unreachable else {})
+    )
 
 
 def _watched_frame(sample: WatchSample) -> Json:

@@ -17,9 +17,9 @@ from ros_dra.report.summary import results
 from ros_dra.report.watch_recorder import WatchRecorder, WatchSample
 from ros_dra.scenario.events import read_event
 from ros_dra.scenario.fields import Fields
-from ros_dra.scenario.model import Event
+from ros_dra.scenario.model import BOX_KEYS, Event
 
-_CONTROLS = ("robot", "action", "speed", "actual_speed", "range", "loss", "at")
+_CONTROLS = ("robot", "action", "speed", "actual_speed", "range", "loss", "at", *BOX_KEYS)
 _LEAST_INTERVAL, _INTERVAL_PER_ROBOT = 0.05, 0.001  # real seconds between frames
 _TIMEOUT = 3.0
 
@@ -125,7 +125,9 @@ class LiveView:
             raise InputError('control: send an object, such as {"range": 3}.') from error
         team = self._prepared.team
         fields = Fields(entry, "control", _CONTROLS)
-        for event in read_event(fields, list(team.names), team.floor is not None):
+        for event in read_event(
+            fields, self._prepared.scenario.robots, team.floor is not None, team.names
+        ):
             self._on_control(event)
 
 

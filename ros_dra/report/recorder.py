@@ -28,6 +28,8 @@ class Sample(NamedTuple):
     laps: list[float | None] | None
     """Each robot's lap time at its present pace, while it is at work. None with no map."""
     asked_speeds: tuple[float, ...]
+    unreachable: tuple[int, ...] = ()
+    """The cells that the robots on duty for them have found to be cut off."""
 
     @property
     def tick(self) -> int:
@@ -81,8 +83,10 @@ class Recorder(Recording[Sample]):
             owners = OwnershipMap(self.duty.owners).runs
             states = zip(self.states, optimality.active, strict=True)
             laps = [state.lap if state and active else None for state, active in states]
-        truth = self.truth._replace(turns=[])
-        return Sample(truth, optimality, owners, laps, self.event_log.asked_speeds)
+        truth = self.truth._replace(turns=[], scans=())
+        running = (s for s, on in zip(self.states, truth.running, strict=True) if s and on)
+        unreachable = tuple(cell for state in running for cell in state.unreachable)
+        return Sample(truth, optimality, owners, laps, self.event_log.asked_speeds, unreachable)
 
     def owners(self) -> Ints | None:
         """Each cell's owner at the latest tick, or -1. None with no map."""

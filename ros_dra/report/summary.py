@@ -10,6 +10,7 @@ from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats
 from ros_dra.report.recorder import Recorder
 from ros_dra.report.track import driven_laps, longest_waits
+from ros_dra.report.unreachable import unreachable_cells
 from ros_dra.report.watch_recorder import WatchRecorder
 from ros_dra.report.watch_summary import summarise_watch
 from ros_dra.territory.connectivity import count_strays
@@ -26,9 +27,13 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
 
 
 def revisit_times(recorder: Recorder) -> Floats | None:
-    """Each cell's longest wait in the last third of the run so far."""
+    """Each cell's longest wait in the last third of the run, or 0 if no robot can get there."""
     floor, end = recorder.prepared.team.floor, recorder.truth.time
-    return longest_waits(floor, recorder.track_rows(), 2 * end / 3, end) if floor else None
+    if floor is None:
+        return None
+    waits = longest_waits(floor, recorder.track_rows(), 2 * end / 3, end)
+    waits[unreachable_cells(recorder.prepared, recorder.truth)] = 0.0
+    return waits
 
 
 def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
@@ -48,6 +53,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         ]
         laps = driven_laps(floor, recorder.track_rows(), duty.owners, len(team.names))
         contiguous = 1 - count_strays(floor, duty.owners + 1) / len(floor)
+    unreachable = len(unreachable_cells(recorder.prepared, truth))
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
         rule = asdict(scenario.rule) | {"step": team.rule.step}
@@ -85,5 +91,9 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "connected_fraction": recorder.connected_ticks / recorder.ticks,
         "window": connectivity_window(recorder.contacts(), active, 0.0, truth.time),
         "revisit_worst": None if waits is None else float(waits.max()),
-        "revisit_ideal": len(floor) * floor.cell_size / speed if floor and speed else None,
+        "revisit_ideal": (len(floor) - unreachable) * floor.cell_size / speed
+        if floor and speed
+        else None,
+        "collisions": truth.collisions,
+        "unreachable": unreachable * floor.cell_size**2 if floor else None,
     }

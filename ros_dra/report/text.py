@@ -53,6 +53,10 @@ def summary_text(summary: dict[str, Any]) -> str:
     ]
     if on_map:
         lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no robot on duty")
+    if area := summary.get("unreachable"):
+        lines.append(f"blocked   no robot can get to {area:g} m2, which the revisit leaves out")
+    if count := summary.get("collisions"):
+        lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
     if (ideal := summary["revisit_ideal"]) and summary["duration"] < 2 * ideal:
         lines.append(f"revisit   an ideal lap takes {ideal:.0f} s; to measure it, run for several")
     elif ideal:

@@ -10,9 +10,12 @@ import numpy as np
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.patrol.avoidance import Avoidance
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.rendezvous import LATER, SOON, Rendezvous
 from ros_dra.patrol.route_planner import RoutePlanner
 from ros_dra.robot.capabilities import Capabilities
+from ros_dra.robot.cut_off import CutOff
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.territory.border_flows import AreaTarget
 from ros_dra.territory.handover import FRESH, NOBODY, Contact, Handover, TerritorySummary
@@ -77,6 +80,8 @@ class CoverageController:
         radio_range, period = team.radio_range, team.period
         driven = team.driving_graph if own.body else floor
         self.patrol = RoutePlanner(driven, own.body, own.speed, period)
+        self._team = team
+        self._body = own.body
         self.request_within = FRESH
         """A hand-over is requested only of a peer that was heard within this many steps."""
         self._has_body = own.body is not None
@@ -90,6 +95,7 @@ class CoverageController:
         self._range = radio_range
         self._period = period
         self._handover = Handover(floor, robot, ownership)
+        self._cut_off = CutOff(self.patrol.tour, self._handover)
         self._sync = OwnershipSync()
         self._steps = 0
         self._accepted_for: tuple[OwnershipMap, frozenset[int]] | None = None
@@ -115,10 +121,20 @@ class CoverageController:
         return int(self.ownership.sizes[self._robot]) * self._floor.cell_size**2
 
     @property
+    def unreachable(self) -> tuple[int, ...]:
+        """The cells of its territory that obstacles cut off from it."""
+        return self._cut_off.cells
+
+    @property
+    def swept_area(self) -> float:
+        """Its area without those."""
+        return max(self.area - len(self.unreachable) * self._floor.cell_size**2, 0.0)
+
+    @property
     def lap_time(self) -> float:
         """The seconds that those cells take, as planned and then measured."""
         rate = self.patrol.tour.costs.speed * self._floor.cell_size
-        return self.area * self.patrol.stretch / rate
+        return self.swept_area * self.patrol.stretch / rate
 
     @property
     def present_lap_time(self) -> float:
@@ -157,17 +173,24 @@ class CoverageController:
             if contact.mutual and not contact.age:
                 self.rendezvous.met(now, peer)
                 self._gradient_when_met[peer] = self._gradients[0]
+        self.rendezvous.unreachable = self.patrol.tour.unreachable
+        takers = {peer for peer in contacts if peer in team and team[peer].max_cells}
+        cut_off = self._cut_off.hand_over(contacts, takers)
         replanning = (self._steps + self._robot) % _REPLAN_STEPS == 0
         partner = contacts.get(handover.requesting)
         if replanning or (partner is not None and partner.summary.accepting == self._robot):
-            self._revise_plan(membership)
+            self._revise_plan(membership, cut_off)
         if replanning and self.patrol.cell is not None:
             self._choose_trip(now, self.patrol.cell, team, retired)
-        handover.step(contacts, self._plan.repartitions, self.request_within)
+        handover.step(
+            {k: c for k, c in contacts.items() if k not in cut_off},
+            self._plan.repartitions,
+            self.request_within,
+        )
         digests = {peer: c.summary.digest for peer, c in contacts.items() if c.age <= _REPLAN_STEPS}
         return self._sync.next_delta(self.ownership, digests, (self._robot, handover.partner))
 
-    def drive(self, position: Point | None, speed: float) -> None:
+    def drive(self, position: Point | None, speed: float, scan: Scan | None = None) -> None:
         """Extend the route. This ends a step."""
         now = self._steps * self._period
         self._steps += 1
@@ -175,7 +198,12 @@ class CoverageController:
         if self._assigned is not self.territory:
             self._assigned = self.territory
             self.patrol.tour.assign(now, frozenset(self.territory.cells().tolist()))
-        self.patrol.drive(now, position, speed, self._destination(now, speed, contacts))
+        if scan is not None and self.patrol.avoidance is None:
+            radius = self._team.radius_of(self._body)
+            self.patrol.avoidance = Avoidance(
+                self.patrol.tour, self._team.walls, self._robot, radius, self._period
+            )
+        self.patrol.drive(now, position, speed, self._destination(now, speed, contacts), scan)
 
     def _destination(self, now: float, speed: float, contacts: Mapping[int, Contact]) -> int | None:
         here = self.patrol.cell
@@ -200,8 +228,8 @@ class CoverageController:
             and not self.rendezvous.came_for(now, self._handover.partner)
         )
 
-    def _revise_plan(self, membership: MembershipView) -> None:
-        absent, futile = frozenset(self.rendezvous.absent), self._handover.futile()
+    def _revise_plan(self, membership: MembershipView, cut_off: frozenset[int]) -> None:
+        absent, futile = cut_off | self.rendezvous.absent, self._handover.futile()
         inputs = self.ownership, membership.revision, absent, futile
         if inputs != self._planned_for:
             self._planned_for = inputs

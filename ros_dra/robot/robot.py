@@ -10,6 +10,7 @@ from ros_dra.allocation.costs import Cost, Limits, Quadratic
 from ros_dra.allocation.message import Message
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.route import Route
 from ros_dra.robot.allocation_state import AllocationState
 from ros_dra.robot.capabilities import Capabilities, battery_derating
@@ -36,6 +37,7 @@ NONCE_BITS = 32
 """An incarnation number is a generation count, above this many random bits."""
 
 _INBOX = 1024
+_IDLE_DEAD_BAND = 0.02  # of the territory
 _COMMAND_LIFETIME = 60.0  # seconds
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
 
@@ -73,6 +75,7 @@ class Robot:
         self._steps = 0
         self._commanded_at = self.serial
         self._battery = self._derating = 1.0
+        self._idle_area = 0.0
         self._dead_band = LapDeadBand(team.period, team.floor.cell_size**2 if team.floor else 1.0)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
         self._allocation = AllocationState(
@@ -108,15 +111,17 @@ class Robot:
         territory = self.coverage.territory if self.coverage else None
         duty = agent.ledger.duty * agent.quantum
         lap = self.coverage.present_lap_time if self.coverage else None
-        return State(
-            ledger, territory, share, duty, agent.cost, agent.limits, self.peers.heartbeats, lap
-        )
+        cut_off = self.coverage.unreachable if self.coverage else ()
+        terms = agent.cost, agent.limits
+        return State(ledger, territory, share, duty, *terms, self.peers.heartbeats, lap, cut_off)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
         self._inbox.append(packet)
 
-    def step(self, stamp: float, position: Point | None = None) -> list[Packet]:
+    def step(
+        self, stamp: float, position: Point | None = None, scan: Scan | None = None
+    ) -> list[Packet]:
         """Take one step, and return the packets to broadcast. ``stamp`` only labels them."""
         self._steps += 1
         packets: list[Packet] = []
@@ -129,7 +134,9 @@ class Robot:
         self._inbox.clear()
         if self.coverage:
             speed = self.capabilities.speed if self._battery else 0.0
-            self.coverage.drive(position if self.own.status != Status.RETIRED else None, speed)
+            self.coverage.drive(
+                position if self.own.status != Status.RETIRED else None, speed, scan
+            )
             self._follow_lap_time(self.coverage)
         return packets if packets and self._save() else []
 
@@ -317,11 +324,18 @@ class Robot:
     def _follow_lap_time(self, coverage: CoverageController) -> None:
         laps = (record.lap for record in self.membership.members.values())
         share, stretch = self._allocation.agent.share, coverage.patrol.stretch
-        if self._dead_band.update(stretch, coverage.area, share, coverage.lap_time, laps):
+        idle = coverage.area - coverage.swept_area
+        changed = self._dead_band.update(
+            stretch, coverage.swept_area, share - idle, coverage.lap_time, laps
+        )
+        if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * coverage.area * bool(idle):
+            self._idle_area = idle
             self._update_cost_and_limits()
 
     def _cost_and_limits(self) -> tuple[Cost, Limits]:
-        cost = self.capabilities.cost or Quadratic(1 / (2 * self._sweep_rate))
+        """The gradient is the lap time, in which cells that are cut off count for nothing."""
+        rate = self._sweep_rate
+        cost = self.capabilities.cost or Quadratic(1 / (2 * rate), 0.0 - self._idle_area / rate)
         return cost, self.capabilities.limits
 
     def _update_cost_and_limits(self) -> None:

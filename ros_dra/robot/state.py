@@ -37,3 +37,5 @@ class State(NamedTuple):
     """How many heartbeats it has accepted since it started."""
     lap: float | None = None
     """The seconds that its territory takes at its present pace. With no map there is none."""
+    unreachable: tuple[int, ...] = ()
+    """The cells of its territory that it has found to be cut off."""

@@ -10,7 +10,9 @@ from ros_dra.allocation.ledger import Ledger
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
 from ros_dra.floor.occupancy_grid import Occupancy
+from ros_dra.floor.open_floor import PixelSet, open_floor
 from ros_dra.floor.wall_distance import WallDistance
+from ros_dra.patrol.body import Body
 from ros_dra.territory.ownership import OwnershipMap
 
 
@@ -45,6 +47,26 @@ class TeamConfig:
         if self.floor is None or self.occupancy is None:
             return 0.0
         return self.floor.free_space.frame.turn_from(self.occupancy)
+
+    def radius_of(self, body: Body | None) -> float:
+        """A body with no radius of its own is as large as the routes allow.
+
+        They keep ``robot_radius`` less a pixel from a wall, and on a coarse map half of it.
+        """
+        wanted, pixel = self.robot_radius, self.occupancy.resolution if self.occupancy else 0.0
+        return (body and body.radius) or max(wanted - pixel, min(wanted, pixel) / 2)
+
+    @cached_property
+    def walls(self) -> PixelSet:
+        """What a range sensor cannot see through."""
+        assert self.occupancy
+        return PixelSet(self.occupancy.occupied, self.occupancy)
+
+    @cached_property
+    def open_floor(self) -> PixelSet:
+        """Where a point of a scan is an obstacle."""
+        assert self.occupancy
+        return open_floor(self.occupancy)
 
     @cached_property
     def signal_size(self) -> int:

@@ -1,13 +1,15 @@
 """Read a scenario's events."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ros_dra.errors import InputError, suggest
 from ros_dra.patrol.body import Body
 from ros_dra.robot.capabilities import MAX_SPEED, Capabilities, is_built_in
+from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
 from ros_dra.scenario.fields import Fields, faults_at
-from ros_dra.scenario.model import Event, RobotSpec
+from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
 from ros_dra.scenario.robots import read_cost, read_robot
 from ros_dra.territory.ownership import MAX_ROBOTS
 
@@ -22,7 +24,7 @@ _ROBOT_RANGES = {
     "extra_demand": (-1e30, 1e30),
 }
 _ROBOT_KEYS = ("action", *_ROBOT_RANGES, "cost", "min", "max", "max_area")
-KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES)
+KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES, *BOX_KEYS)
 
 
 def read_events(
@@ -46,9 +48,12 @@ def read_events(
     capabilities = [Capabilities(robot.speed, robot.limits) for robot in robots]
     events: list[Event] = []
     acted: set[int] = set()
+    boxes: list[Box] = []
     for entry in entries:
-        for event in read_event(entry, names, on_map):
+        for event in read_event(entry, robots, on_map, names):
             events.append(event)
+            if event.key in BOX_KEYS:
+                boxes = _boxes_after(entry, event, boxes)
             if (robot := event.robot) is None:
                 continue
             if event.key == "action" and robot not in acted:
@@ -61,7 +66,21 @@ def read_events(
     return events
 
 
-def read_event(entry: Fields, names: list[str], on_map: bool) -> list[Event]:
+def _boxes_after(entry: Fields, event: Event, boxes: list[Box]) -> list[Box]:
+    box = Box.parse(str(event.value))
+    if event.key == "block":
+        if len(boxes) == MAX_BOXES:
+            raise entry.fault("block", f"there are {MAX_BOXES} boxes already. Unblock some first.")
+        return [*boxes, box]
+    left = [other for other in boxes if not box.holds_centre_of(other)]
+    if left == boxes:
+        raise entry.fault("unblock", "no box is there by then. Give the corners of a 'block'.")
+    return left
+
+
+def read_event(
+    entry: Fields, robots: Sequence[RobotSpec], on_map: bool, names: Sequence[str]
+) -> list[Event]:
     """One event for each thing that an entry changes."""
     at = entry.number("at", None, 0, 1e9)
     events = [
@@ -69,11 +88,16 @@ def read_event(entry: Fields, names: list[str], on_map: bool) -> list[Event]:
         for key, bounds in RADIO_RANGES.items()
         if key in entry
     ]
+    for key in BOX_KEYS:
+        if key in entry:
+            if not (on_map and any(robot.body for robot in robots)):
+                raise entry.fault(key, "only a body on a map meets a box. Give a map and a 'body'.")
+            events.append(Event(at, None, key, read_box(entry, key).text))
     keys = [key for key in _ROBOT_KEYS if key in entry]
     if not keys and not events:
         raise InputError(f"{entry.place}: nothing changes. Add an action, or a speed or the like.")
     if "robot" in entry and not keys:
-        raise entry.fault("robot", "the radio changes for the whole team. Name no robot.")
+        raise entry.fault("robot", "this changes for the whole team. Name no robot.")
     if keys:
         name = entry.text("robot")
         if name not in names:

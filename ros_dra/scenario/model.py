@@ -11,6 +11,7 @@ from ros_dra.patrol.body import Body
 from ros_dra.robot.capabilities import Capabilities, is_built_in, parse_cost
 
 FORMAT = 1
+BOX_KEYS = ("block", "unblock")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class RuleSpec:
 
 
 class Event(NamedTuple):
-    """One change at one time: to a robot, or with none to the radio."""
+    """One change at one time: to a robot, or with none to the radio or the floor."""
 
     at: float
     robot: int | None
@@ -95,3 +96,5 @@ class Scenario:
     retire_after: float | None
     grid_angle: float | None
     """Degrees from the map's rows to the grid of cells. None is to follow the walls."""
+    solid: bool = True
+    """Whether simulated bodies collide with each other."""

@@ -33,7 +33,7 @@ _MARGIN = 0.05  # metres beyond a named body's radius, since a robot may come a 
 
 _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
-    *("robots", "body", "radio", "events", "rule", "rate", "retire_after"),
+    *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after"),
     *("duration", "seed", "time_scale", "title", "format"),
 )
 
@@ -93,6 +93,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         rate=fields.number("rate", 2.0, 0.1, 50),
         retire_after=fields.optional("retire_after", 10, 1e9),
         grid_angle=read_grid_angle(fields, None if any(robot.body for robot in robots) else 0.0),
+        solid=fields.flag("solid") or "solid" not in fields,
     )
 
 

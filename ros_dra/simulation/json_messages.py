@@ -9,9 +9,11 @@ import numpy as np
 
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.arrays import Point
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.robot.capabilities import cost_text, parse_cost
 from ros_dra.robot.member_status import Status
 from ros_dra.robot.state import LedgerSnapshot, State
+from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.model import Event, Radio
 from ros_dra.simulation.world import WorldState
 from ros_dra.territory.ownership import Runs
@@ -29,6 +31,7 @@ class TickInput(NamedTuple):
     delay: float
     battery: float
     events: Sequence[Event]
+    scan: Scan | None = None
 
 
 def tick_inputs_of(truth: WorldState) -> list[TickInput]:
@@ -48,6 +51,7 @@ def tick_inputs_of(truth: WorldState) -> list[TickInput]:
             delay,
             battery,
             [event for event in told if event.robot == robot or event.value == "retire"],
+            truth.scans[robot],
         )
         for robot, battery in enumerate(truth.batteries)
     ]
@@ -63,12 +67,16 @@ def read_tick_input(text: str) -> TickInput:
     fields = _load(text)
     fields["position"] = tuple(fields["position"])
     fields["events"] = [Event(*event) for event in fields["events"]]
+    if fields.get("scan"):
+        fields["scan"] = Scan([tuple(point) for point in fields["scan"][0]])
     return TickInput(**fields)
 
 
 def write_truth(truth: WorldState, silent: Sequence[int], last: bool) -> str:
     """The text of ``/world``. The silent robots' processes have stopped answering."""
-    return _dump(truth._asdict() | {"radio": vars(truth.radio), "silent": silent, "last": last})
+    return _dump(
+        truth._asdict() | {"scans": (), "radio": vars(truth.radio), "silent": silent, "last": last}
+    )
 
 
 def read_truth(text: str) -> tuple[WorldState, list[int], bool]:
@@ -77,6 +85,7 @@ def read_truth(text: str) -> tuple[WorldState, list[int], bool]:
     silent, last = fields.pop("silent"), fields.pop("last")
     for key in ("positions", "links", "turns"):
         fields[key] = [tuple(row) for row in fields[key]]
+    fields["boxes"] = [Box(*box) for box in fields.get("boxes", ())]
     fields["radio"] = Radio(**fields["radio"])
     fields["events"] = [Event(*event) for event in fields["events"]]
     return WorldState(**fields), silent, last
@@ -95,6 +104,7 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             "duty": state.duty,
             "heard": state.heard,
             "lap": state.lap,
+            "unreachable": state.unreachable,
             "cost": cost_text(state.cost),
             "limits": [x if math.isfinite(x) else None for x in (limits.low, limits.high)],
             "books": {
@@ -141,6 +151,8 @@ class StateReader:
         if key == "limits":
             low, high = value
             return Limits(-math.inf if low is None else low, math.inf if high is None else high)
+        if key == "unreachable":
+            return tuple(value)
         if key == "books":
             links = {(row[0], row[1]): tuple(row[2:]) for row in value["links"]}
             return LedgerSnapshot(

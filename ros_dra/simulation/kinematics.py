@@ -11,7 +11,10 @@ from ros_dra.patrol.body import Body
 from ros_dra.patrol.dead_reckoning import approach
 from ros_dra.patrol.path_tracking import LATENCY, PERIOD, PathTracker
 from ros_dra.patrol.pose import Pose, Velocity
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.route import Route, WaypointQueue
+from ros_dra.patrol.safe_speed import REACTION, safe_speed
+from ros_dra.patrol.speed_profile import BRAKING
 from ros_dra.scenario.model import RobotSpec
 
 TrackPoint = tuple[float, float, float]
@@ -21,7 +24,7 @@ _TRACK_ERROR = 0.004  # metres between a curve and the straight lines of its tra
 
 
 class Base(ABC):
-    """Follows routes. Robots pass through each other."""
+    """Follows routes. ``Solids`` keeps those with a body apart."""
 
     def __init__(self, spec: RobotSpec, position: Point) -> None:
         self.position = position
@@ -30,6 +33,8 @@ class Base(ABC):
         """What the robot asks for."""
         self.actual_speed = spec.actual_speed
         self.battery = 1.0
+        self.scan: Scan | None = None
+        """What its range sensor sees. A point has none."""
         self.running = not spec.spare
         self._spec = spec
         self._charged_for = 0.0
@@ -52,7 +57,7 @@ class Base(ABC):
     def drive(self, now: float, period: float) -> list[TrackPoint]:
         """Move for a period. Return the points to join with straight lines to follow it."""
         points = list(self._move(now, period) if self.running and self.battery else self.mark(now))
-        self._use_battery(period)
+        self.use_battery(period)
         return points
 
     @abstractmethod
@@ -62,7 +67,7 @@ class Base(ABC):
     @abstractmethod
     def _move(self, now: float, period: float) -> Iterator[TrackPoint]: ...
 
-    def _use_battery(self, period: float) -> None:
+    def use_battery(self, period: float) -> None:
         """A flat robot charges where it stands, and drives on when it is full."""
         endurance = self._spec.endurance
         if endurance and self.running:
@@ -125,10 +130,19 @@ class DifferentialBase(Base):
     def __init__(self, spec: RobotSpec, body: Body, position: Point) -> None:
         super().__init__(spec, position)
         self.velocity = Velocity()
-        self._body = body
+        self.body = body
+        self.radius = 0.0
+        self.bumped = False
+        """Set it to take the last move back, and stop the base dead."""
         self._tracker = PathTracker(body)
         self._commands = deque([Velocity()] * round(LATENCY / PERIOD))
         self._roaming = Route(0, (position,))
+
+    @property
+    def stopping_distance(self) -> float:
+        """The room that it keeps before it at its present speed, which is twice what it needs."""
+        speed = self.velocity.forward
+        return 2 * speed * (REACTION + speed / (2 * BRAKING * self.body.acceleration))
 
     def follow(self, route: Route) -> None:
         self._tracker.follow(route)
@@ -148,8 +162,14 @@ class DifferentialBase(Base):
         return iter(())  # its track has a point at every tick already
 
     def _move(self, now: float, period: float) -> Iterator[TrackPoint]:
+        track: list[TrackPoint] = []
+        deque(self.moves(now, period, track), maxlen=0)
+        return iter(track)
+
+    def moves(self, now: float, period: float, track: list[TrackPoint]) -> Iterator[Point]:
+        """Move by one command at a time, and yield where it was before. It adds to the track."""
         body, tracker, commands, top_speed = (
-            self._body,
+            self.body,
             self._tracker,
             self._commands,
             self.top_speed,
@@ -160,20 +180,28 @@ class DifferentialBase(Base):
         pose = Pose(*self.position, self.heading)
         driven = turned = 0.0
         for k in range(steps):
-            commands.append(tracker.command(now + k * step, pose, self.speed))
+            speed = self.speed
+            if self.scan and self.scan.points:
+                speed = min(speed, safe_speed(pose, self.scan.points, self.radius, body))
+            commands.append(tracker.command(now + k * step, pose, speed))
             asked = commands.popleft()
             forward = approach(forward, min(asked.forward, top_speed), body.acceleration * step)
             turn = approach(turn, asked.turn, body.turn_acceleration * step)
             if forward and self._at_rest:
                 self._at_rest = False
-                yield now + k * step, pose.x, pose.y
-            pose = pose.moved(forward * step, turn * step)
+                track.append((now + k * step, pose.x, pose.y))
+            before, pose = pose.position, pose.moved(forward * step, turn * step)
+            self.position = pose.position
+            yield before
+            if self.bumped:
+                pose, forward, self.bumped = Pose(*before, pose.heading), 0.0, False
+                self.position = before
             driven, turned = driven + forward * step, turned + abs(turn) * step
             if not self._at_rest and (
                 not forward or k == steps - 1 or driven * turned > 8 * _TRACK_ERROR
             ):
                 self._at_rest, driven, turned = not forward, 0.0, 0.0
-                yield now + (k + 1) * step, pose.x, pose.y
+                track.append((now + (k + 1) * step, pose.x, pose.y))
         self.position, self.heading = pose.position, math.remainder(pose.heading, math.tau)
         self.velocity = Velocity(forward, turn)
 

@@ -42,9 +42,9 @@ class Simulation:
             truth = world.truth
             tick, loss, delay = truth.tick, truth.radio.loss, truth.radio.delay / self._period
             sent = [
-                simulated.step(tick, position, battery, truth.events)
-                for simulated, position, battery in zip(
-                    robots, truth.positions, truth.batteries, strict=True
+                simulated.step(tick, position, battery, truth.events, scan)
+                for simulated, position, battery, scan in zip(
+                    robots, truth.positions, truth.batteries, truth.scans, strict=True
                 )
             ]
             for a, b in truth.links:

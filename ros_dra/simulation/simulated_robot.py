@@ -7,6 +7,7 @@ from random import Random
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.lossy_channel import LossyChannel
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.journal import Journal, MemoryJournal
 from ros_dra.robot.packets import Packet
@@ -53,7 +54,12 @@ class SimulatedRobot:
         return self.robot.state if self.started else None
 
     def step(
-        self, tick: int, position: Point, battery: float, events: Sequence[Event]
+        self,
+        tick: int,
+        position: Point,
+        battery: float,
+        events: Sequence[Event],
+        scan: Scan | None = None,
     ) -> list[Packet]:
         """Run one tick, and return the packets to broadcast."""
         for event in events:
@@ -64,7 +70,7 @@ class SimulatedRobot:
         for packet in arrivals:
             self.robot.receive(packet)
         self.robot.set_battery_level(battery)
-        return self.robot.step(tick * self.robot.team.period + self.clock_offset, position)
+        return self.robot.step(tick * self.robot.team.period + self.clock_offset, position, scan)
 
     def reboot(self, running: bool) -> None:
         """Forget all that is not in the journal. Then run on, or stay down."""

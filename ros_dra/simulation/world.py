@@ -1,15 +1,20 @@
 """The simulation's ground truth: where the robots are, and who is in range. No robot reads it."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
-from ros_dra.scenario.model import Event, Radio
+from ros_dra.patrol.range_scan import Scan
+from ros_dra.scenario.boxes import Box
+from ros_dra.scenario.fields import faults_at
+from ros_dra.scenario.model import BOX_KEYS, Event, Radio
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.kinematics import Base, anywhere, make_base
 from ros_dra.simulation.radio import Pair, links_among
+from ros_dra.simulation.solids import Solids
 
 
 class WorldState(NamedTuple):
@@ -28,6 +33,11 @@ class WorldState(NamedTuple):
     """Since the last tick: the points of the robots' tracks, as time, robot, x and y."""
     events: list[Event]
     """What has just happened."""
+    scans: Sequence[Scan | None] = ()
+    boxes: Sequence[Box] = ()
+    stopped: Sequence[int] = ()
+    """The solid robots that are switched off."""
+    collisions: int = 0
 
 
 class World:
@@ -44,6 +54,10 @@ class World:
             make_base(spec, start or anywhere(scenario.arena, self._random))
             for spec, start in zip(scenario.robots, prepared.starts, strict=True)
         ]
+        self._solids: Solids | None = None
+        if scenario.map and any(robot.body for robot in scenario.robots):
+            with faults_at(scenario.path):
+                self._solids = Solids(prepared.team, self.bases, scenario.solid)
         self.truth: WorldState = self._truth(
             0, [(0.0, k, *base.position) for k, base in enumerate(self.bases)]
         )
@@ -61,11 +75,11 @@ class World:
     def advance(self) -> WorldState:
         """Move everything on by one period."""
         scenario, now, period = self._prepared.scenario, self.truth.time, self._prepared.team.period
-        turns = []
-        for robot, base in enumerate(self.bases):
-            if not scenario.map:
-                base.roam(scenario.arena, self._random)
-            turns += [(t, robot, x, y) for t, x, y in base.drive(now, period)]
+        for base in () if scenario.map else self.bases:
+            base.roam(scenario.arena, self._random)
+        solids = self._solids
+        tracks = solids.drive(now, period) if solids else [b.drive(now, period) for b in self.bases]
+        turns = [(t, robot, x, y) for robot, track in enumerate(tracks) for t, x, y in track]
         self.truth = self._truth(self.truth.tick + 1, turns)
         return self.truth
 
@@ -74,7 +88,10 @@ class World:
         events = []
         while self._events and self._events[0].at <= time:
             events.append(event := self._events.popleft()._replace(at=time))
-            if event.robot is None:
+            if event.key in BOX_KEYS:
+                if self._solids:
+                    getattr(self._solids, event.key)(Box.parse(str(event.value)))
+            elif event.robot is None:
                 self._radio = replace(self._radio, **{event.key: event.value})  # type: ignore[arg-type]
             else:
                 turns += [(t, event.robot, x, y) for t, x, y in bases[event.robot].mark(time)]
@@ -85,9 +102,15 @@ class World:
         before = self.truth.links if tick else []
         links = links_among(positions, transmitting, self._radio, self._prepared.occupancy, before)
         speeds, batteries = [base.top_speed for base in bases], [base.battery for base in bases]
-        return WorldState(
+        truth = WorldState(
             tick, time, positions, running, speeds, batteries, links, self._radio, turns, events
         )
+        truth = truth._replace(scans=[base.scan for base in bases])
+        if solids := self._solids:
+            return truth._replace(
+                boxes=[*solids.boxes], stopped=solids.stopped, collisions=solids.collisions
+            )
+        return truth
 
 
 def _apply_event(base: Base, event: Event) -> None:

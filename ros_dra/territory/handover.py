@@ -120,6 +120,11 @@ class Handover:
         if len(taken):
             self.ownership = ownership.written(robot, (taken, robot))
 
+    def give(self, peer: int, cells: Ints) -> None:
+        """Pass on those of some cells that this robot owns, with no request."""
+        if len(own := cells[self.ownership.owners_of(cells) == self._robot]):
+            self.ownership = self.ownership.written(self._robot, (own, peer))
+
     def step(
         self, contacts: Mapping[int, Contact], repartitions: Mapping[int, int], fresh: int = FRESH
     ) -> None:

@@ -11,6 +11,7 @@ import pytest
 from chromium import *  # noqa: F403
 from chromium import expect
 from PIL import Image
+from teams import BODY
 from watching import Run, tint_of
 
 from ros_dra.report.live import LiveView
@@ -125,6 +126,31 @@ def test_each_control_changes_the_run(page, watch, tmp_path):
     page.fill("#range", "0")
     run.until(lambda: page.inner_text("#radio") == "0 links · range 0 m · loss 50%")
     assert (recorder.truth.radio.range, recorder.truth.radio.loss) == (0, 0.5)
+
+
+def test_a_drag_drops_a_box_whose_cells_turn_grey_and_a_click_removes_it(page, watch, tmp_path):
+    run = Run(tmp_path, body=BODY)
+    watch(run)
+    frame, recorder = page.locator("#map").bounding_box(), run.recorder
+
+    def move_to(across, down):
+        page.mouse.move(frame["x"] + across * frame["width"], frame["y"] + down * frame["height"])
+
+    def showing(colour):
+        return (np.abs(map_pixels(page) - np.array(colour)).max(axis=2) < 4).sum() > 100
+
+    move_to(0.6, 0.4)
+    page.mouse.down()
+    move_to(0.7, 0.6)
+    page.mouse.up()
+    run.until(lambda: recorder.truth.boxes and showing((0xB8, 0x72, 0x2C)))
+    run.until(lambda: run.step(20) and len(recorder.sample().unreachable) > 4)
+    run.until(lambda: showing((0x7B, 0x84, 0x94)))
+    move_to(0.65, 0.5)
+    page.mouse.down()
+    page.mouse.up()
+    run.until(lambda: not recorder.truth.boxes)
+    assert recorder.truth.collisions == 0
 
 
 def test_with_no_map_a_slowed_robot_is_told(page, watch, tmp_path):

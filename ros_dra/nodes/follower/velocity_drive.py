@@ -4,22 +4,27 @@ from collections import Counter
 from contextlib import suppress
 
 from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import OccupancyGrid
 from rclpy.publisher import Publisher
 
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, listeners
+from ros_dra.nodes.scan_input import ScanInput, to_pixel_set
+from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.path_tracking import OFF_ROUTE, PathTracker
 from ros_dra.patrol.pose import Pose, Velocity
 from ros_dra.patrol.route import Route
+from ros_dra.patrol.safe_speed import REACTION, safe_speed
 
 # More than the robot allows before it plans again, by what an arc cuts off a corner.
 _LOST = OFF_ROUTE + 0.15
+_WAIT_FOR_SCAN = 4  # refreshes
 _ZEROS = 20  # then an idle follower falls silent, so that a joystick can have the base
 
 
 class VelocityDrive:
-    """``cmd_vel``. It knows nothing of obstacles that are not on the map."""
+    """``cmd_vel``. It slows and stops for what the scan shows, if there is one."""
 
     def __init__(self, topics: BaseTopics, body: Body) -> None:
         self.counts: Counter[str] = Counter()
@@ -27,6 +32,10 @@ class VelocityDrive:
         self._node = topics.node
         self._body = body
         self._tracker = PathTracker(body)
+        self._radius = body.radius or 0.0
+        self._scans = ScanInput(topics, self._radius)
+        self._refreshes_without_scan = 0
+        self._node.create_subscription(OccupancyGrid, "open_floor", self._hear_floor, LATEST)
         self._route = Route()
         self._publisher: Publisher | None = None
         self._topic = self._kind = ""
@@ -39,6 +48,20 @@ class VelocityDrive:
         self._tracker.follow(route)
 
     def refresh(self) -> str | None:
+        self._scans.refresh()
+        self._refreshes_without_scan += self._topics.has_pose and not self._scans.topic
+        if self._refreshes_without_scan == _WAIT_FOR_SCAN:
+            self._refreshes_without_scan += 1
+            self._node.get_logger().warning(
+                f"nothing publishes {self._topics.either('scan')}, so nothing is avoided "
+                "that is not on the map (see --scan)"
+            )
+        return self._find_base() or (self._scans.problem() if self._route.points else None)
+
+    def _hear_floor(self, grid: OccupancyGrid) -> None:
+        self._scans.open_floor = to_pixel_set(grid) or self._scans.open_floor
+
+    def _find_base(self) -> str | None:
         topic, agreed, problem = listeners(self._topics)
         own = self._topics.candidates("cmd_vel")[0]
         if self._publisher is not None and self._topic not in (topic, own):
@@ -51,6 +74,12 @@ class VelocityDrive:
         return problem
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
+        if scan := self._scans.scan(pose):
+            if self._scans.problem():
+                self.stop(pose)
+                return
+            reaction = REACTION + self._scans.age
+            speed = min(speed, safe_speed(pose, scan.points, self._radius, self._body, reaction))
         velocity = self._tracker.command(now, pose, speed)
         if self._tracker.error > _LOST:  # it waits for a route that passes where it is
             self._tracker, velocity = PathTracker(self._body), Velocity()

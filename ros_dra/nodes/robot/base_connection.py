@@ -2,7 +2,7 @@
 
 import math
 
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
@@ -12,8 +12,10 @@ from ros_dra.floor.pose_check import why_impossible
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.battery_input import BatteryInput
 from ros_dra.nodes.conversions import to_path, to_time
+from ros_dra.nodes.scan_input import ScanInput, to_grid
 from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
+from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.route import Route
 from ros_dra.robot.team_config import TeamConfig
 
@@ -27,11 +29,18 @@ class BaseConnection:
     """
 
     def __init__(
-        self, node: Node, base: BaseOptions, team: TeamConfig, client: Node | None = None
+        self,
+        node: Node,
+        base: BaseOptions,
+        team: TeamConfig,
+        radius: float,
+        client: Node | None = None,
     ) -> None:
         topics = BaseTopics(client or node, base)
         self.poses = pose_source(topics)
         self.battery = BatteryInput(topics)
+        self._scans = ScanInput(topics, radius)
+        self._topics = topics
         self._team = team
         self._speeds = [n.create_publisher(Float64, "speed", LATEST) for n in (node, client) if n]
         self._speed_shown = math.nan
@@ -50,6 +59,18 @@ class BaseConnection:
         """Follow the ROS graph."""
         self.poses.refresh()
         self.battery.refresh()
+        if self._team.occupancy:
+            self._scans.refresh()
+        if self._scans.topic and self._scans.open_floor is None:  # the follower has no map
+            floor = self._scans.open_floor = self._team.open_floor
+            publisher = self._topics.node.create_publisher(OccupancyGrid, "open_floor", LATEST)
+            publisher.publish(to_grid(floor, self._topics.base.frame))
+
+    def scan(self) -> Scan | None:
+        """What the scanner sees now. A stale scan covers nothing, so nothing is forgotten by it."""
+        pose = self.poses.pose
+        scan = self._scans.scan(pose) if pose else None
+        return Scan(half_field=-1.0) if scan and self._scans.problem() else scan
 
     def locate(self) -> tuple[Point | None, str | None]:
         """The position, or why there is none. With no map, none is needed."""

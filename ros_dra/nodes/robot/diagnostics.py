@@ -35,6 +35,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         ]
     if skipped:
         problems.append(f"waypoints out of reach: {len(skipped)}")
+    if state.unreachable:
+        problems.append(f"cells cut off by obstacles: {len(state.unreachable)}")
     excess = max(0.0, state.ledger.held * team.quantum - state.limits.high)
     if excess > team.quantum:
         problems.append("holds more than its largest share, which nobody has taken")

@@ -52,7 +52,9 @@ class HardwareDriver:
         self._ticks = self._seconds = self._repeat_until = 0
         self._near: set[int] = set()
         self._said: set[str] = set()
-        self._base = BaseConnection(node, base, team, client)
+        self._base = BaseConnection(
+            node, base, team, team.radius_of(node.capabilities.body), client
+        )
         if coverage := self.robot.coverage:
             patrol = coverage.patrol
             patrol.least_ahead = _ROUTE_AHEAD.get(base.drive, patrol.least_ahead)
@@ -116,7 +118,7 @@ class HardwareDriver:
         position, _ = self._base.locate()
         if position:
             self._replan_if_off_route(position)
-        packets = robot.step(now, position)
+        packets = robot.step(now, position, self._base.scan())
         if packets and isinstance(packets[0], Heartbeat):
             self._heartbeat = packets[0]
             self._duplicate.sent(packets[0].header)

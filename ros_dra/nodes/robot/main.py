@@ -82,7 +82,11 @@ class RobotProcess:
             if self._base.drive != "route" and self._prepared.team.floor:
                 period = self._prepared.team.period
                 process = follower_process(
-                    self._namespace, self._options, self._body, period, ros_arguments
+                    self._namespace,
+                    self._options,
+                    replace(self._body, radius=self._prepared.team.radius_of(self._body)),
+                    period,
+                    ros_arguments,
                 )
                 follower = _Child(process, self._dds.original)
 

@@ -49,7 +49,11 @@ class SimulationDriver:
         tick_input = self._tick_input = read_tick_input(message.data)
         self._node.channel.listen_to(tick_input.peers)
         packets = self._simulated.step(
-            tick_input.tick, tick_input.position, tick_input.battery, tick_input.events
+            tick_input.tick,
+            tick_input.position,
+            tick_input.battery,
+            tick_input.events,
+            tick_input.scan,
         )
         self._node.publish(
             tick_input.tick, tick_input.tick * self._period, self._simulated.state, packets

@@ -129,7 +129,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
         try:
             data = json.loads(message.data, parse_int=str, parse_float=str, parse_constant=str)
             entry = Fields(data, EVENTS, KEYS, {"at": "0"})
-            for event in read_event(entry, list(team.names), team.floor is not None):
+            for event in read_event(
+                entry, self._prepared.scenario.robots, team.floor is not None, team.names
+            ):
                 self._world.inject(event)
         except InputError as error:
             self.get_logger().warning(str(error))

@@ -1,6 +1,7 @@
 // The picture under the robots: the floor plan, with its cells coloured by owner or by wait.
 
 const OTHER_PIXELS = ["#e9ecf1", "#ffffff", "#2a3342"]; // unknown, free and wall: -3, -2 and -1
+const CUT_OFF = "#7b8494";
 const HEAT = ["#fff7d6", "#fdc872", "#ee7b51", "#b5367a", "#4a1a70"]; // darker all the way
 
 const rgbOf = (hex) => [1, 3, 5].map((k) => parseInt(hex.slice(k, k + 2), 16));
@@ -27,7 +28,8 @@ class Ground {
 
   // Each of these two returns whether the picture has changed.
   paintOwners(frame, chosen) {
-    if (!this.#differs(JSON.stringify([frame.owners, frame.active, chosen]))) return false;
+    const content = [frame.owners, frame.active, frame.unreachable, chosen];
+    if (!this.#differs(JSON.stringify(content))) return false;
     const [lengths, robots] = frame.owners;
     const owners = robots.flatMap((robot, k) => Array(lengths[k]).fill(robot));
     const tints = this.run.names.map((_, robot) => {
@@ -37,10 +39,9 @@ class Ground {
     const { watched } = this.run.setting; // there a cell's owner may be unknown, but never absent
     const idle = owners.map((robot) => !frame.active[robot] && !(watched && robot < 0));
     const unowned = packed(watched ? [213, 217, 223] : [170, 178, 191]);
-    this.#paint(
-      owners.map((robot) => tints[robot] ?? unowned),
-      idle,
-    );
+    const colours = owners.map((robot) => tints[robot] ?? unowned);
+    for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
+    this.#paint(colours, idle);
     this.borders = this.#bordersOf(owners);
     return true;
   }
@@ -48,7 +49,7 @@ class Ground {
   paintWaits({ waits, low, high }) {
     if (!this.#differs("waits")) return false;
     this.#paint(
-      waits.map((wait) => packed(heatColour((wait - low) / (high - low)))),
+      waits.map((wait) => packed(wait ? heatColour((wait - low) / (high - low)) : rgbOf(CUT_OFF))),
       [],
     );
     this.borders = new Path2D();

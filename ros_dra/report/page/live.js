@@ -1,6 +1,8 @@
 // Follow a run through its server, and send the viewer's controls back.
 
 const HANDS_OFF = 1500; // milliseconds for which a slider that was moved is left where it is
+const LEAST_DRAG = 6; // pixels
+const THINNEST_BOX = 0.2; // metres
 
 class Live {
   #touched = {};
@@ -34,6 +36,7 @@ class Live {
       view.start(new LiveClock(run), "Live");
       if (run.setting.controls) {
         if (!run.setting.watched) this.#offerRadio(latest.range);
+        if (!run.setting.watched && run.setting.bodies) this.#offerBoxes();
         view.team.offerControls((control) => this.#send(control));
       }
     }
@@ -67,6 +70,27 @@ class Live {
     byId("controls").hidden = false;
   }
 
+  // A drag drops a box between its two ends, and a click on a box takes it away.
+  #offerBoxes() {
+    const { map, run } = this.view;
+    let from = null;
+    map.canvas.onpointerdown = (event) => {
+      from = map.place(event.offsetX, event.offsetY);
+    };
+    map.canvas.onpointerup = (event) => {
+      if (!from) return;
+      const [[x, y], [toX, toY]] = [from, map.place(event.offsetX, event.offsetY)];
+      from = null;
+      const boxes = run.frames.at(-1).boxes ?? [];
+      const hit = boxes.find((box) => box[0] <= x && x <= box[2] && box[1] <= y && y <= box[3]);
+      if (Math.hypot(toX - x, toY - y) * map.scale > LEAST_DRAG) {
+        const sides = (a, b) => [Math.min(a, b), Math.max(a, b, Math.min(a, b) + THINNEST_BOX)];
+        const [[left, right], [bottom, top]] = [sides(x, toX), sides(y, toY)];
+        this.#send({ block: [left, bottom, right, top].map((side) => side.toFixed(2)) });
+      } else if (hit) this.#send({ unblock: hit });
+    };
+  }
+
   async #send(control) {
     const request = { method: "POST", headers: { "Content-Type": "application/json" } };
     this.view.complaint = "";
@@ -83,6 +107,7 @@ class Live {
   async #end(replay, otherwise) {
     const unpacked = replay && (await unpackReplay(replay));
     byId("controls").hidden = true;
+    if (this.view) this.view.map.canvas.onpointerup = null;
     setText(byId("pace"), "");
     this.view?.team.offerControls(null);
     if (this.view) this.view.complaint = "";

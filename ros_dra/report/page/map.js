@@ -41,6 +41,10 @@ class MapView {
     return [this.origin[0] + this.scale * x, this.origin[1] - this.scale * y];
   }
 
+  place(x, y) {
+    return [(x - this.origin[0]) / this.scale, (this.origin[1] - y) / this.scale];
+  }
+
   robotAt(x, y) {
     const distances = this.spots.map((spot) =>
       spot ? Math.hypot(spot[0] - x, spot[1] - y) : Infinity,
@@ -63,6 +67,7 @@ class MapView {
       this.canvas.height / devicePixelRatio,
     );
     this.spots = heat ? [] : positions.map((position) => position && this.spot(position));
+    this.#drawBoxes(pen, (heat ? this.run.frames.at(-1) : frame).boxes ?? []);
     if (heat) return;
     this.#drawLinks(pen, frame);
     const placed = [...this.spots.keys()].filter((robot) => this.spots[robot]);
@@ -122,6 +127,14 @@ class MapView {
     pen.closePath();
     fill(pen, "#fff");
     stroke(pen, INK, 2);
+  }
+
+  #drawBoxes(pen, boxes) {
+    pen.beginPath();
+    for (const [left, bottom, right, top] of boxes)
+      pen.rect(...this.spot([left, top]), this.scale * (right - left), this.scale * (top - bottom));
+    fill(pen, "#b8722c");
+    stroke(pen, INK, 1.5);
   }
 
   #drawLinks(pen, frame) {

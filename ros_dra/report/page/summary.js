@@ -93,6 +93,10 @@ function figuresOf(summary, unit) {
       [seconds(worst), `the longest wait for a visit${against}`],
     );
   }
+  if (summary.unreachable)
+    figures.push([plainText(summary.unreachable) + unit, "cut off from every robot at the end"]);
+  if (summary.collisions)
+    figures.push([countText(summary.collisions, "collision"), "with a wall, a box or another robot"]);
   return figures;
 }
 

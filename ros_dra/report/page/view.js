@@ -30,6 +30,8 @@ class View {
       setText(byId("source"), `A real team, as heard from here${trust}`);
     }
     for (const entry of document.querySelectorAll(".on-map")) entry.hidden = !ground;
+    for (const entry of document.querySelectorAll(".bodies"))
+      entry.hidden = !run.setting.bodies || Boolean(watched);
     document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
     const { canvas } = this.map;
     canvas.onpointermove = (event) => this.#choose(this.map.robotAt(event.offsetX, event.offsetY));
@@ -70,12 +72,12 @@ class View {
   }
 
   #offerHeat(waits, ideal) {
-    const sorted = Float64Array.from(waits).sort();
+    const sorted = Float64Array.from(waits.filter(Boolean)).sort(); // a cell that is cut off has 0
     // The ramp takes in the ideal and half as much again, so that an even floor looks even.
     const heat = {
       waits,
-      low: sorted[0],
-      high: Math.max(sorted.at(-1), 1.5 * ideal, sorted[0] + 1),
+      low: sorted[0] ?? 0,
+      high: Math.max(sorted.at(-1) ?? 0, 1.5 * ideal, (sorted[0] ?? 0) + 1),
     };
     setText(byId("heat-low"), `${Math.round(heat.low)} s`);
     setText(byId("heat-high"), `${Math.round(heat.high)} s`);

@@ -13,12 +13,15 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.patrol.body import Body
 from ros_dra.robot.team_config import TeamConfig
+from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
 
 ARENA = (6.0, 4.0)
 """Where a team with no map roams. The two rooms are as large."""
+DOOR = Box(2.8, 2.7, 3.2, 4.1)
+"""It shuts the way between them."""
 
 _RADIUS = 0.2
 _QUANTA = 60 * 2**16  # divides evenly among up to six robots
@@ -54,6 +57,12 @@ def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec]]:
         robot_radius=_RADIUS,
     )
     return team, specs
+
+
+def random_box(random: Random) -> Box:
+    """A crate somewhere in the rooms."""
+    x, y = random.uniform(0, ARENA[0] - 1), random.uniform(0, ARENA[1] - 1)
+    return Box(x, y, x + random.uniform(0.3, 1.2), y + random.uniform(0.3, 1.2))
 
 
 @cache

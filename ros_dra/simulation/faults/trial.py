@@ -8,19 +8,21 @@ from random import Random
 from ros_dra.robot.codec import Codec
 from ros_dra.robot.member_status import Status
 from ros_dra.robot.packets import Packet
+from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
 from ros_dra.simulation.faults.network import FaultyNetwork
 from ros_dra.simulation.faults.pass_criteria import broken_invariant, still_wrong
-from ros_dra.simulation.faults.random_teams import ARENA, random_team
+from ros_dra.simulation.faults.random_teams import ARENA, DOOR, random_box, random_team
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.simulation.kinematics import make_base
 from ros_dra.simulation.simulated_robot import SimulatedRobot
+from ros_dra.simulation.solids import Solids
 
 FAULTY_TICKS = 240
 HEALED_TICKS = 2000
 
 _FAULTS = (
-    *("network", "network", "clock", "speed", "slow wheels", "demand"),
+    *("network", "network", "clock", "speed", "slow wheels", "demand", "block", "block", "unblock"),
     *("crash", "cut before a write", "cut after a write", "restart", "restart", "restart"),
     *("tear the journal", "fill the disk", "free the disk", "leave", "join", "join", "retire"),
 )
@@ -36,6 +38,8 @@ class Trial:
         self.team, specs = random_team(random)
         start = self.team.floor.start if self.team.floor else (0.0, 0.0)
         self._bases = [make_base(spec, start) for spec in specs]
+        solid = self.team.floor and specs[0].body
+        self.solids = Solids(self.team, self._bases) if solid else None
         self._disks = [FaultyDisk() for _ in specs]
         self.machines = [
             SimulatedRobot(self.team, k, spec.capabilities(), self._disks[k], random)
@@ -72,6 +76,8 @@ class Trial:
     def _step(self, tick: int) -> str | None:
         machines, network, codec = self.machines, self._network, self._codec
         sent = [self._step_one(tick, index) for index in range(len(machines))]
+        if self.solids:
+            self.solids.drive(tick * self.team.period, self.team.period)
         if codec:
             sent = [[codec.decode(codec.encode(packet)) for packet in packets] for packets in sent]
         for a, b in permutations(range(len(machines)), 2):
@@ -83,13 +89,15 @@ class Trial:
         self.balance.check(states, [machine.running for machine in machines])
         if self.duty:
             self.duty.check(states, [k for k, m in enumerate(machines) if m.robot.journal_error])
+        if self.solids and self.solids.collisions:
+            return "a robot has touched something"
         return broken_invariant(self.team, states, self.balance, self.duty)
 
     def _step_one(self, tick: int, index: int) -> list[Packet]:
         """Step a robot and drive its base. Return the packets to broadcast."""
         machine, base, period = self.machines[index], self._bases[index], self.team.period
         try:
-            packets = machine.step(tick, base.position, base.battery, ())
+            packets = machine.step(tick, base.position, base.battery, (), base.scan)
         except PowerCutError:
             machine.reboot(running=False)
             packets = []
@@ -98,7 +106,8 @@ class Trial:
             base.follow(machine.robot.route)
         else:
             base.roam(ARENA, self._random)
-        base.drive(tick * period, period)
+        if not self.solids:
+            base.drive(tick * period, period)
         return packets
 
     def _inflict(self, tick: int, fault: str) -> None:
@@ -107,6 +116,12 @@ class Trial:
         machine, detail = self.machines[index], f"robot {index}"
         if fault == "network":
             detail = self._network.reshuffle()
+        elif fault.endswith("block"):
+            if not self.solids:
+                return
+            box = random.choice((DOOR, random_box(random)))
+            getattr(self.solids, fault)(box)
+            detail = box.text
         elif fault == "clock":
             machine.clock_offset += random.choice((-1e8, -60.0, -0.7, 3600.0))
         elif fault.endswith("the disk"):
@@ -142,13 +157,17 @@ class Trial:
         self._log(f"{tick:4} {fault}: {detail}")
 
     def _heal(self, tick: int) -> None:
-        """End the network and disk faults. Some crashed robots restart, and the rest never do."""
+        """End the faults. Some crashed robots restart, and the rest are carried away."""
         self._network.healed = True
+        if self.solids:
+            self.solids.unblock(Box(-1, -1, 99, 99))
         for index, machine in enumerate(self.machines):
             self._disks[index].full, self._disks[index].power_cut = False, None
             if machine.started and not machine.running:
                 if index and self._random.random() < 0.5:
                     self._dead.append(index)
+                    if self.solids:
+                        self.solids.carry_away(index)
                 else:
                     machine.reboot(running=True)
         self._log(f"{tick:4} healed; gone for good: {self._dead}")

@@ -1,0 +1,64 @@
+"""The edges of the cell graph that obstacles block, and the cells that those cut off."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ros_dra.arrays import Ints, Point
+from ros_dra.floor.cell_graph import Floor
+
+Edge = tuple[int, int]
+"""Two cells, the lower number first."""
+
+_LONGEST_EDGE = 1.7  # cell sizes
+
+
+def distance_to_line(point: Point, line: Sequence[Point]) -> float:
+    """From a point to a polyline."""
+    here, least = complex(*point), math.inf
+    for start, end in pairwise(complex(*corner) for corner in line):
+        part = ((here - start) / (end - start)).real if end != start else 0.0
+        least = min(least, abs(start + (end - start) * min(max(part, 0.0), 1.0) - here))
+    return least
+
+
+def edges_near(floor: Floor, point: Point, reach: float) -> list[Edge]:
+    """The edges that pass within some metres of a point."""
+    near = np.abs(floor.points - point).max(axis=1) < reach + _LONGEST_EDGE * floor.cell_size
+    return [
+        (a, b)
+        for a in np.flatnonzero(near).tolist()
+        for b in floor.neighbours[a]
+        if a < b and distance_to_line(point, (floor.waypoints[a], *floor.leg(a, b))) < reach
+    ]
+
+
+def without_edges(floor: Floor, edges: Collection[Edge]) -> Floor:
+    """The same cells, with fewer ways between them."""
+    if not edges:
+        return floor
+    neighbours, lengths, sides = list(floor.neighbours), list(floor.lengths), list(floor.sides)
+    for cell in {cell for edge in edges for cell in edge}:
+        kept = {
+            other: length
+            for other, length in zip(neighbours[cell], lengths[cell], strict=True)
+            if (min(cell, other), max(cell, other)) not in edges
+        }
+        neighbours[cell], lengths[cell] = tuple(kept), tuple(kept.values())
+        sides[cell] = tuple(other for other in sides[cell] if other in kept)
+    return replace(floor, neighbours=neighbours, lengths=lengths, sides=sides)
+
+
+def regions(floor: Floor) -> Ints:
+    """For each cell, a number that it shares with just the cells that it can drive to."""
+    return np.asarray(connected_components(floor.graph, directed=False)[1])
+
+
+def largest_region(labels: Ints, cells: Iterable[int]) -> int | None:
+    """Of the regions that some cells are in."""
+    sizes = np.bincount(labels)
+    return max((int(labels[cell]) for cell in cells), key=sizes.__getitem__, default=None)

@@ -1,0 +1,35 @@
+"""The fastest that a base may drive towards what its range sensor sees.
+
+A base keeps its whole stopping distance within half of the gap to each point. Two that do so never
+touch, whatever they know of each other: each stays in its own buffered Voronoi cell (Zhou, Wang,
+Bandyopadhyay and Schwager, IEEE RA-L, 2017). A round base can always turn on the spot.
+"""
+
+import math
+from collections.abc import Iterable
+
+from ros_dra.arrays import Point
+from ros_dra.patrol.body import Body
+from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.speed_profile import BRAKING
+
+MARGIN = 0.03
+"""The metres that are kept clear round a base."""
+
+REACTION = 0.2  # seconds from a scan to the wheels' response
+_SWERVE = 0.25  # radians by which the heading may change meanwhile
+
+
+def safe_speed(
+    pose: Pose, points: Iterable[Point], radius: float, body: Body, reaction: float = REACTION
+) -> float:
+    """``points`` are on the map, and leave out the walls that the route already clears."""
+    room = math.inf
+    for x, y in points:
+        dx, dy = x - pose.x, y - pose.y
+        aside = abs(math.remainder(math.atan2(dy, dx) - pose.heading, math.tau))
+        if aside < math.pi / 2:
+            gap = max(math.hypot(dx, dy) - radius - MARGIN, 0.0)
+            room = min(room, gap / 2 / math.cos(max(aside - _SWERVE, 0.0)))
+    braking = BRAKING * body.acceleration
+    return braking * (math.sqrt(reaction**2 + 2 * room / braking) - reaction)

@@ -1,0 +1,48 @@
+"""A simulated range sensor: the points that it would show of other robots and of boxes."""
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+
+from ros_dra.arrays import Point
+from ros_dra.floor.open_floor import PixelSet
+from ros_dra.patrol.range_scan import RANGE
+from ros_dra.scenario.boxes import Box
+
+_ROUND = [cmath.rect(1, math.tau * k / 12) for k in range(12)]
+
+
+def sees_disc(walls: PixelSet, position: Point, centre: Point, radius: float) -> bool:
+    """Whether its middle or either edge is in plain sight."""
+    line = complex(*centre) - complex(*position)
+    across = 0.8j * radius * line / (abs(line) or 1)
+    edges = (complex(*centre) + side * across for side in (0, 1, -1))
+    return not all(walls.crosses(position, (edge.real, edge.imag)) for edge in edges)
+
+
+def disc_points(position: Point, centre: Point, radius: float) -> list[Point]:
+    """The nearest point of a disc, and others on the side that faces the sensor."""
+    middle = complex(*centre)
+    towards = complex(*position) - middle
+    towards /= abs(towards) or 1
+    ways = (towards, *(way for way in _ROUND if (way * towards.conjugate()).real > 0.2))
+    return [((point := middle + radius * way).real, point.imag) for way in ways]
+
+
+def box_points(walls: PixelSet, position: Point, box: Box, outline: Iterable[Point]) -> list[Point]:
+    """The points of its outline that are in range and in plain sight."""
+    x, y = position
+    faces_x = box.left if x < box.left else box.right if x > box.right else None
+    faces_y = box.bottom if y < box.bottom else box.top if y > box.top else None
+    return [
+        point
+        for point in outline
+        if (point[0] == faces_x or point[1] == faces_y)
+        and math.dist(position, point) < RANGE
+        and not walls.crosses(position, point)
+    ]
+
+
+def nearest_points(position: Point, boxes: Sequence[Box]) -> list[Point]:
+    """Of the boxes that are very near, where the spacing of an outline would matter."""
+    return [box.nearest(position) for box in boxes if box.distance(position) < 0.4]

@@ -1,0 +1,141 @@
+"""Solid robots in small scenes: they never touch or jam, and work round a floor that changes."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from maps import room, write_map
+from teams import BODY, prepare, simulate
+
+from ros_dra.errors import InputError
+from ros_dra.report.track import longest_waits, visits
+from ros_dra.scenario.boxes import Box
+from ros_dra.simulation.runner import Simulation
+
+RADIUS = 0.15
+DOOR = [3.8, 1.4, 4.2, 2.6]
+
+
+def two_rooms(folder, door=(1.5, 2.5), wall=(3.95, 4.05)):
+    """8 by 4 m. The map's rows run from the top, and these doors are alike from either end."""
+    free = room(160, 80)
+    columns = slice(round(20 * wall[0]), round(20 * wall[1]))
+    free[: round(20 * door[0]), columns] = free[round(20 * door[1]) :, columns] = False
+    return write_map(folder, 255 * free).name
+
+
+def tracks(recorder):
+    rows = recorder.track_rows()
+    times = np.arange(0, rows[-1, 0], 0.1)
+    own = (rows[rows[:, 1] == k] for k in range(len(recorder.states)))
+    return [np.interp(times, one[:, 0], one[:, 2] + 1j * one[:, 3]) for one in own]
+
+
+def run(folder, **keys):
+    summary, recorder = simulate(prepare(folder, body=BODY, **{"start": [1.25, 1.25]} | keys))
+    assert summary["collisions"] == summary["balance_error_max"] == 0
+    assert all(np.abs(a - b).min() > 2 * RADIUS for a, b in combinations(tracks(recorder), 2))
+    return summary, recorder
+
+
+def team(*starts):
+    return [{"name": f"r{k}", "speed": 0.6, "start": start} for k, start in enumerate(starts)]
+
+
+@pytest.mark.parametrize("loss", [0.0, 1.0])
+def test_eight_leave_one_spot_and_half_of_them_pass_one_door(tmp_path, loss):
+    _, recorder = run(
+        tmp_path, map=two_rooms(tmp_path), robots=8, radio={"loss": loss}, duration=90
+    )
+    assert sum(track.real.max() > 4.3 for track in tracks(recorder)) >= 4
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, count):
+    starts = [(2.0, 2.0), (6.0, 2.0), (6.0, 2.6)][:count]
+    floor = two_rooms(tmp_path, door=(1.7, 2.3), wall=(2.5, 5.5))
+    prepared = prepare(tmp_path, map=floor, start=[1.25, 1.25], body=BODY, robots=team(*starts))
+    simulation, floor = Simulation(prepared), prepared.team.floor
+    goals = [(7.25, 0.75), (0.75, 0.75), (0.75, 3.25)][:count]
+    for simulated, goal in zip(simulation.robots, goals, strict=True):
+        simulated.robot.coverage._destination = lambda *_, goal=goal: floor.nearest(goal)
+    for truth, _ in simulation:
+        if np.abs(np.subtract(truth.positions, goals)).max() < 0.2:
+            break
+        assert truth.time < 150, truth.positions
+    assert truth.collisions == 0
+
+
+def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path, monkeypatch):
+    monkeypatch.setattr("ros_dra.simulation.kinematics.safe_speed", lambda *_: 9.0)
+    monkeypatch.setattr("ros_dra.patrol.giving_way.GivingWay.must_act", lambda *_: False)
+    events = [{"at": 0, "block": [3, 0, 4, 4]}]
+    prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
+    summary, recorder = simulate(prepared)
+    assert summary["collisions"] > 0
+    assert 3 - RADIUS - 0.05 < tracks(recorder)[0].real.max() <= 3 - RADIUS
+
+
+def test_a_crashed_robot_is_driven_round(tmp_path):
+    events = [{"at": 40, "robot": "mule", "action": "crash"}]
+    summary, recorder = run(tmp_path, events=events, retire_after=30, duration=500)
+    assert 0 < summary["unreachable"] <= 1
+    assert summary["revisit_worst"] < 2.5 * summary["revisit_ideal"]
+    assert np.ptp(tracks(recorder)[1][420:].real) == 0
+
+
+def test_a_shut_room_is_reported_costs_no_laps_and_is_swept_when_it_opens(tmp_path):
+    keys = {"map": two_rooms(tmp_path), "robots": team((1, 1), (1, 3))}
+    events = [{"at": 0, "block": DOOR}]
+    summary, recorder = run(tmp_path, events=events, duration=400, **keys)
+    floor = recorder.prepared.team.floor
+    beyond = np.flatnonzero(floor.points[:, 0] > 4)
+    assert summary["unreachable"] == pytest.approx(len(beyond) / 4, abs=1)
+    assert len(set(beyond) & set(recorder.sample().unreachable)) > 0.9 * len(beyond)
+    assert summary["revisit_worst"] < 3 * summary["revisit_ideal"]
+
+    events.append({"at": 400, "unblock": DOOR})
+    summary, recorder = run(tmp_path, events=events, duration=750, **keys)
+    assert set(beyond) <= set(visits(floor, recorder.track_rows()).cells)
+    assert summary["unreachable"] == len(recorder.sample().unreachable) == 0
+
+
+def test_robots_on_two_sides_of_a_shut_door_each_take_their_own_side(tmp_path):
+    robots = team((1, 1), (7, 1))
+    robots[0]["speed"] = 1.0
+    events = [{"at": 0, "block": DOOR}]
+    keys = {"map": two_rooms(tmp_path), "robots": robots, "radio": {"range": 20}}
+    summary, recorder = run(tmp_path, events=events, duration=500, **keys)
+    floor = recorder.prepared.team.floor
+    clear = np.abs(floor.points[:, 0] - 4) > 0.5
+    assert (recorder.owners() == (floor.points[:, 0] > 4))[clear].all()
+    assert longest_waits(floor, recorder.track_rows(), 350, 500)[clear].max() < 110
+    assert summary["unreachable"] <= 2, "the cells in the doorway"
+
+
+def test_a_box_waits_for_the_robot_in_its_place_to_leave(tmp_path):
+    events = [{"at": 0, "block": [1, 1, 1.5, 1.5]}]
+    prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
+    truths = [truth for truth, _ in Simulation(prepared)]
+    assert (truths[0].boxes, truths[-1].boxes) == ([], [Box(1, 1, 1.5, 1.5)])
+    assert truths[-1].collisions == 0
+
+
+def test_with_solid_false_bodies_start_on_one_spot(tmp_path):
+    truth, _ = next(iter(Simulation(prepare(tmp_path, body=BODY, solid=False))))
+    assert set(truth.positions) == {(1.25, 1.25)}
+
+
+@pytest.mark.parametrize(
+    ("keys", "event", "fault"),
+    [
+        ({}, {"block": DOOR}, "Give a map and a 'body'"),
+        ({"body": BODY}, {"block": [1, 2, 3]}, "two opposite corners"),
+        ({"body": BODY}, {"block": [1, 2, 1, 3]}, "a side is out of range"),
+        ({"body": BODY}, {"unblock": DOOR}, "no box is there"),
+        ({"body": BODY}, {"block": DOOR, "robot": "mule"}, "Name no robot"),
+    ],
+)
+def test_a_bad_box_gets_one_message(tmp_path, keys, event, fault):
+    with pytest.raises(InputError, match=fault):
+        prepare(tmp_path, events=[{"at": 5} | event], **keys)
