@@ -33,6 +33,7 @@ from ros_dra.nodes.executor import ros, spin
 from ros_dra.report.map_plot import floor_figure
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.report.track import longest_waits
+from ros_dra.scenario.boxes import Box
 from ros_dra.signals import StopRequest
 
 SPEEDS = {"toad": 0.25, "mule": 0.4, "fox": 0.55, "hare": 0.8}
@@ -42,6 +43,7 @@ SCENARIO = {
     "radio": {"range": 100},  # DDS on loopback has no range
     "robots": [{"name": name, "speed": speed} for name, speed in SPEEDS.items()],
 }
+CRATES = [[-4.5, -8.0, -3.7, -7.2], [-0.6, 1.0, 0.4, 1.6], [-4.6, 4.0, -4.0, 5.0]]
 PATIENCE = 120  # real seconds in which simulated time must advance
 
 
@@ -185,7 +187,11 @@ def main():
     add("maps", type=Path, metavar="MAPS_FOLDER", help="the folder that holds aws_small_warehouse")
     add("--duration", type=float, default=1800, metavar="S", help="(default: %(default)s)")
     add("--real-time-factor", default="1", metavar="X", help="at most (default: %(default)s)")
-    add("--no-lidar", action="store_true", help="render nothing, which is much faster")
+    add(
+        "--no-lidar",
+        action="store_true",
+        help="robots that pass through each other, and no crates; much faster",
+    )
     add("--out", metavar="DIR", help="the run's folder (default: one in runs/)")
     args = parser.parse_args()
     if not 1 <= args.duration < math.inf:
@@ -194,7 +200,9 @@ def main():
     folder = prepare_folder(args.out, "gazebo-benchmark")
     scenario = folder / "scenario.yaml"
     floor_plan = args.maps.absolute() / "aws_small_warehouse" / "map.yaml"
-    scenario.write_text(json.dumps(SCENARIO | {"map": str(floor_plan)}, indent=2))
+    crates = [] if args.no_lidar else [{"at": 0, "block": crate} for crate in CRATES]
+    keys = {"map": str(floor_plan), "solid": not args.no_lidar, "events": crates}
+    scenario.write_text(json.dumps(SCENARIO | keys, indent=2))
     options = {"real_time_factor": args.real_time_factor, "lidar": str(not args.no_lidar)}
     plan = GazeboPlan(str(scenario), options | {"gui": "false"}, str(folder))
     with StopRequest() as stop:  # Ctrl-C keeps the figures so far
@@ -206,7 +214,10 @@ def main():
     save_track(prepared, rows, end, folder)
     summary, predicted = run_simulate(scenario, end, folder / "simulate")
 
-    worst = longest_waits(prepared.team.floor, rows, 2 * end / 3, end).max()
+    floor = prepared.team.floor
+    waits = longest_waits(floor, rows, 2 * end / 3, end)
+    under = [Box(*crate) for crate in (() if args.no_lidar else CRATES)]
+    worst = waits[[all(box.distance(at) > 0.35 for box in under) for at in floor.waypoints]].max()
     expected = summary["revisit_worst"]
     print(f"| Over {end:g} s | Gazebo | `simulate` | Ratio |\n|---|---|---|---|")
     print(f"| Worst revisit, s | {worst:.1f} | {expected:.1f} | {worst / expected:.3f} |")
@@ -219,7 +230,7 @@ def main():
     print(f"\nideal revisit     {summary['revisit_ideal']:.1f} s")
     radius = plan.export.robots[0].radius
     print(f"centre to wall    {nearest:.3f} m at least, for a radius of {radius:g} m")
-    print(f"walls touched by  {', '.join(recording.touches) or 'none'} (Gazebo's contact sensors)")
+    print(f"touched anything  {', '.join(recording.touches) or 'none'} (Gazebo's contact sensors)")
     print(f"real-time factor  {recording.time / seconds:.2f}")
     print("between commands  {:.2f} s median, {:.2f} s at 99%, {:.2f} s at most".format(*gaps))
     print("processor s per s {:.2f} Gazebo, {:.2f} robots, {:.2f} relay".format(*used / end))

@@ -37,9 +37,9 @@ class Figures:
 
 
 def scenario_on(path: Path, seed: int) -> Scenario:
-    """The bundled team, of 0.3 to 1 m/s, on a map."""
+    """The bundled team, of 0.3 to 1 m/s, on a map. Its robots pass through each other."""
     options = {"map": str(path), "range": "6", "loss": "0.3", "seed": str(seed), "duration": "1e7"}
-    return replace(read_scenario(None, options), start=STARTS.get(name_of(path)))
+    return replace(read_scenario(None, options), start=STARTS.get(name_of(path)), solid=False)
 
 
 def name_of(path: Path) -> str:
@@ -49,7 +49,7 @@ def name_of(path: Path) -> str:
 class Run:
     """Twelve ideal laps, which ``slow_down`` continues."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, laps: float = LAPS) -> None:
         began = time.process_time()
         prepared = prepare_scenario(scenario)
         self.floor = floor = prepared.team.floor
@@ -58,7 +58,7 @@ class Run:
         self._moves: list[tuple[float, np.ndarray]] = []  # when some cells changed owner
         self._owners = np.full(len(floor), -1)
         self.ideal = len(floor) * floor.cell_size / sum(robot.speed for robot in scenario.robots)
-        end = LAPS * self.ideal
+        end = laps * self.ideal
         self.figures = self._run_until(end)
         self.speed = end / (time.process_time() - began)
         """Simulated seconds for each second of processor time."""
@@ -78,6 +78,13 @@ class Run:
             if self._run_until(end).spread <= 0.1 and self._moved_in_a_lap(end - lap, lap) < 0.02:
                 return laps
         return math.inf
+
+    def go_on(self, seconds: float, key: str, value: str) -> float:
+        """Change the floor, and run on. Return the time of the change."""
+        self._simulation.world.inject(Event(0, None, key, value))
+        began = self.recorder.truth.time
+        self._run_until(began + seconds)
+        return began
 
     def clearance(self) -> float:
         """The least distance from the track to a wall, by the tests' check against the pixels."""

@@ -18,6 +18,7 @@ from maps import OFFICE, print_head, print_row, tiled, timed
 from PIL import Image
 
 from ros_dra.report.recorder import Recorder
+from ros_dra.scenario.bundled import SCENARIO, bundled
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
 from ros_dra.scenario.reader import read_scenario
@@ -50,7 +51,11 @@ def over_ros(robots: int, on_map: bool, duration: int, folder: Path) -> list[str
     """The bundled scenario with more robots, or as many that roam with no map, in real time."""
     options = {"--robots": robots, "--duration": duration, "--time-scale": 1, "--out": folder}
     command = [sys.executable, "-m", "ros_dra", "swarm", *(f"{k}={v}" for k, v in options.items())]
-    if not on_map:
+    if on_map:
+        text = bundled(SCENARIO).read_text().replace("office.yaml", str(OFFICE))
+        (folder / "office.yaml").write_text(f"{text}\nsolid: false\n")
+        command.append(str(folder / "office.yaml"))
+    else:
         command.append(str(crowd(robots, False, folder).scenario.path))
     before, began, memory = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic(), 0.0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as swarm:
