@@ -36,7 +36,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     if skipped:
         problems.append(f"waypoints out of reach: {len(skipped)}")
     if state.unreachable:
-        problems.append(f"cells cut off by obstacles: {len(state.unreachable)}")
+        problems.append("obstacles cut off some of its cells")
     excess = max(0.0, state.ledger.held * team.quantum - state.limits.high)
     if excess > team.quantum:
         problems.append("holds more than its largest share, which nobody has taken")
@@ -60,6 +60,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         "in range": ", ".join(names[k] for k in sorted(robot.peers.near())),
         "retired": ", ".join(names[k] for k in sorted(robot.membership.retired)),
         "skipped waypoints": " ".join(skipped[:_MAX_LISTED]),
+        "cells cut off": len(state.unreachable),
         "missed cells": len(missed),
         "missed waypoints": " ".join(missed[: 4 * _MAX_LISTED]),
         **{f"seconds without news: {names[k]}": round(silences[k]) for k in longest_silent},
