@@ -2,7 +2,7 @@
 
 Like a real one it has no namespace, unless ``BASE_NAMESPACE`` names one. It drives on its
 last command, reads its charge from ``FOLDER/NAME.charge``, and logs its robot's ``state`` in
-``FOLDER/NAME.states``.
+``FOLDER/NAME.states``. It makes ``FOLDER/NAME.moved`` once it has.
 """
 
 import math
@@ -67,6 +67,8 @@ def main(name, x, y, folder):
         battery = node.create_publisher(BatteryState, "battery_state", 1)
 
         def report_charge():
+            if base.travelled > 0.3:
+                Path(folder, f"{name}.moved").touch()
             with suppress(OSError, ValueError):
                 charge = float(Path(folder, f"{name}.charge").read_text())
                 battery.publish(BatteryState(percentage=charge))

@@ -8,6 +8,7 @@ from teams import StandingTeam, prepare
 
 from ros_dra.robot.codec import Codec, size_on_air
 from ros_dra.robot.send_schedule import BYTES_PER_STEP, PARTNERS, SendSchedule, ranked_peers
+from ros_dra.simulation.invariants import BalanceCheck
 
 
 class AddressingTeam(StandingTeam):
@@ -64,7 +65,10 @@ def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(tmp_path,
         for one in (broadcasting, team):
             one.robots[7].adjust("speed", 0.1)
     assert max(team.bytes.sum(0).max(), team.bytes.sum(1).max()) < 1.1 * BYTES_PER_STEP * steps
-    assert sum(team.run(40).held) == sum(prepared.team.initial_shares)
+    balance = BalanceCheck(prepared.team)
+    balance.check([robot.state for robot in team.run(40).robots], [True] * 30)
+    assert balance.held + balance.in_transit == sum(prepared.team.initial_shares)
+    assert balance.in_transit < 1e-5 * balance.held
     assert all(len(robot.peers.near()) == 29 for robot in team.robots)
     codec = Codec(prepared.team)
     assert all(codec.decode(codec.encode(packet)) == packet for packet in team.sent[-200:])

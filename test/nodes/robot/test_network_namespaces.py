@@ -9,6 +9,7 @@ from namespaces import machines, until
 from robot_site import SPEEDS, Site
 from ros_support import ROS_DRA
 
+from ros_dra.robot.journal import from_bytes
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 
 pytestmark = pytest.mark.slow
@@ -105,8 +106,8 @@ def test_robots_with_a_discovery_server_each_find_their_bases_and_trade_by_peers
             client = site.start_server(host, "127.0.0.1")
             site.start_base(name, **client)
             site.start_robot(name, **client)
-        until(lambda: all(site.latest(n).travelled > 0.3 for n in site.hosts))
-        until(lambda: site.latest("birch").received)
+        until(lambda: all((tmp_path / f"{name}.moved").exists() for name in site.hosts))
+        until(lambda: from_bytes((tmp_path / "ros_dra/birch.journal").read_bytes()).links)
         words = "doctor", site.scenario, "--name=birch", "--pose=odom", "--drive=cmd_vel"
         answer = hosts[1].run(*ROS_DRA, *words, *site.credentials, ROS_HOME=str(tmp_path), **client)
         assert site.total_is_exact()
