@@ -20,6 +20,10 @@ from ros_dra.simulation.invariants import BalanceCheck
 
 ROS_DRA = (sys.executable, "-m", "ros_dra")
 SPEEDS = {"ash": 0.3, "birch": 0.4, "cedar": 0.5, "elm": 0.6, "fir": 0.7}
+# SIGTERM kills it outright, since a server's orderly shutdown can hang.
+SERVER = """import rclpy, rclpy.signals
+rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
+rclpy.spin(rclpy.create_node("server"))"""
 SERVER_PROFILE = """<dds xmlns="http://www.eprosima.com"><profiles>
 <participant profile_name="server" is_default_profile="true"><rtps>
 <prefix>44.53.00.5f.45.50.52.4f.53.49.4d.41</prefix><builtin>
@@ -119,7 +123,7 @@ class Site:
             *(
                 sys.executable,
                 "-c",
-                "import rclpy; rclpy.init(); rclpy.spin(rclpy.create_node('s'))",
+                SERVER,
             ),
             ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
             ROS_HOME=str(self.folder),
