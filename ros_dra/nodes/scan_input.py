@@ -96,7 +96,7 @@ class ScanInput:
         first, increment = way_up * message.angle_min, way_up * message.angle_increment
         limits = message.range_min, message.range_max
         ranges = np.array(message.ranges, float)
-        # What is too near to measure is at the body's edge, not inside it.
+        # Minus infinity is too near to measure, and is put at the body's edge, not inside it.
         ranges[ranges == -np.inf] = max(message.range_min, self._radius)
         points = scan_points(ranges, first, increment, limits, scanner)
         points = points[np.hypot(*(points - pose.position).T) > _IN_THE_BODY * self._radius]

@@ -35,12 +35,10 @@ def scan_points(
 ) -> Floats:
     """The points within ``RANGE``, for a scanner ``at`` a pose. The increment may be negative.
 
-    Minus infinity is something too near to measure. NaN, zero, infinity and all other readings
-    beyond the limits show nothing.
+    NaN, zero, infinity and all other readings beyond the limits show nothing.
     """
     least, most = max(limits[0], 1e-3), min(limits[1] or math.inf, RANGE)
     readings = np.asarray(ranges, float)
-    readings = np.where(readings == -np.inf, least, readings)
     beams = np.flatnonzero((readings >= least) & (readings < most))
     angles = at.heading + first + increment * beams
     return np.asarray(at.position + readings[beams, None] * np.c_[np.cos(angles), np.sin(angles)])

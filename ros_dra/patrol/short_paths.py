@@ -73,12 +73,11 @@ class ShortPaths:
             self._origin = self._waypoints.ahead.popleft()  # the first point is behind the robot
             self._aiming_since = math.inf
 
-    def give_up_on_next(self, position: Point) -> bool:
+    def give_up_on_next(self, position: Point) -> None:
         """Go on from the next point, if it is near: one by a wall may be too near for Nav2."""
         ahead = self._waypoints.ahead
-        if near := bool(ahead) and math.dist(position, ahead[0]) <= NEAR_ENOUGH:
+        if ahead and math.dist(position, ahead[0]) <= NEAR_ENOUGH:
             self._origin, self._aiming_since = ahead.popleft(), math.inf
-        return near
 
     def path(self, now: float, pose: Pose) -> list[Pose]:
         """From the robot on, with each pose facing along it. It is empty at the route's end."""

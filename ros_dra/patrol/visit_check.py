@@ -1,6 +1,7 @@
 """Check by a robot's poses that it really passed the cells of its route."""
 
 from ros_dra.arrays import Point
+from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.patrol.corners import VISIT
 
@@ -26,13 +27,13 @@ class VisitCheck:
 
     def advance(self, position: Point, passed: int) -> list[int]:
         """Return the cells visited since the last step. ``passed`` is the last point behind it."""
-        start, end = complex(*(self._last or position)), complex(*position)
+        driven = self._last or position, position
         self._last = position
         reach, waypoints = VISIT * self._floor.cell_size, self._floor.waypoints
         visited = [
             cell
             for cell in self._expected.keys() | self.missed
-            if _distance(complex(*waypoints[cell]), start, end) <= reach
+            if distance_to_line(waypoints[cell], driven) <= reach
         ]
         self.missed.difference_update(visited)
         for cell in visited:
@@ -41,8 +42,3 @@ class VisitCheck:
             del self._expected[cell]
             self.missed.add(cell)
         return visited
-
-
-def _distance(point: complex, start: complex, end: complex) -> float:
-    part = ((point - start) / (end - start)).real if end != start else 0.0
-    return abs(start + (end - start) * min(max(part, 0.0), 1.0) - point)

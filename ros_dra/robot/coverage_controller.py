@@ -84,12 +84,11 @@ class CoverageController:
         self._body = own.body
         self.request_within = FRESH
         """A hand-over is requested only of a peer that was heard within this many steps."""
-        self._has_body = own.body is not None
         self._tolerances = _BODY if own.body else _POINT
         self._serials: dict[int, int] = {}
         self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
         self._gradient_when_met: dict[int, float] = {}
-        self.rendezvous = Rendezvous(floor, robot, radio_range, period, thrifty=self._has_body)
+        self.rendezvous = Rendezvous(floor, robot, radio_range, period, thrifty=bool(own.body))
         self._floor = floor
         self._robot = robot
         self._range = radio_range
@@ -223,7 +222,7 @@ class CoverageController:
     def _in_passing(self, now: float, speed: float) -> bool:
         """Whether a body drives on through a hand-over. If that cuts it short, another follows."""
         return (
-            self._has_body
+            self._body is not None
             and self._range > _HANDOVER_STEPS * self._period * speed
             and not self.rendezvous.came_for(now, self._handover.partner)
         )
@@ -251,7 +250,7 @@ class CoverageController:
         unaccepted = self._handover.unaccepted()
         urgent = {*large, *unheard}
         given = len(self.territory.cells()) - size
-        if not self._has_body or given > self._tolerances.urgent * size:
+        if self._body is None or given > self._tolerances.urgent * size:
             urgent |= unaccepted
         if not team[self._robot].max_cells or not self.ownership.sizes[self._robot]:
             # A robot with no cells has no neighbours, but may have a record or share to pass on.

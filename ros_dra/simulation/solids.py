@@ -36,7 +36,6 @@ class Solids:
         self._bases = bases
         self._robots_collide = robots_collide
         self._bodies = {k: b for k, b in enumerate(bases) if isinstance(b, DifferentialBase)}
-        self._radii = {k: team.radius_of(base.body) for k, base in self._bodies.items()}
         self._away = set(team.spares)
         self._waiting: list[Box] = []
         self._touching: set[tuple[int, Hashable]] = set()
@@ -44,11 +43,11 @@ class Solids:
         self._hidden: dict[int, list[int]] = {}
         self._near_boxes: dict[int, list[Box]] = {}
         self._box_points: dict[int, list[Point]] = {}
-        for robot, base in self._bodies.items():
-            base.radius, base.scan = self._radii[robot], Scan()
+        for base in self._bodies.values():
+            base.radius, base.scan = team.radius_of(base.body), Scan()
         if robots_collide:
             starts = [base.position for base in self._bodies.values()]
-            radii = list(self._radii.values())
+            radii = [base.radius for base in self._bodies.values()]
             spots = parking_spots(team.occupancy, team.floor.free_space, starts, radii)
             for base, spot in zip(self._bodies.values(), spots, strict=True):
                 base.position = spot
