@@ -69,7 +69,9 @@ def predicted_lap(prepared):
 
 
 def patrol(prepared, scenario, seconds, args):
-    """The robot starts first, so Nav2 comes late. Return the true track and the diagnostics."""
+    """The robot starts first, so Nav2 comes late. Return the true track, the one
+    that the robot believed, and the diagnostics.
+    """
     folder, values = scenario.parent, {}
 
     def keep(report):
@@ -99,9 +101,10 @@ def patrol(prepared, scenario, seconds, args):
         while base.pose.position == START and time.time() < deadline:
             executor.spin_once(0.1)
         base.track.clear()
+        base.believed.clear()
         nav2.spin(seconds)
     rows = np.array(base.track)
-    return rows - (rows[0, 0], 0, 0, 0), values
+    return rows - (rows[0, 0], 0, 0, 0), np.array(base.believed), values
 
 
 def draw(prepared, rows, missed, path):
@@ -125,13 +128,16 @@ def disc_swept(prepared, rows):
     return np.mean(cKDTree(rows[:, 2:]).query(pixels)[0] <= floor.cell_size / 2)
 
 
-def report(prepared, rows, values, predicted, folder, args):
+def report(prepared, rows, believed, values, predicted, folder, args):
     """The figures are of the last three laps, or of the whole of a shorter run."""
     floor, end = prepared.team.floor, rows[-1, 0]
     lap = driven_laps(floor, rows, np.zeros(len(floor), int), 1)[0] or end
     ends = [end - k * lap for k in (2, 1, 0) if end >= (k + 1) * lap]
-    laps = [rows[(rows[:, 0] > until - lap) & (rows[:, 0] <= until)] for until in ends]
+    spans = [(rows[:, 0] > until - lap) & (rows[:, 0] <= until) for until in ends]
+    laps = [rows[during] for during in spans]
     seen = [np.unique(visits(floor, part).cells) for part in laps]
+    errors, in_belief = np.hypot(*(believed - rows[:, 2:]).T), np.c_[rows[:, :2], believed]
+    claimed = [len(set(visits(floor, in_belief[during]).cells)) for during in spans]
     never = np.setdiff1d(np.arange(len(floor)), np.concatenate(seen))
     draw(prepared, rows, never, folder / "track.png")
     reported = " ".join((values["missed waypoints"], values["skipped waypoints"])).split()
@@ -148,6 +154,8 @@ def report(prepared, rows, values, predicted, folder, args):
             f"{disc_swept(prepared, r):.1%}" for r in laps
         ),
         "In all ": f"{disc_swept(prepared, np.concatenate(laps)):.1%}",
+        "Pose error, 95th percentile (m)": f"{np.quantile(errors, 0.95):.2f}",
+        "Cells visited by the believed pose": ", ".join(f"{n / len(floor):.1%}" for n in claimed),
         "Metres": f"{np.hypot(*np.diff(rows[:, 2:], axis=0).T).sum():.0f}",
         **{name.title(): values[name] for name in ("paths", "aborts", "detours")},
     }
@@ -171,9 +179,10 @@ def main():
     scenario = write_scenario(folder, args.maps.absolute() / "aws_small_warehouse/map.yaml", args)
     prepared = prepare_scenario(read_scenario(scenario))
     predicted = predicted_lap(prepared)
-    rows, values = patrol(prepared, scenario, args.duration or 4.8 * predicted, args)
-    np.savetxt(folder / "track.csv", rows[:, [0, 2, 3]], "%.3f", ",", header="t,x,y", comments="")
-    report(prepared, rows, values, predicted, folder, args)
+    rows, believed, values = patrol(prepared, scenario, args.duration or 4.8 * predicted, args)
+    track, header = np.c_[rows[:, [0, 2, 3]], believed], "t,x,y,believed_x,believed_y"
+    np.savetxt(folder / "track.csv", track, "%.3f", ",", header=header, comments="")
+    report(prepared, rows, believed, values, predicted, folder, args)
     print(f"results: {folder}")
 
 

@@ -35,6 +35,8 @@ class Base(Node):
         self.pose = self._odometry = self._localised_at = Pose(*start, 0.0)
         self.track = []
         """Rows of time, robot, x and y."""
+        self.believed = []
+        """For each of those rows, the x and y that the transform tree gave."""
         self._occupancy, self._body, self._random = occupancy, body, Random(1)
         self.walls = np.pad(occupancy.occupied, 1)
         """What the lidar sees, with a margin of one pixel."""
@@ -50,6 +52,8 @@ class Base(Node):
         footprint = link("base_footprint", "base_link", Pose(0.0, 0.0, 0.0), 0.0)
         self.create_publisher(TFMessage, "tf_static", LATEST).publish(footprint)
         self.create_subscription(Twist, "cmd_vel", self._obey, 10)
+        if not localiser:
+            self.create_subscription(TFMessage, "tf", self._hear_amcl, 100)
         self.create_timer(1 / RATE, self._move)
         self.create_timer(0.2, self._sense)
 
@@ -64,6 +68,12 @@ class Base(Node):
     def _obey(self, twist):
         self._asked, self._asked_at = twist, time.time()
 
+    def _hear_amcl(self, message):
+        for one in message.transforms:
+            if one.header.frame_id == "map":
+                shift, turn = one.transform.translation, one.transform.rotation
+                self._correction = Pose(shift.x, shift.y, 2 * math.atan2(turn.z, turn.w))
+
     def _move(self):
         now, body = time.time(), self._body
         step, self._time = now - self._time, now
@@ -76,6 +86,9 @@ class Base(Node):
         self.pose = self.pose.moved(way, turn)
         self._odometry = self._odometry.moved(way * (1 + DRIFT), turn + DRIFT * way)
         self.track.append((now, 0, *self.pose.position))
+        x, y, turn = self._correction
+        believed = complex(x, y) + complex(*self._odometry[:2]) * np.exp(1j * turn)
+        self.believed.append((believed.real, believed.imag))
         self._tf.publish(link("odom", "base_footprint", self._odometry, now))
         message = Odometry(child_frame_id="base_link")
         message.header.frame_id, message.header.stamp = "odom", to_time(now)

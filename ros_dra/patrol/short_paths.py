@@ -45,7 +45,10 @@ class _Passing:
 
     point: Point
     turn: float
-    nearest: float
+    inward: complex
+    """The direction of the corner's inside."""
+    nearest: complex
+    """From the point to the robot."""
 
 
 class ShortPaths:
@@ -84,9 +87,10 @@ class ShortPaths:
         here, ahead = complex(*pose.position), self._waypoints.ahead
         self._learn(here)
         while ahead and self._has_passed(now, here):
-            turn = self._turn_ahead()
+            before, after = self._legs()
             self._origin, self._aiming_since = ahead.popleft(), math.inf
-            self._passing.append(_Passing(self._origin, turn, math.dist(pose[:2], self._origin)))
+            offset = here - complex(*self._origin)
+            self._passing.append(_Passing(self._origin, _turn(before, after), after - before, offset))
         if not ahead:
             return []
         if aiming := self._must_aim(here):
@@ -105,24 +109,30 @@ class ShortPaths:
     def _learn(self, here: complex) -> None:
         """Turn later after cutting a corner, and sooner after running through one."""
         for passing in list(self._passing):
-            apart = abs(here - complex(*passing.point))
-            if apart < passing.nearest + _SPACING:
-                passing.nearest = min(passing.nearest, apart)
+            offset = here - complex(*passing.point)
+            if abs(offset) < abs(passing.nearest) + _SPACING:
+                passing.nearest = min(passing.nearest, offset, key=abs)
                 continue
             self._passing.remove(passing)
             if passing.point in self._missed:
                 continue
-            if passing.nearest > _MISSED:
-                self._missed.append(passing.point)
+            cut = min(abs(passing.nearest), 2 * _CUT)
             if _SHARP < passing.turn < _REVERSAL:
-                wanted = self._turn_within + 0.3 * (_CUT - min(passing.nearest, 2 * _CUT))
+                cut = math.copysign(cut, (passing.nearest / passing.inward).real)
+                wanted = self._turn_within + 0.3 * (_CUT - max(cut, 0.0))
                 self._turn_within = min(max(wanted, _LATEST_TURN), _EARLIEST_TURN)
+            if abs(passing.nearest) > _MISSED and cut > 0:  # aiming only adds to an overshoot
+                self._missed.append(passing.point)
 
-    def _turn_ahead(self) -> float:
+    def _legs(self) -> tuple[complex, complex]:
+        """The directions to the next point and on from it. Each is zero if there is none."""
         origin, point, *after = (
             complex(*p) for p in (self._origin, *islice(self._waypoints.ahead, 2))
         )
-        return _turn(point - origin, after[0] - point) if after else 0.0
+        return _unit(point - origin), _unit(after[0] - point) if after else 0j
+
+    def _turn_ahead(self) -> float:
+        return _turn(*self._legs())
 
     def _must_aim(self, here: complex) -> bool:
         """Whether to head straight for the next point: a reversal, or one that it once missed."""
@@ -132,14 +142,11 @@ class ShortPaths:
         )
 
     def _has_passed(self, now: float, here: complex) -> bool:
-        origin, point, *after = (
-            complex(*p) for p in (self._origin, *islice(self._waypoints.ahead, 2))
-        )
-        if abs(here - point) <= _REACHED or point == origin or now > self._aiming_since + _AIM_FOR:
+        point, (along, after) = complex(*self._waypoints.ahead[0]), self._legs()
+        if abs(here - point) <= _REACHED or not along or now > self._aiming_since + _AIM_FOR:
             return True
-        along = _unit(point - origin)
-        if after and after[0] != point and self._turn_ahead() < _REVERSAL:
-            along += _unit(after[0] - point)  # across the line that halves the corner
+        if _turn(along, after) < _REVERSAL:
+            along += after  # across the line that halves the corner
         return ((here - point) / along).real >= 0 and not self._must_aim(here)
 
     def _samples(self, here: complex, aiming: bool) -> list[complex]:
@@ -166,11 +173,11 @@ class ShortPaths:
 
 
 def _unit(vector: complex) -> complex:
-    return vector / abs(vector)
+    return vector and vector / abs(vector)
 
 
 def _turn(before: complex, after: complex) -> float:
-    return abs(cmath.phase(after * before.conjugate()))
+    return abs(cmath.phase(after / before)) if before and after else 0.0
 
 
 def _bends(points: list[complex]) -> bool:
