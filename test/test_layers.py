@@ -6,7 +6,7 @@ from support import ROOT
 LAYERS = [
     *("cli", "nodes", "bringup", "dds", "gazebo"),
     *("report", "paper", "simulation", "static_allocation"),
-    *("scenario", "robot", "patrol", "territory", "floor", "analysis", "allocation"),
+    *("scenario", "robot", "charging", "patrol", "territory", "floor", "analysis", "allocation"),
     *("moved_modules", "lossy_channel", "exit_watchdog", "signals", "errors", "arrays"),
 ]
 ROS = ("rclpy", "rcl_interfaces", "builtin_interfaces")
@@ -53,7 +53,7 @@ def test_the_tests_mirror_the_folders():
         assert (PACKAGE / mirrored).is_dir() or mirrored.name == "release"
 
 
-@pytest.mark.parametrize("layer", ["robot", "patrol", "territory", "floor"])
+@pytest.mark.parametrize("layer", ["robot", "charging", "patrol", "territory", "floor"])
 def test_a_robot_has_no_clock_socket_thread_or_random_state(layer):
     barred = {"time", "datetime", "socket", "threading", "random", "asyncio"}
     for path in modules(layer):

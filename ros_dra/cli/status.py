@@ -9,6 +9,7 @@ from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.robot.member_status import Status
+from ros_dra.robot.shift import WORKING
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 
@@ -67,6 +68,7 @@ def _row(heard: "TeamListener", robot: int) -> dict[str, Any]:
     return {
         "name": name,
         "standing": status,
+        "activity": report and report.values.get("activity"),
         "heard": "directly" if robot in heard.heartbeats else "relayed" if relayed else None,
         "seconds_without_news": 0 if robot in heard.heartbeats else age,
         "share": working and working.share,
@@ -82,7 +84,8 @@ def _table(rows: list[dict[str, Any]]) -> str:
         share, lap = row["share"], row["lap_time"]
         age = row["seconds_without_news"]
         heard = f"relayed, {age} s ago" if age and row["heard"] else row["heard"] or "no"
-        words = row["name"], row["standing"] or "unknown", heard
+        standing = row["standing"] if row["activity"] in (None, WORKING) else row["activity"]
+        words = row["name"], standing or "unknown", heard
         amounts = "" if share is None else f"{share:.6g}", f"{lap:.0f} s" if lap else ""
         cells.append((*words, *amounts, row["in_range"] or ""))
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

@@ -6,6 +6,8 @@ which is quick if the radio reaches far. Then it waits on one of that robot's ce
 however short the range is, because a robot on patrol passes all its cells. Of two neighbours only
 the one with more cells lengthens its waits, so a cycle of waiting robots cannot deadlock.
 docs/guarantees.md derives the bound that follows.
+
+A robot whose radio reaches far, and which would cover for one that it cannot find, does not wait.
 """
 
 import math
@@ -35,6 +37,9 @@ LATER = 1.25
 PATROL_TO_RENDEZVOUS_RATIO = 16
 """After a routine trip a robot patrols this many times as long, or a lap, before the next."""
 
+SHORT_RADIO = 5.0
+"""In cells. With less range than this, a search is little quicker than a lap."""
+
 # In steps.
 _STAY = 40
 _JUST_MET = 6
@@ -49,6 +54,7 @@ class _Trip:
     began: float
     lap: float
     """The longer of the two robots' laps."""
+    overdue: bool
     target: int | None = None
     waiting: bool = False
 
@@ -62,8 +68,18 @@ class Rendezvous:
     """
 
     def __init__(
-        self, floor: Floor, robot: int, radio_range: float, period: float, thrifty: bool = False
+        self,
+        floor: Floor,
+        robot: int,
+        radio_range: float,
+        period: float,
+        thrifty: bool,
+        covers: bool,
     ) -> None:
+        self.waits = not covers or radio_range < SHORT_RADIO * floor.cell_size
+        """Whether a search that fails is followed by a wait."""
+        self.missed_at: dict[int, float] = {}
+        """When a whole trip to each robot last failed."""
         self.absent: set[int] = set()
         """The robots that were waited for in vain. They may have crashed."""
         self.unreachable: frozenset[int] = frozenset()
@@ -90,6 +106,10 @@ class Rendezvous:
             del self._retry_at[peer]
             self.absent.discard(peer)
 
+    def has_tried(self, peer: int, since: float) -> bool:
+        """Whether it has met a peer since some time, or has looked for it in vain."""
+        return max(self._met_at.get(peer, 0), self.missed_at.get(peer, 0)) > since
+
     def heard_of(self, now: float, peer: int) -> None:
         """Note news of a peer that came through others. It puts off a routine rendezvous."""
         self._news_at[peer] = now
@@ -102,21 +122,27 @@ class Rendezvous:
         laps: Mapping[int, float],
         urgent: Collection[int],
         uneven: Mapping[int, float],
+        overdue: Collection[int],
         free: bool,
     ) -> None:
         """End a trip, or begin one if ``free``, which means in no hand-over.
 
         ``laps`` has the lap times of this robot and of those worth meeting. ``uneven`` has those
-        with whom there is something to settle, and the laps for which that can wait.
+        with whom there is something to settle, and the laps for which that can wait. The
+        ``overdue`` come before all others.
         """
         trip = self._trip
         self._lap = laps[self._robot]
         if trip is not None:
-            if trip.peer not in laps or self._met_at.get(trip.peer, -1) > trip.began:
+            met = self._met_at.get(trip.peer, -1) > trip.began
+            if met or trip.peer not in laps or (trip.overdue and trip.peer not in overdue):
                 self._end_trip(now, trip, found=True)
             return
-        if now < self._home_until or not free:
+        if not free or (now < self._home_until and not overdue):
             return
+        if overdue:
+            laps = {peer: laps[peer] for peer in overdue}
+            urgent = overdue
         for peer in (*urgent, *uneven):
             self._idle_trips.pop(peer, None)
         due = [
@@ -137,7 +163,7 @@ class Rendezvous:
             lap = max(laps[peer], self._lap)
             waits = self._waits(ownership, peer)
             waits = waits if self._leads(ownership, peer) else min(waits, 1)
-            self._trip = _Trip(peer, cells[peer], waits * WAIT * lap, now, lap)
+            self._trip = _Trip(peer, cells[peer], waits * WAIT * lap, now, lap, bool(overdue))
 
     def _is_due(
         self,
@@ -222,6 +248,8 @@ class Rendezvous:
         waits = self._waits(ownership, peer)
         if waits:
             self.absent.add(peer)
+        if waits or not self.waits:
+            self.missed_at[peer] = now
         self._failures[peer] = self._failures.get(peer, 0) + 1
         # The pauses outgrow the waits, so a robot that is gone costs ever less of the time.
         self._retry_at[peer] = now + (2 * waits**2 or SOON) * lap
@@ -231,7 +259,7 @@ class Rendezvous:
         self._trip, self._found = None, (trip.peer, now)
         self._rest_until = now + min(PATROL_TO_RENDEZVOUS_RATIO * (now - trip.began), self._lap)
         self._count_away(now, now - trip.began)
-        if not found:
+        if not (found or trip.overdue):
             self._away_for, self._home_until = 0.0, now + self._lap
 
     def _count_away(self, now: float, seconds: float) -> None:
@@ -243,6 +271,8 @@ class Rendezvous:
             self._away_for, self._home_until = 0.0, now + self._lap
 
     def _waits(self, ownership: OwnershipMap, peer: int) -> int:
+        if not self.waits:
+            return 0
         return max(0, self._failures.get(peer, 0) + (1 if self._leads(ownership, peer) else -1))
 
     def _leads(self, ownership: OwnershipMap, peer: int) -> bool:

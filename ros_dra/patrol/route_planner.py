@@ -85,6 +85,7 @@ class RoutePlanner:
         """Keep the route a little ahead of the robot: along the tour, or to ``destination``."""
         if position is None:
             if self.route.points:
+                self.tour.rewind(self.route.points[1:])
                 self.restart()
                 self._progress.restart([])
             return

@@ -90,7 +90,9 @@ class ShortPaths:
             before, after = self._legs()
             self._origin, self._aiming_since = ahead.popleft(), math.inf
             offset = here - complex(*self._origin)
-            self._passing.append(_Passing(self._origin, _turn(before, after), after - before, offset))
+            self._passing.append(
+                _Passing(self._origin, _turn(before, after), after - before, offset)
+            )
         if not ahead:
             return []
         if aiming := self._must_aim(here):

@@ -1,6 +1,6 @@
 """Keep a robot's tour up to date with its territory, and know which cell is due next."""
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence, Set
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.floor.shortest_paths import nearest_of
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.lap_plan import LapPlan, plan_body_lap, plan_point_lap
-from ros_dra.patrol.tour import plan_tour, replan_tour
+from ros_dra.patrol.tour import best_start, plan_tour, quicker_tour
 from ros_dra.patrol.travel_costs import TravelCosts
 
 FEWEST_CELLS = 4
 """A smaller tour says nothing of how fast a robot sweeps."""
 
 _REPLAN_AFTER = 0.15  # once this part of a territory has changed, a whole new tour is tried
+_NEGLECT = 2.0  # laps for which a silent robot's cells are taken to have waited
 _SETTLE = 3.0  # seconds; a change of duty may come in several packets, so plan after them
 
 
@@ -41,13 +42,15 @@ class TourKeeper:
         self._blocked: Collection[Edge] = frozenset()
         self._rerouted = False
         self._duty: frozenset[int] = frozenset()
+        self._neglected: Set[int] = frozenset()
         self._changed_at: float | None = None
         self._planned_for: frozenset[int] = frozenset()  # the cells at the last whole new tour
         self._swept_at: dict[int, float] = {}
         self._next = 0
 
-    def assign(self, now: float, duty: frozenset[int]) -> None:
-        """Set the cells to sweep."""
+    def assign(self, now: float, duty: frozenset[int], neglected: Set[int] = frozenset()) -> None:
+        """Set the cells to sweep. The ``neglected`` ones have waited long, if they are new."""
+        self._neglected = neglected
         if duty != self._duty:
             self._duty, self._changed_at = duty, now
 
@@ -113,7 +116,10 @@ class TourKeeper:
         waiting = self.cells[self._next :] + self.cells[: self._next]
         self.cells = plan_tour(costs, duty, waiting)
         unknown = now - self.lap.seconds / 2
+        neglected = (duty & self._neglected) - self._swept_at.keys()
         self._swept_at = {cell: self._swept_at.get(cell, unknown) for cell in duty}
+        self._swept_at.update(dict.fromkeys(neglected, now - _NEGLECT * self.lap.seconds))
+        repaired = self.cells
         telling = len(duty) >= FEWEST_CELLS
         if not waiting:
             self._planned_for = duty
@@ -122,7 +128,9 @@ class TourKeeper:
             and telling
             and (self._has_detours() or len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty))
         ):
-            self.cells, self._planned_for = replan_tour(costs, self.cells, self._swept_at), duty
+            self.cells, self._planned_for = quicker_tour(costs, self.cells), duty
+        if waiting and telling and (neglected or self.cells is not repaired):
+            self.cells = best_start(costs, self.cells, self._swept_at)
         walk = costs.walk(self.cells)
         if self._graph and self._body:
             self.lap = plan_body_lap(self._graph, self._body, costs.speed, walk)

@@ -40,7 +40,8 @@ class EventLog:
             self.asked_speeds = tuple(speeds)
         elif robot is not None and key == "actual_speed":
             change = f"{self._change_wheels(robot, float(value))}, and no robot is told"
-        self.note(at, f"{'radio' if robot is None else self._robots[robot].name}: {change}")
+        nobody = "team" if key == "action" else "radio"
+        self.note(at, f"{nobody if robot is None else self._robots[robot].name}: {change}")
 
     def note(self, at: float, text: str) -> None:
         """Take in an event that is already in words."""

@@ -13,6 +13,7 @@ from ros_dra.report.floor_plan import FloorPlan, make_floor_plan
 from ros_dra.report.palette import PALETTE
 from ros_dra.report.recorder import Recorder, Sample
 from ros_dra.report.watch_recorder import WatchRecorder, WatchSample
+from ros_dra.robot.shift import WORKING
 from ros_dra.simulation.radio import Pair
 from ros_dra.territory.ownership import Runs
 
@@ -41,6 +42,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
         "time_scale": scenario.time_scale,
         "bounds": [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()],
         "bodies": bool(floor) and any(robot.body for robot in scenario.robots),
+        "chargers": [charger.position for charger in scenario.chargers],
         "cell_size": scenario.sweep_width,
         "plan": plan and _pack_plan(plan),
     }
@@ -58,7 +60,7 @@ def frame_of(sample: Sample | WatchSample) -> Json:
     """One moment. ``owners`` is runs of cells: their lengths, then their owners."""
     if isinstance(sample, WatchSample):
         return _watched_frame(sample)
-    truth, optimality, owners, laps, asked_speeds, unreachable = sample
+    truth, optimality, owners, laps, asked_speeds, unreachable, sweepers, activities = sample
     return (
         {
             "time": truth.time,
@@ -83,6 +85,9 @@ def frame_of(sample: Sample | WatchSample) -> Json:
         }
         | ({"boxes": truth.boxes} if truth.boxes else {})
         | ({"unreachable": unreachable} if unreachable else {})
+        | ({"sweepers": _pack_owners(sweepers)} if sweepers else {})
+        | ({"activities": activities} if set(activities) - {WORKING} else {})
+        | ({"batteries": rounded(truth.batteries, 2)} if min(truth.batteries) < 1 else {})
     )
 
 
@@ -96,6 +101,7 @@ def _watched_frame(sample: WatchSample) -> Json:
         "running": [int(r.heard == "directly") for r in robots],
         "active": [int(r.active) for r in robots],
         "standings": [r.standing for r in robots],
+        "activities": [r.activity for r in robots],
         "heard": [r.heard for r in robots],
         "silences": [None if r.silence is None else int(r.silence) for r in robots],
         "problems": [r.problem for r in robots],

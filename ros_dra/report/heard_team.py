@@ -7,9 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ros_dra.arrays import Ints, Point
+from ros_dra.charging.schedule import Phase
 from ros_dra.report.telemetry import Telemetry
 from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import Heartbeat, MemberRecord, OwnershipPacket, Packet
+from ros_dra.robot.notices import Notices, Pauses
+from ros_dra.robot.packets import Heartbeat, MemberRecord, NoticePacket, OwnershipPacket, Packet
+from ros_dra.robot.shift import WORKING, activity_of
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.simulation.radio import Pair
 from ros_dra.territory.handover import NOBODY, TerritorySummary
@@ -35,6 +38,7 @@ class HeardRobot(NamedTuple):
     speed: float | None
     battery: float | None
     problem: str | None
+    activity: str = WORKING
 
     @property
     def in_team(self) -> bool:
@@ -72,6 +76,7 @@ class HeardTeam:
         self.mismatched: dict[int, str] = {}
         """The robots with another wire version, map, scenario or key, and what they have."""
         self._entries = [_Entry() for _ in team.names]
+        self._notices = Notices(NOBODY, Pauses())
         self._linger = _LINGER * max(1.0, team.period)
         self._patience = 2 * self._linger + _GOSSIP_PER_ROBOT * len(team.names)
         self._ownership = team.ownership
@@ -92,6 +97,8 @@ class HeardTeam:
         """Take in a packet that was meant for the other robots."""
         if isinstance(packet, OwnershipPacket):
             self._hear_runs(packet.delta.runs)
+        elif isinstance(packet, NoticePacket):
+            self._notices.hear(now, packet)
         elif isinstance(packet, Heartbeat):
             own, *others = packet.news
             entry = self._entries[own.robot]
@@ -160,6 +167,8 @@ class HeardTeam:
             problem = f"has {self.mismatched[robot]}"
         elif started and self.team.floor and telemetry and telemetry.located is False:
             problem = "has no pose"
+        plan = self._notices.plans({robot: record} if record else {}).get(robot)
+        phase = plan.phase if plan else Phase.WORKING
         return HeardRobot(
             standing=self._standing(robot),
             heard=heard,
@@ -171,6 +180,7 @@ class HeardTeam:
             speed=telemetry.speed if telemetry else None,
             battery=telemetry.battery if telemetry else None,
             problem=problem,
+            activity=activity_of(phase, self._notices.pauses.holds_for(robot)),
         )
 
     def _hearing(self, now: float, entry: _Entry) -> str | None:

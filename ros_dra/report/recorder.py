@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ros_dra.arrays import Floats, Ints
 from ros_dra.report.optimality import Optimality, OptimumTracker
 from ros_dra.report.recording import Bounds, Recording
+from ros_dra.report.shift_log import ShiftLog
 from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
@@ -30,6 +31,9 @@ class Sample(NamedTuple):
     asked_speeds: tuple[float, ...]
     unreachable: tuple[int, ...] = ()
     """The cells that the robots on duty for them have found to be cut off."""
+    sweepers: Runs | None = None
+    """Like ``owners``, with the robot that covers each cell in its owner's place, if any does."""
+    activities: Sequence[str] = ()
 
     @property
     def tick(self) -> int:
@@ -50,6 +54,7 @@ class Recorder(Recording[Sample]):
         """Over ROS, the simulated seconds that have passed in each real one."""
         self.truth: WorldState
         self.states: Sequence[State | None] = ()
+        self.shift = ShiftLog(team.names, self.event_log)
         self._optimum = OptimumTracker(team.quantum)
         self._graph: object = None
         self._connected = False
@@ -58,6 +63,7 @@ class Recorder(Recording[Sample]):
         """Take in one tick."""
         self.truth, self.states = truth, states
         self.record_world(truth)
+        self.shift.record(truth, states)
         self.balance.check(states, truth.running)
         if self.duty:
             for event in truth.events:
@@ -86,7 +92,20 @@ class Recorder(Recording[Sample]):
         truth = self.truth._replace(turns=[], scans=())
         running = (s for s, on in zip(self.states, truth.running, strict=True) if s and on)
         unreachable = tuple(cell for state in running for cell in state.unreachable)
-        return Sample(truth, optimality, owners, laps, self.event_log.asked_speeds, unreachable)
+        covered = any(state and state.covering for state in self.states)
+        sweepers = OwnershipMap(self.sweepers()).runs if covered else None
+        robots = owners, laps, self.event_log.asked_speeds, unreachable
+        return Sample(truth, optimality, *robots, sweepers, self.shift.activities)
+
+    def sweepers(self) -> Ints:
+        """Each cell's owner, or the robot that covers for it. It needs a map."""
+        assert self.duty
+        owners, sweepers = self.duty.owners, self.duty.owners.copy()
+        for robot, state in enumerate(self.states):
+            if state and state.covering and state.territory:
+                cells = state.territory.cells()
+                sweepers[cells[np.isin(owners[cells], state.covering)]] = robot
+        return sweepers
 
     def owners(self) -> Ints | None:
         """Each cell's owner at the latest tick, or -1. None with no map."""

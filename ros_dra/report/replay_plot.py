@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
@@ -27,6 +27,7 @@ _LEAST_GAP = 1e-6
 _MAX_EVENTS = 40
 _FIRST_PART = 0.03  # of a run: the laps of the first, equal shares would dwarf all that follows
 _EVENT = "#9A4300"
+_BOX, _CUT_OFF = "#B8722C", "#7B8494"
 
 
 def still(replay: Json, frame: Json) -> bytes:
@@ -78,7 +79,7 @@ class _Picture:
             self._add_gap(figure.add_axes((0.75, 0.09, 0.23, 0.2)), frames)
         self._moving: list[Artist] = [
             *(self._plan.artists if self._plan else ()),
-            *(self._links, self._robots, self._crosses, *self._names),
+            *(self._boxes, self._links, self._robots, self._crosses, *self._names),
             *(self._bars, self._optima, *self._cursors, self._clock, self._caption),
         ]
         for artist in self._moving:
@@ -93,9 +94,13 @@ class _Picture:
         positions = np.array([at or (np.nan, np.nan) for at in frame["positions"]])
         running = np.array(frame["running"], bool)
         if self._plan:
-            lengths, owners = frame["owners"]
+            lengths, owners = frame.get("sweepers") or frame["owners"]
             tints = np.vstack(((1 + self._colours) / 2, to_rgba_array(UNKNOWN)))
-            self._plan.paint(tints[np.repeat(owners, lengths), :3])
+            colours = tints[np.repeat(owners, lengths), :3]
+            colours[frame.get("unreachable", [])] = to_rgb(_CUT_OFF)
+            self._plan.paint(colours)
+        boxes = frame.get("boxes", ())
+        self._boxes.set_verts([[(x, y), (u, y), (u, v), (x, v)] for x, y, u, v in boxes])
         self._links.set_segments([positions[pair] for pair in frame["links"]])
         self._robots.set_offsets(positions)
         self._robots.set_facecolor(np.where(running[:, None], self._colours, 1.0).tolist())
@@ -132,6 +137,8 @@ class _Picture:
         self._links = LineCollection([], colors=WALL, linewidths=1.5 if names else 0.5)
         self._links.set_linestyle("--" if names else "-")
         axes.add_collection(self._links)
+        self._boxes = PolyCollection([], facecolors=_BOX, edgecolors=WALL)
+        axes.add_collection(self._boxes)
         self._robots = axes.scatter([], [], area, edgecolors=WALL, clip_on=False)
         self._crosses = axes.scatter([], [], area / 3, WALL, marker="x")
         box = {"boxstyle": "round,pad=0.2", "color": FREE, "alpha": 0.85}

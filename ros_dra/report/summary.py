@@ -9,13 +9,16 @@ from ros_dra.allocation.agent import Paper
 from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats
 from ros_dra.report.recorder import Recorder
-from ros_dra.report.track import driven_laps, longest_waits
+from ros_dra.report.track import all_waits, driven_laps, longest_waits
 from ros_dra.report.unreachable import unreachable_cells
 from ros_dra.report.watch_recorder import WatchRecorder
 from ros_dra.report.watch_summary import summarise_watch
 from ros_dra.territory.connectivity import count_strays
 
 FORMAT = 1
+
+_PLACES = 5
+_APART = 10  # cells
 
 
 def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats | None]:
@@ -51,8 +54,8 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
                 np.bincount(duty.owners + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2
             ).tolist()
         ]
-        laps = driven_laps(floor, recorder.track_rows(), duty.owners, len(team.names))
-        contiguous = 1 - count_strays(floor, duty.owners + 1) / len(floor)
+        laps = driven_laps(floor, recorder.track_rows(), recorder.sweepers(), len(team.names))
+        contiguous = 1 - count_strays(floor, recorder.sweepers() + 1) / len(floor)
     unreachable = len(unreachable_cells(recorder.prepared, truth))
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
@@ -95,5 +98,24 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         if floor and speed
         else None,
         "collisions": truth.collisions,
+        "flat_batteries": truth.flat_batteries,
         "unreachable": unreachable * floor.cell_size**2 if floor else None,
+        "absences": recorder.shift.absences(),
+        "longest_waits": _longest_waits(recorder) if floor else None,
     }
+
+
+def _longest_waits(recorder: Recorder) -> list[dict[str, float]]:
+    """Of the whole run, in different parts of the floor. Cells that are cut off are left out."""
+    floor, truth = recorder.prepared.team.floor, recorder.truth
+    assert floor
+    cells, lengths, ends = all_waits(floor, recorder.track_rows(), truth.time)
+    left, found = ~np.isin(cells, unreachable_cells(recorder.prepared, truth)), []
+    for _ in range(_PLACES):
+        if left.any():
+            worst = np.flatnonzero(left)[lengths[left].argmax()]
+            x, y = point = floor.points[cells[worst]]
+            row = {"x": x, "y": y, "from": ends[worst] - lengths[worst], "to": ends[worst]}
+            found.append({key: round(float(value), 2) for key, value in row.items()})
+            left &= (np.hypot(*(floor.points - point).T) > _APART * floor.cell_size)[cells]
+    return found

@@ -57,6 +57,10 @@ def summary_text(summary: dict[str, Any]) -> str:
         lines.append(f"blocked   no robot can get to {area:g} m2, which the revisit leaves out")
     if count := summary.get("collisions"):
         lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
+    if count := summary.get("flat_batteries"):
+        lines.append(f"battery   one ran out away from a charger {count} times")
+    if absences := summary.get("absences"):
+        lines += _shift_lines(absences, summary)
     if (ideal := summary["revisit_ideal"]) and summary["duration"] < 2 * ideal:
         lines.append(f"revisit   an ideal lap takes {ideal:.0f} s; to measure it, run for several")
     elif ideal:
@@ -68,3 +72,17 @@ def summary_text(summary: dict[str, Any]) -> str:
         side = "a shortfall of" if shortfall > 0 else "the minimums exceed it by"
         lines.append(f"The team cannot meet the demand: {side} {abs(shortfall):.6g}.")
     return "\n".join(lines)
+
+
+def _shift_lines(absences: list[dict[str, Any]], summary: dict[str, Any]) -> list[str]:
+    seconds: dict[str, float] = {}
+    for absence in absences:
+        span = (absence["to"] or summary["duration"]) - absence["from"]
+        seconds[absence["why"]] = seconds.get(absence["why"], 0.0) + span
+    lines = [f"away      in all, {', '.join(f'{s:.0f} s {why}' for why, s in seconds.items())}"]
+    for wait in (summary["longest_waits"] or [])[:1]:
+        lines.append(
+            f"waited    longest at {wait['x']:g},{wait['y']:g}, "
+            f"from {wait['from']:.0f} s to {wait['to']:.0f} s"
+        )
+    return lines

@@ -81,16 +81,25 @@ def longest_waits(floor: Floor, rows: Floats, since: float, end: float) -> Float
 
     A wait that began earlier counts whole.
     """
+    cells, lengths, ends = all_waits(floor, rows, end)
+    longest = np.zeros(len(floor))
+    np.maximum.at(longest, cells[ends >= since], lengths[ends >= since])
+    return longest
+
+
+def all_waits(floor: Floor, rows: Floats, end: float) -> tuple[Ints, Floats, Floats]:
+    """The cell, the length and the end of each wait. Each cell's last one lasts until ``end``."""
     cells, _, came, left = visits(floor, rows)
     # Each cell's times are lifted above those of the cells before, so one running maximum serves.
     lift = cells * (end + 1)
     last_left = np.maximum.accumulate(np.concatenate(([0.0], left + lift)))[:-1]
-    waits = came - (last_left - lift).clip(min=0)
     last = np.zeros(len(floor))
     np.maximum.at(last, cells, left)
-    longest = end - last
-    np.maximum.at(longest, cells[came >= since], waits[came >= since])
-    return longest
+    return (
+        np.concatenate((cells, np.arange(len(floor)))),
+        np.concatenate((came - (last_left - lift).clip(min=0), end - last)),
+        np.concatenate((came, np.full(len(floor), end))),
+    )
 
 
 def driven_laps(floor: Floor, rows: Floats, owners: Ints, robots: int) -> list[float | None]:

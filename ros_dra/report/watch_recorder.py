@@ -96,6 +96,8 @@ class WatchRecorder(Recording[WatchSample]):
             changes.append("is silent")
         elif new.in_team and old.heard == "silent" != new.heard:
             changes.append("is heard again")
+        if new.activity != old.activity:
+            changes.append(f"is {new.activity}")
         if new.problem and new.problem != old.problem:
             changes.append(new.problem)
         for change in changes:

@@ -15,15 +15,20 @@ import numpy as np
 from ros_dra.allocation.agent import Entry, Message
 from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Ints
+from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
 from ros_dra.robot.member_status import Status
 from ros_dra.robot.packets import (
+    PAUSE_VERBS,
+    TEAM,
     VERBS,
     Command,
     Header,
     Heartbeat,
     MemberRecord,
+    NoticePacket,
     OwnershipPacket,
     Packet,
+    PlanNotice,
     RelayedTransfer,
 )
 from ros_dra.robot.team_config import TeamConfig
@@ -39,6 +44,7 @@ MAX_RELAYED = 2
 
 _HEARTBEAT = ("ros_dra", "sender", "gradient", "floor", "ledger", "news", "post", "seal")
 _OWNERSHIP = ("ros_dra", "sender", "blocks", "entries", "runs", "seal")
+_NOTICES = ("ros_dra", "sender", "pauses", "charging", "seal")
 _COMMAND = ("ros_dra", "command", "seal")
 _TAG_SIZE = 3  # numbers of 48 bits each
 _FIXED = (
@@ -78,12 +84,9 @@ def room_for_records(entries: int, transfers: int) -> int:
     return (MAX_NUMBERS - taken) // len(MemberRecord._fields)
 
 
-def size_on_air(packet: Heartbeat | OwnershipPacket) -> int:
+def size_on_air(packet: Packet) -> int:
     """About the bytes that a packet takes with a key, the headers down to Ethernet's included."""
-    if isinstance(packet, Heartbeat):
-        sections = _heartbeat_sections(packet)
-    else:
-        sections = _ownership_packet_sections(packet)
+    _, sections = _sections(packet)
     return _HEADER_BYTES + 8 * (3 + sum(map(len, sections)) + _TAG_SIZE)
 
 
@@ -100,15 +103,7 @@ class Codec:
 
     def encode(self, packet: Packet) -> WireFrame:
         """The frame to publish."""
-        sections: list[Sequence[float]]
-        if isinstance(packet, Heartbeat):
-            labels: tuple[str, ...] = _HEARTBEAT
-            sections = _heartbeat_sections(packet)
-        elif isinstance(packet, OwnershipPacket):
-            labels, sections = _OWNERSHIP, _ownership_packet_sections(packet)
-        else:
-            verb, robot, incarnation, serial, value = packet
-            labels, sections = _COMMAND, [(VERBS.index(verb), robot, incarnation, serial, value)]
+        labels, sections = _sections(packet)
         numbers = [float(x) for section in (self._preamble, *sections) for x in section]
         sizes = (len(self._preamble), *map(len, sections), _TAG_SIZE if self._key else 0)
         if self._key:
@@ -125,7 +120,9 @@ class Codec:
             raise Rejected("not finite")
         if labels[:1] == _HEARTBEAT[:1] and numbers and numbers[0] != VERSION:
             raise Rejected("another wire version")
-        _require(labels in (_HEARTBEAT, _OWNERSHIP, _COMMAND) and sum(sizes) == len(numbers))
+        _require(
+            labels in (_HEARTBEAT, _OWNERSHIP, _NOTICES, _COMMAND) and sum(sizes) == len(numbers)
+        )
         _require(total < _LARGEST and len(sizes) == len(labels))
         preamble, *sections, tag = _cut(numbers, sizes)
         self._check_tag(sizes, numbers[: len(numbers) - len(tag)], tag)
@@ -139,6 +136,8 @@ class Codec:
             if labels == _COMMAND:
                 return self._command(*sections[0])
             header = self._header(*sections[0])
+            if labels == _NOTICES:
+                return self._notices(header, *sections[1:])
             read = self._heartbeat if labels == _HEARTBEAT else self._ownership_packet
             return read(header, *sections[1:])
         except (TypeError, ValueError):  # a section of the wrong length
@@ -176,6 +175,8 @@ class Codec:
         self, verb: float, robot: float, incarnation: float, serial: float, value: float
     ) -> Command:
         name = VERBS[_whole(verb, 0, len(VERBS))]
+        if name in PAUSE_VERBS:
+            self._robot(value, TEAM)
         return Command(name, self._robot(robot), _whole(incarnation), _whole(serial), value)
 
     def _heartbeat(self, header: Header, *sections: Sequence[float]) -> Packet:
@@ -229,6 +230,21 @@ class Codec:
             *who, _whole(serial), _whole(extra, -_WHOLE), share, weight, max_cells, lap
         )
 
+    def _notices(self, header: Header, *sections: Sequence[float]) -> Packet:
+        pauses, plans = sections
+        return NoticePacket(
+            header,
+            tuple((self._robot(k, TEAM), _whole(n)) for k, n in _rows(pauses, 2)),
+            tuple(self._plan(*row) for row in _rows(plans, 8)),
+        )
+
+    def _plan(self, robot: float, incarnation: float, serial: float, *rest: float) -> PlanNotice:
+        phase, charger, due, endurance, absence = rest
+        _require(endurance > 0 and absence >= 0)
+        kind = Phase(_whole(phase, 0, len(Phase))), _whole(charger, NO_CHARGER, self._cells)
+        plan = ChargePlan(*kind, due, endurance, absence)
+        return PlanNotice(self._robot(robot), _whole(incarnation), _whole(serial), plan)
+
     def _ownership_packet(self, header: Header, *sections: Sequence[float]) -> Packet:
         blocks, entries, runs = map(_wholes, sections)
         starts, lengths = runs >> _CELL_BITS & 2**_CELL_BITS - 1, runs & 2**_CELL_BITS - 1
@@ -239,6 +255,19 @@ class Codec:
         return OwnershipPacket(
             header, OwnershipDelta(blocks, Runs(starts, lengths, entries[which]))
         )
+
+
+def _sections(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]:
+    """All the labels, and the sections between the preamble and the tag."""
+    if isinstance(packet, Heartbeat):
+        return _HEARTBEAT, _heartbeat_sections(packet)
+    if isinstance(packet, OwnershipPacket):
+        return _OWNERSHIP, _ownership_packet_sections(packet)
+    if isinstance(packet, NoticePacket):
+        pauses = [number for row in packet.pauses for number in row]
+        plans = [number for row in packet.plans for number in (*row[:3], *row.plan)]
+        return _NOTICES, [packet.header, pauses, plans]
+    return _COMMAND, [(VERBS.index(packet.verb), *packet[1:])]
 
 
 def _heartbeat_sections(heartbeat: Heartbeat) -> list[Sequence[float]]:

@@ -1,10 +1,8 @@
 """One robot's coverage controller: it runs the hand-overs, the rendezvous and the route."""
 
 import math
-from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,63 +10,24 @@ from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.patrol.avoidance import Avoidance
 from ros_dra.patrol.range_scan import Scan
-from ros_dra.patrol.rendezvous import LATER, SOON, Rendezvous
+from ros_dra.patrol.rendezvous import Rendezvous
 from ros_dra.patrol.route_planner import RoutePlanner
+from ros_dra.robot.absences import Absences
 from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.cut_off import CutOff
+from ros_dra.robot.membership import Membership
 from ros_dra.robot.team_config import TeamConfig
-from ros_dra.territory.border_flows import AreaTarget
+from ros_dra.robot.trip_reasons import BODY, POINT, TripReasons
+from ros_dra.territory.cover import part_to_cover
 from ros_dra.territory.handover import FRESH, NOBODY, Contact, Handover, TerritorySummary
-from ros_dra.territory.ownership import OwnershipMap, Runs
+from ros_dra.territory.ownership import OwnershipMap, Runs, owner_of
 from ros_dra.territory.ownership_sync import OwnershipDelta, OwnershipSync
 from ros_dra.territory.rebalance_planner import RebalancePlan, RebalancePlanner
 
-
-class _Tolerances(NamedTuple):
-    """The first three are parts of a territory's size, or of a lap time."""
-
-    dead_band: float
-    """Borders rest while each territory is this near its share."""
-    uneven: float
-    """Laps that differ by this are worth a rendezvous, if the robots do not meet by themselves."""
-    urgent: float
-    """A difference of this is worth leaving the tour for at once."""
-    slight_wait: float
-    """The laps that a smaller border move, or its acceptance, waits for a meeting by chance."""
-
-
-_POINT = _Tolerances(dead_band=0.0, uneven=0.004, urgent=0.01, slight_wait=SOON)
-# A border move changes a body's corners, and so its lap, by a per cent or two.
-_BODY = _Tolerances(dead_band=0.025, uneven=0.025, urgent=0.08, slight_wait=LATER)
-
+_OVERLAP = 0.75  # laps for which a robot that is going to charge sweeps on
 _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always be overdue
 _REPLAN_STEPS = 4  # steps
 _HANDOVER_STEPS = 10
-_SETTLING_STEPS = 6  # an exchange that still moved the gradient this lately was cut short
-
-
-class MemberInfo(AreaTarget, Protocol):
-    """The latest membership record of a robot."""
-
-    @property
-    def serial(self) -> int:
-        """Rises with each of its steps."""
-
-    @property
-    def lap(self) -> float:
-        """The seconds that its territory takes."""
-
-
-class MembershipView(Protocol):
-    """The team's membership as one robot knows it, itself included."""
-
-    revision: int
-    """Rises when a member, or its area target, changes."""
-    retired: frozenset[int]
-
-    @property
-    def members(self) -> Mapping[int, MemberInfo]:
-        """Those not retired, if they have been heard of."""
 
 
 class CoverageController:
@@ -80,27 +39,35 @@ class CoverageController:
         radio_range, period = team.radio_range, team.period
         driven = team.driving_graph if own.body else floor
         self.patrol = RoutePlanner(driven, own.body, own.speed, period)
+        self.away: frozenset[int] = frozenset()
+        """The robots that have said that they are going to charge. This one may be among them."""
+        self.paused: frozenset[int] = frozenset()
+        self.errand: int | None = None
+        """A cell to drive to and stop at, whatever else there is to do."""
         self._team = team
         self._body = own.body
         self.request_within = FRESH
         """A hand-over is requested only of a peer that was heard within this many steps."""
-        self._tolerances = _BODY if own.body else _POINT
-        self._serials: dict[int, int] = {}
-        self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
-        self._gradient_when_met: dict[int, float] = {}
-        self.rendezvous = Rendezvous(floor, robot, radio_range, period, thrifty=bool(own.body))
+        tolerances = BODY if own.body else POINT
+        self.rendezvous = Rendezvous(floor, robot, radio_range, period, bool(own.body), team.cover)
         self._floor = floor
         self._robot = robot
         self._range = radio_range
         self._period = period
         self._handover = Handover(floor, robot, ownership)
+        self._reasons = TripReasons(robot, tolerances, self._handover, self.rendezvous)
+        self._absences = Absences(robot, period, self.rendezvous)
+        self._uncovered_since = math.inf
+        self._covered_for: object = None
         self._cut_off = CutOff(self.patrol.tour, self._handover)
         self._sync = OwnershipSync()
         self._steps = 0
-        self._accepted_for: tuple[OwnershipMap, frozenset[int]] | None = None
+        self._now = 0.0  # it stands still during a pause
+        self._leaving_since = math.inf
+        self._accepted_for: object = None
         self._assigned: Runs | None = None
         self._contacts: Mapping[int, Contact] = {}
-        self._planner = RebalancePlanner(floor, robot, self._tolerances.dead_band)
+        self._planner = RebalancePlanner(floor, robot, tolerances.dead_band)
         self._planned_for: object = None
         self._plan = RebalancePlan(frozenset(), {})
 
@@ -116,8 +83,31 @@ class CoverageController:
 
     @property
     def area(self) -> float:
-        """Of the cells that this robot owns."""
-        return int(self.ownership.sizes[self._robot]) * self._floor.cell_size**2
+        """Of the cells that this robot owns, or covers."""
+        return int(self._handover.swept.sizes[self._robot]) * self._floor.cell_size**2
+
+    @property
+    def absent(self) -> frozenset[int]:
+        """The robots whose floor others cover."""
+        return self._handover.absent
+
+    @property
+    def silent(self) -> frozenset[int]:
+        """Those of them that have given no reason."""
+        return self._absences.silent
+
+    @property
+    def covering(self) -> tuple[int, ...]:
+        """Those of them whose cells this robot sweeps."""
+        if not self.absent or self._robot in self.absent:
+            return ()
+        return tuple(sorted(self.absent.intersection(owner_of(self.territory.entries).tolist())))
+
+    @property
+    def has_handed_over(self) -> bool:
+        """Whether its neighbours know that it is going, and it has swept on while they set out."""
+        waited = self._now - self._leaving_since
+        return waited > _OVERLAP * self.patrol.tour.lap.seconds and not self._uninformed()
 
     @property
     def unreachable(self) -> tuple[int, ...]:
@@ -159,28 +149,30 @@ class CoverageController:
         self._handover.ownership = self.ownership.merged(delta.runs)
 
     def update_territory(
-        self, contacts: Mapping[int, Contact], membership: MembershipView, gradient: float
+        self, contacts: Mapping[int, Contact], membership: Membership, gradient: float
     ) -> OwnershipDelta | None:
         """Move the territory towards its goal. Return the delta that the peers in range need."""
-        handover, now = self._handover, self._steps * self._period
+        handover, now = self._handover, self._now
         team, retired, self._contacts = membership.members, membership.retired, contacts
-        if self._accepted_for != (self.ownership, retired):
-            handover.accept_cells(retired)
-            self._accepted_for = self.ownership, retired
-        self._gradients.append(gradient)
-        for peer, contact in contacts.items():
-            if contact.mutual and not contact.age:
-                self.rendezvous.met(now, peer)
-                self._gradient_when_met[peer] = self._gradients[0]
-        self.rendezvous.unreachable = self.patrol.tour.unreachable
-        takers = {peer for peer in contacts if peer in team and team[peer].max_cells}
-        cut_off = self._cut_off.hand_over(contacts, takers)
         replanning = (self._steps + self._robot) % _REPLAN_STEPS == 0
+        if replanning and self._team.cover:
+            self._judge_absences(now, membership)
+        absent = handover.absent = self.silent | self.away
+        self._leaving_since = min(self._leaving_since, now) if self._robot in absent else math.inf
+        if self._accepted_for != (self.ownership, retired, absent):
+            handover.accept_cells(retired)
+            self._accepted_for = self.ownership, retired, absent
+        self._reasons.follow(now, contacts, gradient)
+        self.rendezvous.unreachable = self.patrol.tour.unreachable
+        takers = {peer for peer in contacts if peer in team and team[peer].max_cells} - absent
+        cut_off = self._cut_off.hand_over(contacts, takers)
+        if replanning and self._robot not in absent:
+            self._cover(now, membership)
         partner = contacts.get(handover.requesting)
         if replanning or (partner is not None and partner.summary.accepting == self._robot):
             self._revise_plan(membership, cut_off)
         if replanning and self.patrol.cell is not None:
-            self._choose_trip(now, self.patrol.cell, team, retired)
+            self._choose_trip(now, self.patrol.cell, membership)
         handover.step(
             {k: c for k, c in contacts.items() if k not in cut_off},
             self._plan.repartitions,
@@ -191,12 +183,15 @@ class CoverageController:
 
     def drive(self, position: Point | None, speed: float, scan: Scan | None = None) -> None:
         """Extend the route. This ends a step."""
-        now = self._steps * self._period
+        now = self._now
         self._steps += 1
+        self._now += 0.0 if self._robot in self.paused else self._period
         contacts, self._contacts = self._contacts, {}
         if self._assigned is not self.territory:
             self._assigned = self.territory
-            self.patrol.tour.assign(now, frozenset(self.territory.cells().tolist()))
+            cells = self.territory.cells()
+            neglected = cells[np.isin(self.ownership.owners_of(cells), list(self.silent))]
+            self.patrol.tour.assign(now, frozenset(cells.tolist()), frozenset(neglected.tolist()))
         if scan is not None and self.patrol.avoidance is None:
             radius = self._team.radius_of(self._body)
             self.patrol.avoidance = Avoidance(
@@ -206,11 +201,11 @@ class CoverageController:
 
     def _destination(self, now: float, speed: float, contacts: Mapping[int, Contact]) -> int | None:
         here = self.patrol.cell
-        if here is None:
-            return None
+        if here is None or self.errand is not None:
+            return self.errand
         partner = contacts.get(self._handover.partner)
         if partner is None or partner.summary.cell == NOBODY or self._in_passing(now, speed):
-            return self.rendezvous.destination(now, here, self.ownership)
+            return self.rendezvous.destination(now, here, self._handover.swept)
         waypoints = self._floor.waypoints
         apart = math.dist(waypoints[here], waypoints[partner.summary.cell])
         near = 0.6 * self._range
@@ -227,58 +222,60 @@ class CoverageController:
             and not self.rendezvous.came_for(now, self._handover.partner)
         )
 
-    def _revise_plan(self, membership: MembershipView, cut_off: frozenset[int]) -> None:
-        absent, futile = cut_off | self.rendezvous.absent, self._handover.futile()
-        inputs = self.ownership, membership.revision, absent, futile
+    def _judge_absences(self, now: float, membership: Membership) -> None:
+        absences, ownership = self._absences, self.ownership
+        absences.follow(now, membership.members, self._contacts)
+        absences.excuse(now, self.away | self.paused)
+        suspects = self._plan.neighbours | ownership.unaccepting | absences.silent
+        laps = self._laps(suspects - membership.retired - {self._robot}, membership)
+        own = self._laps([self._robot], membership)[self._robot]
+        absences.judge(now, {k: max(lap, own) for k, lap in laps.items()}, ownership.unaccepting)
+
+    def _cover(self, now: float, membership: Membership) -> None:
+        """Take a part of the floor that the absent have left, and after a lap all the rest."""
+        absent, swept, robot = self.absent, self._handover.swept, self._robot
+        left = absent & self._plan.neighbours
+        self._uncovered_since = min(self._uncovered_since, now) if left else math.inf
+        alone = now > self._uncovered_since + self.lap_time
+        if left and self._covered_for != (inputs := (swept, alone)):
+            self._covered_for = inputs
+            cells = np.concatenate([swept.owned(k) for k in sorted(absent)])
+            cells = np.setdiff1d(cells, list(self.patrol.tour.unreachable))
+            shares = {
+                k: record.share
+                for k, record in membership.members.items()
+                if record.max_cells and k not in absent and (k == robot or not alone)
+            }
+            self._handover.cover(part_to_cover(self._floor, swept, cells, shares, robot))
+
+    def _revise_plan(self, membership: Membership, cut_off: frozenset[int]) -> None:
+        swept, futile = self._handover.swept, self._handover.futile()
+        left_out = cut_off | self.rendezvous.absent | self.absent - {self._robot}
+        inputs = swept, membership.revision, left_out, futile
         if inputs != self._planned_for:
             self._planned_for = inputs
-            self._plan = self._planner.plan(self.ownership, membership.members, absent, futile)
+            self._plan = self._planner.plan(swept, membership.members, left_out, futile)
             repartitions = self._handover.untried(self._plan.repartitions, membership.revision)
-            self._plan = replace(self._plan, repartitions=repartitions)
+            self._plan = replace(
+                self._plan, repartitions={} if self._robot in self.absent else repartitions
+            )
 
-    def _choose_trip(
-        self, now: float, here: int, team: Mapping[int, MemberInfo], retired: frozenset[int]
-    ) -> None:
-        plan = self._plan
-        unheard = plan.neighbours - team.keys()
-        size = self.ownership.sizes[self._robot]
-        large = [
-            k
-            for k, wanted in plan.repartitions.items()
-            if abs(wanted - size) > self._tolerances.urgent * size
-        ]
-        unaccepted = self._handover.unaccepted()
-        urgent = {*large, *unheard}
-        given = len(self.territory.cells()) - size
-        if self._body is None or given > self._tolerances.urgent * size:
-            urgent |= unaccepted
-        if not team[self._robot].max_cells or not self.ownership.sizes[self._robot]:
-            # A robot with no cells has no neighbours, but may have a record or share to pass on.
-            urgent |= set(np.flatnonzero(self.ownership.sizes).tolist())
-        uneven = dict.fromkeys({*plan.repartitions, *unaccepted}, self._tolerances.slight_wait)
-        for peer in plan.neighbours - unheard:
-            if self._serials.get(peer) != team[peer].serial:
-                self._serials[peer] = team[peer].serial
-                self.rendezvous.heard_of(now, peer)
-            if self._is_uneven(peer, team, self._tolerances.urgent):
-                uneven[peer] = SOON
-            elif self._is_uneven(peer, team, self._tolerances.uneven):
-                uneven.setdefault(peer, LATER)
-        laps = {
-            robot: max(team[robot].lap if robot in team else 0, _SHORTEST_LAP * self._period)
-            for robot in ({self._robot} | urgent | unaccepted | plan.neighbours)
-            - (retired - {self._robot})
-        }
-        free = self._handover.partner == NOBODY
-        self.rendezvous.choose(now, here, self.ownership, laps, urgent, uneven, free)
+    def _choose_trip(self, now: float, here: int, membership: Membership) -> None:
+        plan, team, handover = self._plan, membership.members, self._handover
+        leaving = self._robot in self.absent
+        urgent = self._uninformed() if leaving else self._reasons.urgent(plan, team)
+        uneven = self._reasons.uneven(now, plan, team, plan.neighbours - self.absent)
+        worth_meeting = (urgent | handover.unaccepted() | plan.neighbours) - self.absent
+        laps = self._laps(worth_meeting - membership.retired | {self._robot}, membership)
+        overdue, free = self._absences.overdue & laps.keys(), handover.partner == NOBODY
+        self.rendezvous.choose(now, here, handover.swept, laps, urgent, uneven, overdue, free)
 
-    def _is_uneven(self, peer: int, team: Mapping[int, MemberInfo], tolerance: float) -> bool:
-        """Whether the two laps differ, and this robot's gradient has moved since they last met.
+    def _uninformed(self) -> set[int]:
+        """The neighbours that may not know that this robot is going, and could cover for it."""
+        since, rendezvous = self._leaving_since + 2 * self._period, self.rendezvous
+        neighbours = self._plan.neighbours - self.absent - self.paused
+        return {k for k in neighbours if not rendezvous.has_tried(k, since)}
 
-        With limits or costs of their own, laps differ at the optimum too, so both must hold.
-        """
-        before = self._gradient_when_met.get(peer, math.inf)
-        return not (
-            math.isclose(team[peer].lap, team[self._robot].lap, rel_tol=tolerance)
-            or math.isclose(before, self._gradients[-1], rel_tol=tolerance / 2)
-        )
+    def _laps(self, robots: Iterable[int], membership: Membership) -> dict[int, float]:
+        team, shortest = membership.members, _SHORTEST_LAP * self._period
+        return {k: max(team[k].lap if k in team else 0, shortest) for k in robots}

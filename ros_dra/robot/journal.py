@@ -28,6 +28,7 @@ class Checkpoint:
     """Sent, received and acknowledged."""
     serials: tuple[tuple[int, int, int], ...]
     ownership: OwnershipMap | None
+    pauses: tuple[tuple[int, int], ...] = ()
 
 
 class Journal(Protocol):
@@ -66,7 +67,8 @@ def to_bytes(checkpoint: Checkpoint) -> bytes:
             "links": [(*member_id, *totals) for member_id, totals in checkpoint.links.items()],
             "serials": checkpoint.serials,
             "register": runs and (runs.entries.tolist(), runs.lengths.tolist()),
-        },
+        }
+        | ({"pauses": checkpoint.pauses} if checkpoint.pauses else {}),
         separators=(",", ":"),
     ).encode()
     return b"%s\n%08x\n" % (body, zlib.crc32(body))
@@ -98,4 +100,5 @@ def from_bytes(data: bytes) -> Checkpoint | None:
             (robot, incarnation, serial) for robot, incarnation, serial in saved["serials"]
         ),
         ownership=runs and OwnershipMap(np.repeat(np.array(runs[0], np.int64), runs[1])),
+        pauses=tuple((robot, stamp) for robot, stamp in saved.get("pauses", ())),
     )

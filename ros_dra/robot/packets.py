@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ros_dra.allocation.agent import Message
+from ros_dra.charging.schedule import ChargePlan
 from ros_dra.robot.member_status import Status
 from ros_dra.territory.handover import TerritorySummary
 from ros_dra.territory.ownership_sync import OwnershipDelta
@@ -98,13 +99,35 @@ class OwnershipPacket(NamedTuple):
     delta: OwnershipDelta
 
 
-VERBS = ("retire", "leave", "join", "speed", "min", "max", "extra_demand")
+class PlanNotice(NamedTuple):
+    """A robot's plan to charge, and when it made that plan."""
+
+    robot: int
+    incarnation: int
+    serial: int
+    plan: ChargePlan
+
+
+class NoticePacket(NamedTuple):
+    """Sent now and then by a team that has chargers, or has ever been paused."""
+
+    header: Header
+    pauses: tuple[tuple[int, int], ...]
+    plans: tuple[PlanNotice, ...]
+
+
+TEAM = -1
+"""In place of a robot, in a pause."""
+PAUSE_VERBS = ("pause", "resume")
+VERBS = ("retire", "leave", "join", "speed", "min", "max", "extra_demand", *PAUSE_VERBS)
 
 
 class Command(NamedTuple):
     """An operator command. Any robot acts on ``retire``; the rest are for the robot named.
 
     It quotes the incarnation and a recent serial of that robot, so it cannot be used again later.
+    The value of a pause or a resume is the robot that it is meant for, or TEAM. The robot named
+    passes it on.
     """
 
     verb: str
@@ -114,4 +137,4 @@ class Command(NamedTuple):
     value: float = 0.0
 
 
-Packet = Heartbeat | OwnershipPacket | Command
+Packet = Heartbeat | OwnershipPacket | NoticePacket | Command

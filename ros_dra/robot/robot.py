@@ -20,16 +20,20 @@ from ros_dra.robot.journal import Checkpoint, Journal
 from ros_dra.robot.lap_dead_band import LapDeadBand
 from ros_dra.robot.member_status import TRANSITIONS, Status, StatusEvent
 from ros_dra.robot.membership import Membership
+from ros_dra.robot.notices import Pauses
 from ros_dra.robot.packets import (
+    PAUSE_VERBS,
     STEP_BITS,
     Command,
     Header,
     Heartbeat,
     MemberRecord,
+    NoticePacket,
     OwnershipPacket,
     Packet,
 )
 from ros_dra.robot.peers import Peers
+from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
 from ros_dra.robot.team_config import TeamConfig
 
@@ -62,6 +66,7 @@ class Robot:
             self.coverage = CoverageController(
                 team, team.floor, index, saved.ownership, capabilities
             )
+        self.shift = Shift(team, index, Pauses(saved.pauses))
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
         self.journal_error: OSError | None = None
@@ -94,6 +99,11 @@ class Robot:
         return self._starts << STEP_BITS | self._steps
 
     @property
+    def time(self) -> float:
+        """The seconds since it started."""
+        return self._steps * self.team.period
+
+    @property
     def silences(self) -> dict[int, float]:
         """For each other member, the seconds since its record last changed."""
         return {k: n * self.team.period for k, n in self.membership.silences(self._steps).items()}
@@ -108,12 +118,12 @@ class Robot:
         """A snapshot of the robot, for monitors."""
         agent, ledger = self._allocation.agent, self._allocation.ledger
         share = agent.share if ledger.status != Status.RETIRED else 0.0
-        territory = self.coverage.territory if self.coverage else None
-        duty = agent.ledger.duty * agent.quantum
-        lap = self.coverage.present_lap_time if self.coverage else None
-        cut_off = self.coverage.unreachable if self.coverage else ()
-        terms = agent.cost, agent.limits
-        return State(ledger, territory, share, duty, *terms, self.peers.heartbeats, lap, cut_off)
+        duty, terms = agent.ledger.duty * agent.quantum, (agent.cost, agent.limits)
+        amounts = share, duty, *terms, self.peers.heartbeats
+        if (coverage := self.coverage) is None:
+            return State(ledger, None, *amounts)
+        patrol = coverage.present_lap_time, coverage.unreachable, self.shift.activity
+        return State(ledger, coverage.territory, *amounts, *patrol, coverage.covering)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
@@ -129,21 +139,24 @@ class Robot:
             self.peers.expire(self._steps)
             for packet in self._inbox:
                 self._handle_packet(packet)
+            if self.coverage:
+                self.shift.follow_team(self.time, self.membership.members, self.coverage)
             self._update_membership()
             packets = self._exchange(stamp)
         self._inbox.clear()
-        if self.coverage:
-            speed = self.capabilities.speed if self._battery else 0.0
-            self.coverage.drive(
-                position if self.own.status != Status.RETIRED else None, speed, scan
-            )
-            self._follow_lap_time(self.coverage)
+        if coverage := self.coverage:
+            speed, level = self.capabilities.speed, self._battery
+            position = self.shift.steer(self.time, self.own, coverage, position, level, speed)
+            coverage.drive(position, speed if level else 0.0, scan)
+            if self.index not in coverage.absent:
+                self._follow_lap_time(coverage)
         return packets if packets and self._save() else []
 
     def set_battery_level(self, level: float) -> None:
-        """Set the charge, from 0 to 1. A robot that runs low gives up area."""
+        """Set the charge, from 0 to 1. With no chargers, a robot that runs low gives up area."""
         self._battery = level
-        if (now := battery_derating(level, self._derating)) != self._derating:
+        now = 1.0 if self.team.chargers else battery_derating(level, self._derating)
+        if now != self._derating:
             self._derating = now
             self._update_cost_and_limits()
 
@@ -169,6 +182,10 @@ class Robot:
         """Come back after leaving."""
         self._change_status(StatusEvent.TOLD_TO_JOIN)
 
+    def pause(self, robot: int, paused: bool) -> None:
+        """Pause or resume any robot, or with -1 the team. The others learn of it by gossip."""
+        self.shift.notices.pauses.set(robot, paused)
+
     def reincarnate(self) -> None:
         """Take a higher incarnation, so that the peers undo their transfers with this one."""
         self._change_status(StatusEvent.HEARD_NEWER_RECORD)
@@ -183,6 +200,9 @@ class Robot:
     def _handle_packet(self, packet: Packet) -> None:
         if isinstance(packet, Command):
             self._handle_command(packet)
+            return
+        if isinstance(packet, NoticePacket):
+            self.shift.notices.hear(self.time, packet)
             return
         header, membership = packet.header, self.membership
         heartbeat = isinstance(packet, Heartbeat)
@@ -240,6 +260,8 @@ class Robot:
                 self.leave()
             elif command.verb == "join":
                 self.join()
+            elif command.verb in PAUSE_VERBS:
+                self.pause(int(command.value), command.verb == "pause")
             else:
                 try:
                     self.adjust(command.verb, command.value)
@@ -258,7 +280,7 @@ class Robot:
                 self._change_status(StatusEvent.HANDED_OVER)
         elif team.retire_after and self.own.status == Status.MEMBER and self._steps % 8 == 0:
             for robot, seconds in self.silences.items():
-                if seconds > team.retire_after:
+                if min(seconds, self.shift.unexcused(self.time, robot)) > team.retire_after:
                     self.retire(robot)
 
     def _exchange(self, stamp: float) -> list[Packet]:
@@ -281,7 +303,12 @@ class Robot:
         heartbeat = Heartbeat(
             header, message, coverage.summary if coverage else None, (own, *news), transfers
         )
-        return [heartbeat, OwnershipPacket(header, delta)] if delta else [heartbeat]
+        packets: list[Packet] = (
+            [heartbeat, OwnershipPacket(header, delta)] if delta else [heartbeat]
+        )
+        if self.shift.notices.is_due(self._steps, self.peers.near()):
+            packets.append(self.shift.notices.packet(self.time, header))
+        return packets
 
     def _record(self, share: float) -> MemberRecord:
         own, floor, capabilities = self.own, self.team.floor, self.capabilities
@@ -322,8 +349,12 @@ class Robot:
         return self.capabilities.speed * self._derating * width / self._dead_band.stretch
 
     def _follow_lap_time(self, coverage: CoverageController) -> None:
-        laps = (record.lap for record in self.membership.members.values())
+        members, absent = self.membership.members, coverage.absent
+        laps = (record.lap for k, record in members.items() if k not in absent)
         share, stretch = self._allocation.agent.share, coverage.patrol.stretch
+        covered = sum(members[k].share for k in absent if k in members)
+        if 0 < covered < (demand := self.team.demand):
+            share *= demand / (demand - covered)
         idle = coverage.area - coverage.swept_area
         changed = self._dead_band.update(
             stretch, coverage.swept_area, share - idle, coverage.lap_time, laps
@@ -344,7 +375,8 @@ class Robot:
     def _save(self) -> bool:
         """Write the journal if anything has changed that others may come to rely on."""
         coverage = self.coverage
-        mark = self._allocation.changes, coverage and coverage.territory
+        pauses = self.shift.notices.pauses.stamps
+        mark = self._allocation.changes, coverage and coverage.territory, pauses
         if mark != self._saved:
             checkpoint = Checkpoint(
                 self.team.fingerprints,
@@ -354,6 +386,7 @@ class Robot:
                 self._allocation.ledger.links,
                 self.peers.serials,
                 coverage.ownership if coverage else None,
+                tuple(pauses.items()),
             )
             try:
                 self._journal.save(checkpoint)

@@ -16,7 +16,7 @@ from itertools import cycle, islice
 
 from ros_dra.allocation.message import NOT_TRADING, Entry, Message
 from ros_dra.robot.codec import size_on_air
-from ros_dra.robot.packets import Command, Heartbeat, OwnershipPacket, Packet
+from ros_dra.robot.packets import Command, Heartbeat, NoticePacket, OwnershipPacket, Packet
 from ros_dra.robot.peers import LINGER
 from ros_dra.robot.robot import Robot
 from ros_dra.territory.handover import NOBODY
@@ -41,6 +41,7 @@ _SETTLING = 4
 _SHARES_FIRST = 40
 _LONGEST_HOLD = 100
 
+_NOTICES_EVERY = 6  # heartbeats
 _SAME = 1e-3  # of a gradient
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -71,6 +72,8 @@ class _Link:
     heard: Heartbeat | None = None
     unanswered: int = 0
     """The heartbeats sent since then."""
+    notices: tuple[int, int] = 0, 0
+    """The revision of the notices that it was last sent, and the heartbeats sent since then."""
     sync: OwnershipSync = field(default_factory=OwnershipSync)
 
 
@@ -94,7 +97,7 @@ class SendSchedule:
 
     def hear(self, packet: Packet) -> Packet:
         """Note what a peer has and wants. Return the packet for the robot."""
-        if isinstance(packet, Command) or packet.header.robot not in self._links:
+        if isinstance(packet, Command | NoticePacket) or packet.header.robot not in self._links:
             return packet
         peer = packet.header.robot
         link = self._links[peer]
@@ -134,14 +137,14 @@ class SendSchedule:
             if link.tokens > 0 or (peer in told and link.tokens > -2 * _HEARTBEAT):
                 link.unanswered += 1
                 records = heartbeat.news[0], *islice(news, 1)
-                packets: list[Heartbeat | OwnershipPacket] = [
+                packets: list[Packet] = [
                     heartbeat._replace(
                         message=self._message_for(peer, near.get(peer)), news=records
                     )
                 ]
                 if peer == bordering or (peer in self._partners and self._settled):
                     packets += self._delta_for(peer, heartbeat)
-                for packet in packets:
+                for packet in (*packets, *self._notices_for(link, heartbeat)):
                     link.tokens -= size_on_air(packet)
                     yield peer, packet
 
@@ -225,6 +228,13 @@ class SendSchedule:
         digests, urgent = {peer: link.heard.summary.digest}, (self._robot.index, peer)
         delta = link.sync.next_delta(coverage.ownership, digests, urgent)
         return [OwnershipPacket(own.header, delta)] if delta else []
+
+    def _notices_for(self, link: _Link, own: Heartbeat) -> list[NoticePacket]:
+        """At once when they change, and again now and then in case they were lost."""
+        notices, (revision, since) = self._robot.shift.notices, link.notices
+        due = notices.revision and (revision != notices.revision or since >= _NOTICES_EVERY)
+        link.notices = (notices.revision, 0) if due else (revision, since + 1)
+        return [notices.packet(self._robot.time, own.header)] if due else []
 
     def _message_for(self, peer: int, heard: Heartbeat | None) -> Message:
         """The robot's message, with only this peer's entry, which the agent may have dropped."""

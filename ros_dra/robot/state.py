@@ -39,3 +39,7 @@ class State(NamedTuple):
     """The seconds that its territory takes at its present pace. With no map there is none."""
     unreachable: tuple[int, ...] = ()
     """The cells of its territory that it has found to be cut off."""
+    activity: str = "working"
+    """Or paused, or a step of charging."""
+    covering: tuple[int, ...] = ()
+    """The absent robots, some of whose cells it sweeps."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from ros_dra.allocation.agent import Agent, Auto, Paper, Rule
 from ros_dra.allocation.costs import Limits, Quadratic
 from ros_dra.allocation.ledger import Ledger
+from ros_dra.charging.chargers import Chargers
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
 from ros_dra.floor.occupancy_grid import Occupancy
@@ -35,6 +36,9 @@ class TeamConfig:
     ownership: OwnershipMap | None = None
     occupancy: Occupancy | None = None
     robot_radius: float = 0.0
+    cover: bool = True
+    """Whether robots sweep the floor of one that is silent."""
+    chargers: Chargers | None = None
 
     @property
     def demand(self) -> float:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ros_dra.errors import InputError, suggest
 from ros_dra.patrol.body import Body
 from ros_dra.robot.capabilities import MAX_SPEED, Capabilities, is_built_in
+from ros_dra.robot.packets import PAUSE_VERBS
 from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
@@ -14,7 +15,7 @@ from ros_dra.scenario.robots import read_cost, read_robot
 from ros_dra.territory.ownership import MAX_ROBOTS
 
 MAX_EVENTS = 10_000
-ACTIONS = ("crash", "restart", "wipe", "leave", "join", "retire")
+ACTIONS = ("crash", "restart", "wipe", "leave", "join", "retire", *PAUSE_VERBS)
 RADIO_RANGES = {"range": (0.0, 1e6), "loss": (0.0, 1.0), "delay": (0.0, 60.0)}
 
 _ROBOT_RANGES = {
@@ -56,7 +57,7 @@ def read_events(
                 boxes = _boxes_after(entry, event, boxes)
             if (robot := event.robot) is None:
                 continue
-            if event.key == "action" and robot not in acted:
+            if event.key == "action" and event.value not in PAUSE_VERBS and robot not in acted:
                 acted.add(robot)
                 if event.value == "join":
                     robots[robot] = replace(robots[robot], spare=True)
@@ -94,6 +95,11 @@ def read_event(
                 raise entry.fault(key, "only a body on a map meets a box. Give a map and a 'body'.")
             events.append(Event(at, None, key, read_box(entry, key).text))
     keys = [key for key in _ROBOT_KEYS if key in entry]
+    if "action" in entry and (action := entry.choice("action", ACTIONS)) in PAUSE_VERBS:
+        if not on_map:
+            raise entry.fault("action", "only a patrol can be paused. Give a map.")
+        if "robot" not in entry:
+            events.append(Event(at, None, keys.pop(0), action))
     if not keys and not events:
         raise InputError(f"{entry.place}: nothing changes. Add an action, or a speed or the like.")
     if "robot" in entry and not keys:

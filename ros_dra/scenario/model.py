@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ros_dra.allocation.costs import Limits, load_cost
 from ros_dra.arrays import Point
+from ros_dra.charging.chargers import Charger
 from ros_dra.patrol.body import Body
 from ros_dra.robot.capabilities import Capabilities, is_built_in, parse_cost
 
@@ -98,3 +99,5 @@ class Scenario:
     """Degrees from the map's rows to the grid of cells. None is to follow the walls."""
     solid: bool = True
     """Whether simulated bodies collide with each other."""
+    cover: bool = True
+    chargers: tuple[Charger, ...] = ()

@@ -9,12 +9,14 @@ from ros_dra.allocation.agent import Auto, Paper, Rule
 from ros_dra.allocation.mappings import caveats, parse_mapping
 from ros_dra.allocation.solver import FAR, Infeasible, equal_split
 from ros_dra.arrays import Point
+from ros_dra.charging.chargers import Chargers
 from ros_dra.errors import InputError, suggest
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.body_notes import body_warnings, point_note
+from ros_dra.scenario.chargers import check_chargers
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.model import Scenario
@@ -100,7 +102,10 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         ownership=ownership,
         occupancy=occupancy,
         robot_radius=scenario.robot_radius,
+        cover=scenario.cover,
+        chargers=Chargers(floor, scenario.chargers) if floor and scenario.chargers else None,
     )
+    notes += check_chargers(scenario, team)
     if turn := team.grid_turn:
         notes.append(f"The grid of cells is turned by {turn:.3g} degrees; see 'grid_angle'.")
     elif floor and scenario.grid_angle:

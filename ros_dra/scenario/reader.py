@@ -8,6 +8,7 @@ from ros_dra.allocation.mappings import parse_mapping
 from ros_dra.errors import InputError
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.bundled import SCENARIO, bundled
+from ros_dra.scenario.chargers import read_chargers
 from ros_dra.scenario.events import RADIO_RANGES, read_events
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import FORMAT, Radio, RuleSpec, Scenario
@@ -33,8 +34,8 @@ _MARGIN = 0.05  # metres beyond a named body's radius, since a robot may come a 
 
 _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
-    *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after"),
-    *("duration", "seed", "time_scale", "title", "format"),
+    *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after", "cover"),
+    *("chargers", "duration", "seed", "time_scale", "title", "format"),
 )
 
 
@@ -94,6 +95,8 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         retire_after=fields.optional("retire_after", 10, 1e9),
         grid_angle=read_grid_angle(fields, None if any(robot.body for robot in robots) else 0.0),
         solid=fields.flag("solid") or "solid" not in fields,
+        cover=fields.flag("cover") or "cover" not in fields,
+        chargers=read_chargers(fields),
     )
 
 

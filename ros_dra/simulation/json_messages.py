@@ -12,6 +12,7 @@ from ros_dra.arrays import Point
 from ros_dra.patrol.range_scan import Scan
 from ros_dra.robot.capabilities import cost_text, parse_cost
 from ros_dra.robot.member_status import Status
+from ros_dra.robot.packets import PAUSE_VERBS
 from ros_dra.robot.state import LedgerSnapshot, State
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.model import Event, Radio
@@ -19,6 +20,8 @@ from ros_dra.simulation.world import WorldState
 from ros_dra.territory.ownership import Runs
 
 FORMAT = 1
+
+_FOR_ALL = ("retire", *PAUSE_VERBS)
 
 
 class TickInput(NamedTuple):
@@ -35,7 +38,7 @@ class TickInput(NamedTuple):
 
 
 def tick_inputs_of(truth: WorldState) -> list[TickInput]:
-    """Each robot's input. It gets its own events, and the order to retire any robot."""
+    """Each robot's input. It gets its own events, and every order to retire, pause or resume."""
     peers: list[list[int]] = [[] for _ in truth.positions]
     for a, b in truth.links:
         peers[a].append(b)
@@ -50,7 +53,7 @@ def tick_inputs_of(truth: WorldState) -> list[TickInput]:
             loss,
             delay,
             battery,
-            [event for event in told if event.robot == robot or event.value == "retire"],
+            [event for event in told if event.robot == robot or event.value in _FOR_ALL],
             truth.scans[robot],
         )
         for robot, battery in enumerate(truth.batteries)
@@ -105,6 +108,8 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             "heard": state.heard,
             "lap": state.lap,
             "unreachable": state.unreachable,
+            "activity": state.activity,
+            "covering": state.covering,
             "cost": cost_text(state.cost),
             "limits": [x if math.isfinite(x) else None for x in (limits.low, limits.high)],
             "books": {
@@ -151,7 +156,7 @@ class StateReader:
         if key == "limits":
             low, high = value
             return Limits(-math.inf if low is None else low, math.inf if high is None else high)
-        if key == "unreachable":
+        if key in ("unreachable", "covering"):
             return tuple(value)
         if key == "books":
             links = {(row[0], row[1]): tuple(row[2:]) for row in value["links"]}

@@ -1,4 +1,4 @@
-"""A simulated robot's wheels and battery: a differential-drive base, or a point."""
+"""A simulated robot's wheels: a differential-drive base, or a point."""
 
 import math
 from abc import ABC, abstractmethod
@@ -37,7 +37,6 @@ class Base(ABC):
         """What its range sensor sees. A point has none."""
         self.running = not spec.spare
         self._spec = spec
-        self._charged_for = 0.0
         self._at_rest = True
 
     @property
@@ -56,9 +55,7 @@ class Base(ABC):
 
     def drive(self, now: float, period: float) -> list[TrackPoint]:
         """Move for a period. Return the points to join with straight lines to follow it."""
-        points = list(self._move(now, period) if self.running and self.battery else self.mark(now))
-        self.use_battery(period)
-        return points
+        return list(self._move(now, period) if self.running and self.battery else self.mark(now))
 
     @abstractmethod
     def mark(self, now: float) -> Iterator[TrackPoint]:
@@ -66,16 +63,6 @@ class Base(ABC):
 
     @abstractmethod
     def _move(self, now: float, period: float) -> Iterator[TrackPoint]: ...
-
-    def use_battery(self, period: float) -> None:
-        """A flat robot charges where it stands, and drives on when it is full."""
-        endurance = self._spec.endurance
-        if endurance and self.running:
-            if self.battery:
-                self.battery, self._charged_for = max(0.0, self.battery - period / endurance), 0.0
-            else:
-                self._charged_for += period
-                self.battery = float(self._charged_for >= self._spec.recharge)
 
 
 def make_base(spec: RobotSpec, position: Point) -> Base:

@@ -10,7 +10,7 @@ from ros_dra.lossy_channel import LossyChannel
 from ros_dra.patrol.range_scan import Scan
 from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.journal import Journal, MemoryJournal
-from ros_dra.robot.packets import Packet
+from ros_dra.robot.packets import PAUSE_VERBS, TEAM, Packet
 from ros_dra.robot.robot import NONCE_BITS, Robot
 from ros_dra.robot.state import State
 from ros_dra.robot.team_config import TeamConfig
@@ -83,6 +83,11 @@ class SimulatedRobot:
         if event.value == "retire":
             if self.running and event.robot is not None and event.robot != self._index:
                 self.robot.retire(event.robot)
+        elif event.value in PAUSE_VERBS:
+            if self.running:
+                self.robot.pause(
+                    TEAM if event.robot is None else event.robot, event.value == "pause"
+                )
         elif event.robot != self._index or event.key in ("battery", "actual_speed"):
             pass
         elif event.key != "action":

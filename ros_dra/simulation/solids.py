@@ -85,7 +85,6 @@ class Solids:
         for robot, base in enumerate(self._bases):
             if robot in self._near and base.running and base.battery:
                 moves[robot] = self._bodies[robot].moves(now, period, tracks[robot])
-                base.use_battery(period)
             elif robot not in self._away or robot not in self._bodies:
                 tracks[robot] = base.drive(now, period)
         count = 0

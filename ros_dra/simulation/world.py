@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from ros_dra.arrays import Point
 from ros_dra.patrol.range_scan import Scan
+from ros_dra.robot.packets import PAUSE_VERBS
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import BOX_KEYS, Event, Radio
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.simulation.batteries import Batteries
 from ros_dra.simulation.kinematics import Base, anywhere, make_base
 from ros_dra.simulation.radio import Pair, links_among
 from ros_dra.simulation.solids import Solids
@@ -38,6 +40,7 @@ class WorldState(NamedTuple):
     stopped: Sequence[int] = ()
     """The solid robots that are switched off."""
     collisions: int = 0
+    flat_batteries: int = 0
 
 
 class World:
@@ -58,6 +61,7 @@ class World:
         if scenario.map and any(robot.body for robot in scenario.robots):
             with faults_at(scenario.path):
                 self._solids = Solids(prepared.team, self.bases, scenario.solid)
+        self._batteries = Batteries(prepared.team, scenario.robots, self.bases)
         self.truth: WorldState = self._truth(
             0, [(0.0, k, *base.position) for k, base in enumerate(self.bases)]
         )
@@ -79,6 +83,7 @@ class World:
             base.roam(scenario.arena, self._random)
         solids = self._solids
         tracks = solids.drive(now, period) if solids else [b.drive(now, period) for b in self.bases]
+        self._batteries.advance()
         turns = [(t, robot, x, y) for robot, track in enumerate(tracks) for t, x, y in track]
         self.truth = self._truth(self.truth.tick + 1, turns)
         return self.truth
@@ -91,6 +96,8 @@ class World:
             if event.key in BOX_KEYS:
                 if self._solids:
                     getattr(self._solids, event.key)(Box.parse(str(event.value)))
+            elif event.value in PAUSE_VERBS:
+                pass  # only the robots' computers know of it
             elif event.robot is None:
                 self._radio = replace(self._radio, **{event.key: event.value})  # type: ignore[arg-type]
             else:
@@ -105,7 +112,9 @@ class World:
         truth = WorldState(
             tick, time, positions, running, speeds, batteries, links, self._radio, turns, events
         )
-        truth = truth._replace(scans=[base.scan for base in bases])
+        truth = truth._replace(
+            scans=[base.scan for base in bases], flat_batteries=self._batteries.flat
+        )
         if solids := self._solids:
             return truth._replace(
                 boxes=[*solids.boxes], stopped=solids.stopped, collisions=solids.collisions

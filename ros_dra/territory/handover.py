@@ -54,6 +54,9 @@ class Handover:
         self.state = HandoverState.IDLE
         self.partner = NOBODY
         """The robot to stay in range of."""
+        self.absent: frozenset[int] = frozenset()
+        """The robots whose floor others cover. This one may be among them."""
+        self._swept = ownership, self.absent, ownership
         self._floor = floor
         self._robot = robot
         self._territory = ownership, ownership.assigned_to(robot)
@@ -73,6 +76,13 @@ class Handover:
     def accepting(self) -> int:
         """The robot whose request this one has accepted, or NOBODY."""
         return self.partner if self.state == HandoverState.ACCEPTING else NOBODY
+
+    @property
+    def swept(self) -> OwnershipMap:
+        """Who sweeps each cell. Borders move on this map."""
+        if self._swept[:2] != (self.ownership, self.absent):
+            self._swept = self.ownership, self.absent, self.ownership.as_swept(self.absent)
+        return self._swept[2]
 
     def futile(self) -> frozenset[int]:
         """The robots with which no better split was found, while both territories stay."""
@@ -103,15 +113,18 @@ class Handover:
 
     def unaccepted(self) -> set[int]:
         """The robots that have yet to be seen accepting cells from this one."""
-        return set(owner_of(self.territory.entries).tolist()) - {self._robot}
+        return set(owner_of(self.territory.entries).tolist()) - {self._robot} - self.absent
 
     def accept_cells(self, retired: Collection[int]) -> None:
         """Accept what was given to this robot, and claim what the retired have left near it."""
         ownership, robot, territory = self.ownership, self._robot, self.territory
+        if robot in self.absent:
+            return
         taken = territory[author_of(territory.entries) != robot].cells()
         if any(ownership.sizes[other] for other in retired):
             owners = owner_of(ownership.entries)
-            orphan = np.isin(owners, list(retired))
+            gone = [robot, *retired, *self.absent]  # any other author covers them, and claims them
+            orphan = np.isin(owners, list(retired)) & np.isin(author_of(ownership.entries), gone)
             first, second = side_pairs(self._floor)
             near = orphan & (author_of(ownership.entries) == robot) | orphan.all()
             near[first[orphan[first] & (owners[second] == robot)]] = True
@@ -121,9 +134,15 @@ class Handover:
             self.ownership = ownership.written(robot, (taken, robot))
 
     def give(self, peer: int, cells: Ints) -> None:
-        """Pass on those of some cells that this robot owns, with no request."""
-        if len(own := cells[self.ownership.owners_of(cells) == self._robot]):
+        """Pass on those of some cells that this robot sweeps, with no request."""
+        if len(own := cells[self.swept.owners_of(cells) == self._robot]):
             self.ownership = self.ownership.written(self._robot, (own, peer))
+
+    def cover(self, cells: Ints) -> None:
+        """Go on duty for cells, and leave their owners as they are."""
+        if len(cells):
+            owners = self.ownership.owners_of(cells)
+            self.ownership = self.ownership.written(self._robot, (cells, owners))
 
     def step(
         self, contacts: Mapping[int, Contact], repartitions: Mapping[int, int], fresh: int = FRESH
@@ -183,19 +202,23 @@ class Handover:
             self._fire(HandoverEvent.BORDER_WRITTEN)
 
     def _split(self, peer: int, wanted: int) -> None:
-        mine = self.ownership.owned(self._robot)
+        """A covered cell cannot be given, since it must keep its owner. The peer takes it."""
+        robot, ownership, mine = self._robot, self.ownership, self.swept.owned(self._robot)
         if wanted != len(mine):
             self._tried.append(self._mark(peer, wanted))
-        kept: Ints = repartition(self._floor, mine, self.ownership.owned(peer), wanted)
-        if np.array_equal(kept, mine):
+        kept: Ints = repartition(self._floor, mine, self.swept.owned(peer), wanted)
+        given = np.setdiff1d(mine, kept)
+        given = given[ownership.owners_of(given) == robot]
+        if not len(given) and np.isin(kept, mine).all():
             self._futile[peer] = self._territory_hashes(peer)
         else:
             # Writing all of the territory anew, not just the change, keeps it a few long runs.
-            given = np.setdiff1d(mine, kept)
-            self.ownership = self.ownership.written(self._robot, (kept, self._robot), (given, peer))
+            owners = ownership.owners_of(kept)
+            owners[owners == peer] = robot
+            self.ownership = ownership.written(robot, (kept, owners), (given, peer))
 
     def _mark(self, peer: int, wanted: int) -> tuple[int, int, int, int]:
-        return self._epoch, zlib.crc32(self.ownership.sizes.tobytes()), peer, wanted
+        return self._epoch, zlib.crc32(self.swept.sizes.tobytes()), peer, wanted
 
     def _territory_hashes(self, peer: int) -> tuple[int, int]:
-        return self.ownership.territory_hash(self._robot), self.ownership.territory_hash(peer)
+        return self.swept.territory_hash(self._robot), self.swept.territory_hash(peer)

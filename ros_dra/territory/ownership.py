@@ -9,8 +9,12 @@ One rule keeps a robot on duty for every cell: **a robot writes only entries tha
 largest entry for a cell is then still in the map of the robot that wrote it. To pass a cell on, a
 robot names the new owner, and stays on duty as the author. The new owner accepts by naming itself
 as both.
+
+A robot **covers** for an absent one by naming itself as the author of that robot's cells. The owner
+stays, and accepts them again when it is back.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,8 +82,22 @@ class OwnershipMap:
         """The cells that a robot must sweep: its own, and those that it has yet to see accepted."""
         return self.runs[(self._run_owners == robot) | (author_of(self.runs.entries) == robot)]
 
-    def written(self, author: int, *parts: tuple[Ints, int]) -> "OwnershipMap":
-        """Give each (cells, owner) a new version, written by ``author``."""
+    @cached_property
+    def unaccepting(self) -> frozenset[int]:
+        """The robots that own cells which another wrote: as a gift, or to cover for them."""
+        owners = self._run_owners
+        return frozenset(owners[owners != author_of(self.runs.entries)].tolist())
+
+    def as_swept(self, absent: Collection[int]) -> "OwnershipMap":
+        """The map with the author as owner, wherever the owner is absent. It is only read."""
+        if self.unaccepting.isdisjoint(absent):
+            return self
+        entries, authors = self.entries, author_of(self.entries)
+        covered = np.isin(owner_of(entries), list(absent))
+        return OwnershipMap(np.where(covered, _pack(0, authors, authors), entries))
+
+    def written(self, author: int, *parts: tuple[Ints, Ints | int]) -> "OwnershipMap":
+        """Give each (cells, owners) a new version, written by ``author``."""
         cells = np.concatenate([part for part, _ in parts])
         version = version_of(self.entries[cells]).max(initial=0) + 1
         entries = self.entries.copy()

@@ -15,6 +15,7 @@ from ros_support import ROS_DRA, TIMEOUT, Bench, loopback, ros_bench, running
 # isort: split
 from geometry_msgs.msg import Twist, TwistStamped
 from simulated_base import SimulatedBase
+from std_msgs.msg import String
 from support import ROOT
 
 from ros_dra.bringup.robot_options import ROBOT_OPTIONS, robot_process
@@ -204,3 +205,30 @@ def test_bad_input_gets_one_message(site, capfd, words, fault):
     assert status == 2
     assert fault in error
     assert "Traceback" not in error
+
+
+@pytest.mark.slow
+def test_a_pause_stops_the_base_outlives_a_restart_and_is_ended_by_a_resume(site):
+    options = "--pose=/odom", "--cmd-vel=/cmd_vel", "--key=team.key"
+
+    def tell(*words):
+        with running(*ROS_DRA, "tell", "team.yaml", *words, "--key=team.key") as process:
+            bench.until(lambda: process.poll() is not None)
+            return process.returncode, process.stdout.read()
+
+    with ros_bench() as bench:
+        base = SimulatedBase(bench.probe, 1.0, 1.0)
+        states = bench.collect(String, "/ash/state", 10)
+        with robot("ash", *options):
+            bench.until(lambda: base.travelled > 0.3)
+            code, words = tell("team", "pause")
+            assert (code, "not yet told: birch." in words) == (0, True), words
+            bench.until(lambda: base.commands[-1] == (0, 0))
+        stopped_at = base.travelled
+        states.clear()
+        with robot("ash", *options):
+            bench.until(lambda: len(states) > 20)
+            assert json.loads(states[-1].data)["activity"] == "paused"
+            assert base.travelled == stopped_at
+            assert tell("ash", "resume") == (0, "ash has resumed.\n")
+            bench.until(lambda: base.travelled > stopped_at + 0.3)

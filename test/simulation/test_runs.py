@@ -95,8 +95,8 @@ def test_share_and_floor_are_made_whole_after_events(tmp_path, events, speeds):
     assert summary["balance_checked"] > 0.7
 
 
-def test_a_crashed_robot_keeps_its_part_until_it_is_retired(tmp_path):
-    summary = run(tmp_path, events=[{"at": 100, "robot": "mule", "action": "crash"}])
+def test_without_cover_a_crashed_robots_floor_waits_until_it_is_retired(tmp_path):
+    summary = run(tmp_path, events=[{"at": 100, "robot": "mule", "action": "crash"}], cover=False)
     assert_at_the_optimum(summary)
     assert column(summary, "active") == [True, False, True]
     assert summary["robots"][1]["share"] == pytest.approx(0.2 * summary["demand"], rel=0.01)

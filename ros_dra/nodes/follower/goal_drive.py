@@ -31,9 +31,11 @@ class GoalDrive:
         self._sent: Pose | None = None
         self._sent_at = -math.inf
         self._cancels_left = 0
+        self._halted = False
 
     def follow(self, route: Route) -> None:
         self._goals.follow(route)
+        self._halted = not route.points
 
     def refresh(self) -> str | None:
         topic, agreed, problem = listeners(self._topics)
@@ -50,6 +52,9 @@ class GoalDrive:
         return problem
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
+        if self._halted:
+            self.stop(pose)
+            return
         goal = self._goals.goal(now, pose)
         waited = min(now - self._sent_at, self._goals.rested(now))
         if goal and (goal != self._sent or waited > _RESEND_AFTER):

@@ -12,7 +12,7 @@ from ros_dra.errors import InputError
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.follower.drive import command_topic, listeners
 from ros_dra.nodes.follower.nav2_drive import find_controller
-from ros_dra.nodes.nav2_interfaces import nav2_interfaces
+from ros_dra.nodes.nav2_interfaces import dock_interfaces, nav2_interfaces
 from ros_dra.nodes.pose_input import PoseInput, PoseSource
 from ros_dra.nodes.tf_input import pose_source
 
@@ -33,7 +33,8 @@ class Finding(NamedTuple):
 class BaseChecks:
     """Looks at the base as the robot would. Call ``refresh`` for some seconds, then judge."""
 
-    def __init__(self, node: Node, base: BaseOptions) -> None:
+    def __init__(self, node: Node, base: BaseOptions, has_chargers: bool = False) -> None:
+        self._has_chargers = has_chargers
         self._node = node
         self._base = base
         self._topics = BaseTopics(node, base)
@@ -79,12 +80,21 @@ class BaseChecks:
         elif self._base.drive not in ("nav2", "route"):
             yield from self._collision_monitor()
         if dock := self._topics.action("dock") or self._topics.action("dock_robot"):
-            yield Finding(
+            yield self._dock(dock)
+
+    def _dock(self, action: str) -> Finding:
+        if not self._has_chargers:
+            return Finding(
                 NOTE,
                 "dock",
-                f"the base can dock ({dock}), but ros_dra does not drive to a charger. A "
-                "TurtleBot 4 powers off 60 s after it reaches 12% (tell it to leave, and dock it)",
+                f"the base can dock ({action}), but the scenario names no charger. A TurtleBot 4 "
+                "powers off 60 s after it reaches 12% (add 'chargers')",
             )
+        try:
+            dock_interfaces(action.rpartition("/")[2])
+        except InputError as error:
+            return Finding(FAULT, "dock", str(error))
+        return Finding(OK, "dock", f"it docks with {action}")
 
     def _namespace(self) -> Iterator[Finding]:
         name = "tf" if self._base.tf else "pose"

@@ -44,7 +44,7 @@ class Doctor:
             ) as heard,
             server_client(heard.node, dds.set_aside, self._base.rclpy_arguments([])) as client,
         ):
-            base = BaseChecks(client or heard.node, self._base)
+            base = BaseChecks(client or heard.node, self._base, bool(heard.team.chargers))
             heard.node.create_timer(0.25, base.refresh, clock=steady_clock())
             heard.listen(timeout)
             senders = elsewhere.close()

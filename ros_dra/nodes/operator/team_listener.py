@@ -18,7 +18,8 @@ from ros_dra.nodes.executor import ros
 from ros_dra.nodes.peer_transport import PeerListener, to_array
 from ros_dra.nodes.topics import COMMANDS, RADIO
 from ros_dra.robot.codec import Codec
-from ros_dra.robot.packets import Command, Heartbeat, MemberRecord, Packet
+from ros_dra.robot.notices import Pauses
+from ros_dra.robot.packets import Command, Heartbeat, MemberRecord, NoticePacket, Packet
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 
@@ -49,6 +50,8 @@ class TeamListener:
         """The latest of each robot that is heard directly."""
         self.records: dict[int, MemberRecord] = {}
         """The latest of each robot, from whoever passed it on."""
+        self.pauses: dict[int, Pauses] = {}
+        """What each robot that is heard directly knows of them."""
         self.reports: dict[int, Report] = {}
         self.follower_reports: dict[int, Report] = {}
         namespaces = [robot.namespace for robot in prepared.scenario.robots]
@@ -96,6 +99,8 @@ class TeamListener:
             self.heartbeats[packet.header.robot] = packet
             for new in packet.news:
                 self.records[new.robot] = self.records.get(new.robot, new).merged(new)
+        elif isinstance(packet, NoticePacket):
+            self.pauses.setdefault(packet.header.robot, Pauses()).merge(packet.pauses)
 
     def _hear_reports(self, message: DiagnosticArray) -> None:
         for status in message.status:

@@ -8,12 +8,14 @@ from rclpy.node import Node
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.command_sender import CommandSender
+from ros_dra.nodes.operator.pause_sender import PauseSender
 from ros_dra.nodes.operator.team_listener import TeamListener
+from ros_dra.robot.packets import PAUSE_VERBS, TEAM
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 
-_VERBS = ("speed", "leave", "join", "retire")
+_VERBS = ("speed", "leave", "join", "retire", *PAUSE_VERBS)
 _WAIT = 30.0  # seconds
 
 
@@ -30,11 +32,7 @@ class WatchCommands:
 
     def give(self, event: Event) -> None:
         """Return when the effect is seen. Raises InputError, with words for the page."""
-        verb = str(event.value) if event.key == "action" else event.key
-        if event.robot is None or verb not in _VERBS:
-            raise InputError(f"A real team takes only these: {', '.join(_VERBS)}.")
-        value = float(event.value) if verb == "speed" else 0.0
-        sender = CommandSender(self._prepared.team, event.robot, verb, value)
+        sender = self._sender(event)
         if not self._busy.acquire(blocking=False):
             raise InputError("Another command is under way. Try again when it is done.")
         try:
@@ -49,7 +47,17 @@ class WatchCommands:
         self._closing.ask()
         self._busy.acquire()
 
-    def _send(self, sender: CommandSender) -> str:
+    def _sender(self, event: Event) -> CommandSender | PauseSender:
+        verb, team = str(event.value) if event.key == "action" else event.key, self._prepared.team
+        if verb in PAUSE_VERBS:
+            return PauseSender(team, TEAM if event.robot is None else event.robot, verb)
+        if event.robot is None or verb not in _VERBS:
+            raise InputError(f"A real team takes only these: {', '.join(_VERBS)}.")
+        return CommandSender(
+            team, event.robot, verb, float(event.value) if verb == "speed" else 0.0
+        )
+
+    def _send(self, sender: CommandSender | PauseSender) -> str:
         node = Node(f"_ros_dra_{os.getpid()}_command", start_parameter_services=False)
         listener = TeamListener(node, self._prepared, self._key, self._closing)
         try:

@@ -12,6 +12,7 @@ from ros_dra.floor.pose_check import why_impossible
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.battery_input import BatteryInput
 from ros_dra.nodes.conversions import to_path, to_time
+from ros_dra.nodes.robot.docking import Docking
 from ros_dra.nodes.scan_input import ScanInput, to_grid
 from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
@@ -39,6 +40,7 @@ class BaseConnection:
         topics = BaseTopics(client or node, base)
         self.poses = pose_source(topics)
         self.battery = BatteryInput(topics)
+        self.docking = Docking(topics, team.chargers) if team.chargers else None
         self._scans = ScanInput(topics, radius)
         self._topics = topics
         self._team = team
@@ -48,17 +50,24 @@ class BaseConnection:
 
     @property
     def warnings(self) -> list[str]:
-        """What is wrong with the pose."""
-        _, problem = self.locate()
+        """What is wrong with the pose, and with docking."""
+        problems = [self.locate()[1], self.docking.problem if self.docking else None]
         if self.poses.crowded and self.poses.pose:
-            crowded = f"several nodes publish {self.poses.topic} (give each base a namespace)"
-            return [*filter(None, [problem]), crowded]
-        return [problem] if problem else []
+            problems.append(
+                f"several nodes publish {self.poses.topic} (give each base a namespace)"
+            )
+        if self.docking and self.battery.reading is None:
+            problems.append(
+                "the base gives no charge, so it will not go to a charger (see --battery)"
+            )
+        return [problem for problem in problems if problem]
 
     def refresh(self) -> None:
         """Follow the ROS graph."""
         self.poses.refresh()
         self.battery.refresh()
+        if self.docking:
+            self.docking.refresh()
         if self._team.occupancy:
             self._scans.refresh()
         if self._scans.topic and self._scans.open_floor is None:  # the follower has no map

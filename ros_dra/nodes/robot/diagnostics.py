@@ -7,6 +7,7 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from ros_dra.nodes.peer_transport import PeerListener
 from ros_dra.robot.codec import REASONS
 from ros_dra.robot.robot import Robot
+from ros_dra.robot.shift import WORKING
 
 _MAX_LISTED = 8
 
@@ -31,7 +32,9 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         )
         problems += [
             f"{names[k]} was not found"
-            for k in sorted(coverage.rendezvous.absent - robot.membership.retired)
+            for k in sorted(
+                (coverage.rendezvous.absent | coverage.silent) - robot.membership.retired
+            )
         ]
     if skipped:
         problems.append(f"waypoints out of reach: {len(skipped)}")
@@ -47,6 +50,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     longest_silent = sorted(silences, key=silences.__getitem__)[-4 * _MAX_LISTED :]
     values = {
         "standing": status,
+        "activity": state.activity,
+        "covering for": ", ".join(names[k] for k in state.covering),
         "incarnation": robot.own.incarnation,
         "speed": robot.capabilities.speed,
         "min": state.limits.low,
@@ -70,7 +75,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     return DiagnosticStatus(
         level=levels.ERROR if faults else levels.WARN if problems else levels.OK,
         name=f"ros_dra: {names[robot.index]}",
-        message="; ".join(faults + problems) or status,
+        message="; ".join(faults + problems)
+        or (status if state.activity == WORKING else state.activity),
         hardware_id=names[robot.index],
         values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
     )

@@ -118,7 +118,7 @@ class HardwareDriver:
         position, _ = self._base.locate()
         if position:
             self._replan_if_off_route(position)
-        packets = robot.step(now, position, self._base.scan())
+        packets = robot.step(now, position if self._is_undocked() else None, self._base.scan())
         if packets and isinstance(packets[0], Heartbeat):
             self._heartbeat = packets[0]
             self._duplicate.sent(packets[0].header)
@@ -128,6 +128,15 @@ class HardwareDriver:
         self._node.telemetry = telemetry_of(robot, pose, self._base.battery.reading)
         self._base.publish(now, robot.route, robot.capabilities.speed)
         self._node.publish(self._ticks, now, robot.state, self._with_echoes(packets))
+
+    def _is_undocked(self) -> bool:
+        """Dock or undock as the robot wants. Return whether the base may be given a route."""
+        docking, shift = self._base.docking, self.robot.shift
+        if docking is None or shift.cycle is None:
+            return True
+        if not docking.step(shift.cycle.docked_at, self._base.poses.pose, shift.paused):
+            shift.cycle.docking_failed(self.robot.time)
+        return docking.may_drive
 
     def _with_echoes(self, packets: list[Packet]) -> list[Packet]:
         near = set(self.robot.peers.near())

@@ -28,21 +28,25 @@ class Ground {
 
   // Each of these two returns whether the picture has changed.
   paintOwners(frame, chosen) {
-    const content = [frame.owners, frame.active, frame.unreachable, chosen];
+    const content = [frame.owners, frame.sweepers, frame.active, frame.unreachable, chosen];
     if (!this.#differs(JSON.stringify(content))) return false;
-    const [lengths, robots] = frame.owners;
-    const owners = robots.flatMap((robot, k) => Array(lengths[k]).fill(robot));
+    const cellsOf = ([lengths, robots]) =>
+      robots.flatMap((robot, k) => Array(lengths[k]).fill(robot));
+    const owners = cellsOf(frame.owners);
+    const sweepers = frame.sweepers ? cellsOf(frame.sweepers) : owners;
     const tints = this.run.names.map((_, robot) => {
       const white = chosen === null ? 0.5 : robot === chosen ? 0.3 : 0.8;
       return packed(mixed(rgbOf(this.run.colour(robot)), [255, 255, 255], white));
     });
     const { watched } = this.run.setting; // there a cell's owner may be unknown, but never absent
-    const idle = owners.map((robot) => !frame.active[robot] && !(watched && robot < 0));
+    const idle = owners.map(
+      (robot, cell) => robot !== sweepers[cell] || (!frame.active[robot] && !(watched && robot < 0)),
+    );
     const unowned = packed(watched ? [213, 217, 223] : [170, 178, 191]);
-    const colours = owners.map((robot) => tints[robot] ?? unowned);
+    const colours = sweepers.map((robot) => tints[robot] ?? unowned);
     for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
     this.#paint(colours, idle);
-    this.borders = this.#bordersOf(owners);
+    this.borders = this.#bordersOf(sweepers);
     return true;
   }
 

@@ -38,9 +38,11 @@ class Live {
         if (!run.setting.watched) this.#offerRadio(latest.range);
         if (!run.setting.watched && run.setting.bodies) this.#offerBoxes();
         view.team.offerControls((control) => this.#send(control));
+        if (run.setting.plan) this.#offerPause();
       }
     }
     view.clock.heard();
+    setText(byId("pause"), latest.activities?.includes("paused") ? "Resume all" : "Pause all");
     if (run.setting.watched) return;
     for (const key of ["range", "loss"]) {
       if (performance.now() - this.#touched[key] < HANDS_OFF) continue;
@@ -48,6 +50,17 @@ class Live {
       showSetting(key, latest[key]);
     }
     setText(byId("pace"), paceText(pace, run.setting.time_scale));
+  }
+
+  #offerPause() {
+    const { run, team } = this.view;
+    const button = byId("pause");
+    button.onclick = () => {
+      const [verb] = button.textContent.split(" ");
+      if (run.setting.watched) team.confirm(null, verb);
+      else this.#send({ action: verb.toLowerCase() });
+    };
+    button.hidden = false;
   }
 
   #offerRadio(range) {
@@ -106,7 +119,7 @@ class Live {
 
   async #end(replay, otherwise) {
     const unpacked = replay && (await unpackReplay(replay));
-    byId("controls").hidden = true;
+    byId("controls").hidden = byId("pause").hidden = true;
     if (this.view) this.view.map.canvas.onpointerup = null;
     setText(byId("pace"), "");
     this.view?.team.offerControls(null);

@@ -115,6 +115,11 @@ class MapView {
     Object.assign(pen, { strokeStyle: "#fff", lineWidth: 2 / pixel, lineCap: "square" });
     pen.stroke(this.ground.borders);
     pen.restore();
+    pen.beginPath();
+    for (const [x, y] of (this.run.setting.chargers ?? []).map((at) => this.spot(at)))
+      pen.roundRect(x - 7, y - 7, 14, 14, 3);
+    fill(pen, "#ffd84d");
+    stroke(pen, INK, 1.5);
     const [x, y] = this.spot(dock);
     pen.beginPath();
     for (const [dx, dy] of [

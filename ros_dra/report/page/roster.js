@@ -35,9 +35,9 @@ class Roster {
     byId("command").close();
     this.rows.forEach((row, robot) => {
       for (const button of row.buttons) button.remove();
-      row.buttons = send ? [element("button"), element("button")] : [];
+      row.buttons = send ? buttonsFor(this.run) : [];
       row.buttons.forEach((button) => {
-        button.onclick = () => this.#confirm(robot, button.textContent);
+        button.onclick = () => this.confirm(robot, button.textContent);
       });
       row.whole.append(...row.buttons);
     });
@@ -80,14 +80,16 @@ class Roster {
     });
   }
 
-  // These move real robots, so none goes at one click.
-  #confirm(robot, verb) {
-    const name = this.run.names[robot];
+  // These move real robots, so none goes at one click. With no robot, it is for the team.
+  confirm(robot, verb) {
+    const name = this.run.names[robot] ?? "the team";
     const [dialog, speed] = [byId("command"), byId("command-speed")];
     const [question, meaning] = {
       Speed: [`Set the speed of ${name}`, "It lasts until the robot is next started."],
       Leave: [`Tell ${name} to leave?`, "It hands its work to the others, and stays out."],
       Join: [`Tell ${name} to join?`, "It takes a share of the work, and drives off."],
+      Pause: [`Pause ${name}?`, "A robot out of range drives on until it hears. This is no emergency stop."],
+      Resume: [`Resume ${name}?`, "It drives on at once."],
       Retire: [`Retire ${name}?`, "The others take up its work. It rejoins if it comes back."],
     }[verb];
     setText(byId("command-title"), question);
@@ -101,7 +103,7 @@ class Roster {
       setText(byId("sending"), `Telling the team: ${name}, ${verb.toLowerCase()}…`);
       byId("team").inert = true;
       byId("sending").hidden = false;
-      await this.#send({ robot: name, ...what });
+      await this.#send({ robot: this.run.names[robot], ...what });
       byId("sending").hidden = true;
       byId("team").inert = false;
     };
@@ -129,14 +131,16 @@ function hearingText(frame, robot) {
   if (heard === null) return "not heard";
   if (heard === "silent") return `silent ${silenceText(frame.silences[robot])}`;
   if (standing === "leaving") return standing;
+  if (activityText(frame, robot)) return activityText(frame, robot);
   return heard === "relayed" ? `relayed, ${silenceText(frame.silences[robot])}` : "in range";
 }
 
 // Any robot takes `retire`. The other commands must reach the robot itself.
 function offersFor(frame, robot) {
   if (!frame.running.some(Boolean)) return [];
-  if (!frame.running[robot]) return [null, isMissed(frame, robot) ? "Retire" : null];
-  return frame.standings[robot] === "member" ? ["Speed", "Leave"] : [null, "Join"];
+  const pause = pauseVerb(frame, robot);
+  if (!frame.running[robot]) return isMissed(frame, robot) ? [null, "Retire"] : [];
+  return frame.standings[robot] === "member" ? ["Speed", "Leave", pause] : [null, "Join"];
 }
 
 // What a watcher should look into, in words.

@@ -9,7 +9,23 @@ function showSummary(run, summary) {
   (summary.watched ? showHeardRobots : showRobots)(run, summary);
   const events = run.captions.map(([time, text]) => [text, clockText(time)]);
   fillTable("events", ["What", "When"], events.length ? events : [["None", ""]]);
+  if (summary.absences?.length && summary.longest_waits) showShift(summary);
   byId("summary").hidden = false;
+}
+
+function showShift({ absences, longest_waits: waits, duration }) {
+  const span = ({ from, to }) => [clockText(from), clockText((to ?? duration) - from)];
+  fillTable(
+    "absences",
+    ["Robot", "Why", "From", "For"],
+    absences.map((absence) => [absence.robot, absence.why, ...span(absence)]),
+  );
+  fillTable(
+    "waits",
+    ["Place", "From", "For"],
+    waits.map((wait) => [`${wait.x.toFixed(1)}, ${wait.y.toFixed(1)}`, ...span(wait)]),
+  );
+  for (const card of document.querySelectorAll(".shift")) card.hidden = false;
 }
 
 function showRobots(run, summary) {
@@ -97,6 +113,8 @@ function figuresOf(summary, unit) {
     figures.push([plainText(summary.unreachable) + unit, "cut off from every robot at the end"]);
   if (summary.collisions)
     figures.push([countText(summary.collisions, "collision"), "with a wall, a box or another robot"]);
+  if (summary.flat_batteries)
+    figures.push([countText(summary.flat_batteries, "time"), "a battery ran out away from a charger"]);
   return figures;
 }
 

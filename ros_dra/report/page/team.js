@@ -26,7 +26,7 @@ class TeamView {
     byId("team").classList.toggle("controlled", Boolean(send));
     this.rows.forEach((row, robot) => {
       for (const button of row.buttons) button.remove();
-      row.buttons = send ? [element("button"), element("button")] : [];
+      row.buttons = send ? buttonsFor(this.run) : [];
       row.buttons.forEach((button, k) => {
         button.onclick = () => send({ robot: this.run.names[robot], ...row.offers[k][1] });
       });
@@ -53,7 +53,9 @@ class TeamView {
       row.whole.classList.toggle("slowed", isSlowed(frame, robot));
       row.whole.title = `${this.run.names[robot]}: ${text(share)}${this.run.unit}, optimum ${text(optimum)}`;
       const idle = isCrashed(frame, robot) ? "crashed" : "out";
-      setText(row.speed, frame.active[robot] ? `${amountText(frame.speeds[robot], 1)} m/s` : idle);
+      const doing = activityText(frame, robot) ?? `${amountText(frame.speeds[robot], 1)} m/s`;
+      setText(row.speed, frame.active[robot] ? doing : idle);
+      if (frame.batteries) row.whole.title += `, battery ${chargeText(frame.batteries[robot])}`;
       setText(row.share, text(share));
       setText(row.lap, lapText(frame.laps?.[robot] ?? null));
       row.offers = this.#offers(frame, robot);
@@ -85,9 +87,26 @@ class TeamView {
       speed < 0.99 * full
         ? ["Restore", { [key]: full }]
         : ["Slow", { [key]: Math.max(speed / 3, Math.min(speed, LEAST_SPEED)) }];
-    return [pace, ["Crash", { action: "crash" }]];
+    const pause = pauseVerb(frame, robot);
+    return [pace, ["Crash", { action: "crash" }], [pause, { action: pause.toLowerCase() }]];
   }
 }
+
+// Only a patrol can be paused, so with no map there is no third button.
+const buttonsFor = (run) =>
+  Array.from({ length: run.setting.plan ? 3 : 2 }, () => element("button"));
+
+const pauseVerb = (frame, robot) => (frame.activities?.[robot] === "paused" ? "Resume" : "Pause");
+
+// In one word, or undefined for a robot that is at work.
+const activityText = (frame, robot) =>
+  ({
+    paused: "paused",
+    flat: "flat",
+    "going to charge": "to dock",
+    "waiting for a charger": "queuing",
+    charging: "charging",
+  })[frame.activities?.[robot]];
 
 function robotRow(run, robot, choose, ...cells) {
   const name = element("bdi", "name", run.names[robot]);

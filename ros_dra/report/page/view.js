@@ -32,6 +32,7 @@ class View {
     for (const entry of document.querySelectorAll(".on-map")) entry.hidden = !ground;
     for (const entry of document.querySelectorAll(".bodies"))
       entry.hidden = !run.setting.bodies || Boolean(watched);
+    byId("key-charger").hidden = !run.setting.chargers?.length;
     document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
     const { canvas } = this.map;
     canvas.onpointermove = (event) => this.#choose(this.map.robotAt(event.offsetX, event.offsetY));
@@ -156,7 +157,7 @@ class View {
     const { names, unit } = this.run;
     const radio = `range ${plainText(frame.range)} m · loss ${percentText(frame.loss)}`;
     setText(byId("radio"), `${countText(frame.link_count, "link")} · ${radio}`);
-    const active = frame.active.filter(Boolean).length;
+    const active = frame.active.filter((on, robot) => on && !activityText(frame, robot)).length;
     setText(byId("headcount"), `${active} of ${names.length} at work`);
     setText(byId("gap"), percentText(frame.cost_gap && Math.abs(frame.cost_gap)));
     setText(byId("transit"), `with ${amount(frame.in_transit)} in transit`);

@@ -6,6 +6,7 @@ import numpy as np
 
 from ros_dra.allocation.solver import Infeasible, optimum
 from ros_dra.robot.member_status import Status
+from ros_dra.robot.shift import WORKING
 from ros_dra.robot.state import State
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
@@ -41,6 +42,8 @@ def still_wrong(team: TeamConfig, running: dict[int, State], balance: BalanceChe
         return "the robots disagree on who is in the team"
     if any(state.ledger.status != Status.MEMBER for state in members.values()):
         return "a robot has not finished leaving"
+    if any(state.activity != WORKING or state.covering for state in members.values()):
+        return "a robot is still away, or still covers for another"
     states = list(members.values())
     if sum(state.ledger.held for state in states) != balance.demand:
         return "the local balances do not add up to the demand"

@@ -13,6 +13,7 @@ from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
 from ros_dra.simulation.faults.network import FaultyNetwork
 from ros_dra.simulation.faults.pass_criteria import broken_invariant, still_wrong
 from ros_dra.simulation.faults.random_teams import ARENA, DOOR, random_box, random_team
+from ros_dra.simulation.faults.shift_faults import ShiftFaults, with_chargers
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.simulation.kinematics import make_base
 from ros_dra.simulation.simulated_robot import SimulatedRobot
@@ -36,6 +37,10 @@ class Trial:
         self._random = random = Random(seed)
         self._log = log
         self.team, specs = random_team(random)
+        # These have a random source of their own, so that the other faults of a seed stay.
+        in_shift = Random(f"{seed} shift") if self.team.floor and seed % 4 == 1 else None
+        if in_shift:
+            self.team = with_chargers(self.team, in_shift)
         start = self.team.floor.start if self.team.floor else (0.0, 0.0)
         self._bases = [make_base(spec, start) for spec in specs]
         solid = self.team.floor and specs[0].body
@@ -54,6 +59,7 @@ class Trial:
         self._codec = Codec(self.team, random.randbytes(32)) if random.random() < 0.25 else None
         self._fault_rate = random.choice((0.03, 0.1, 0.2))
         self._dead: list[int] = []
+        self._shift = in_shift and ShiftFaults(specs, self._bases, self.machines, in_shift)
 
     def run(self) -> str | None:
         """Run to the end."""
@@ -63,6 +69,10 @@ class Trial:
                 self._heal(tick)
             elif 0 < tick < FAULTY_TICKS and self._random.random() < self._fault_rate:
                 self._inflict(tick, self._random.choice(_FAULTS))
+            if self._shift and tick >= FAULTY_TICKS:
+                self._shift.heal()
+            elif self._shift and (fault := self._shift.inflict()):
+                self._log(f"{tick:4} {fault}")
             if broken := self._step(tick):
                 return f"at tick {tick}, {broken}"
             if tick > FAULTY_TICKS and tick % _CHECK_EVERY == 0:

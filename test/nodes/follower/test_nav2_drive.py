@@ -10,11 +10,10 @@ import pytest
 from ros_support import ros_bench
 
 # isort: split
+from action_server import Fibonacci, Server
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
-from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.action import ActionClient
 from rclpy.node import Node
-from rclpy.task import Future
 from std_msgs.msg import Float64
 
 from ros_dra.bringup.robot_options import BaseOptions
@@ -24,56 +23,6 @@ from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.nav2_interfaces import Nav2Interfaces
 from ros_dra.patrol.pose import Pose
 from ros_dra.patrol.route import Route
-
-Fibonacci = pytest.importorskip("test_msgs.action", reason="test_msgs is not installed").Fibonacci
-
-
-class Server:
-    """Like Nav2's, it runs one goal at a time, and aborts one that another replaces."""
-
-    def __init__(self, bench, name):
-        self.active = True
-        self.goals, self.cancelled, self.refused = [], 0, 0
-        self._ending = None
-        self._node = bench.add(Node("server"))
-        self._server = ActionServer(
-            self._node,
-            Fibonacci,
-            name,
-            self._run,
-            goal_callback=self._consider,
-            cancel_callback=self._cancel,
-            callback_group=ReentrantCallbackGroup(),
-        )
-
-    @property
-    def running(self):
-        return self._ending is not None
-
-    def end(self, how):
-        ending, self._ending = self._ending, None
-        if ending:
-            ending.set_result(how)
-
-    def crash(self):
-        self._server.destroy()
-
-    def _consider(self, _):
-        self.refused += not self.active
-        return GoalResponse.ACCEPT if self.active else GoalResponse.REJECT
-
-    def _cancel(self, handle):
-        if self.goals and handle.request.order == self.goals[-1]:
-            self.cancelled += 1
-            self.end("canceled")
-        return CancelResponse.ACCEPT
-
-    async def _run(self, handle):
-        self.end("abort")
-        self.goals.append(handle.request.order)
-        self._ending = ending = Future(executor=self._node.executor)
-        getattr(handle, await ending)()
-        return Fibonacci.Result()
 
 
 class Follower:

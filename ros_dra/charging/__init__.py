@@ -1,0 +1,1 @@
+"""When a robot goes to charge, and at which charger."""

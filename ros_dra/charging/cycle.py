@@ -1,0 +1,198 @@
+"""One robot's cycle: work, hand the floor over, drive to a charger, perhaps wait, and charge."""
+
+import math
+from collections.abc import Container, Mapping
+from typing import NamedTuple
+
+from ros_dra.charging.battery_rate import BatteryRate
+from ros_dra.charging.chargers import Charger, Chargers
+from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, is_turn_of
+
+# Parts of a full charge.
+RESERVE = 0.16
+"""A robot plans to be docked with this left. A TurtleBot 4 switches off at 12%."""
+FULL = 0.99
+_LOW = 0.25  # it goes now if it does not yet know its endurance
+_WORTH_GOING = 0.8
+_ENOUGH_TO_MAKE_ROOM = 0.6  # for one that waits
+_GAIN = 0.01
+
+# In seconds.
+_MARGIN = 60.0
+_AT_REST = 4.0
+_NO_GAIN = 300.0  # then it is full, or else the charger does not work
+_NO_WAY_IN = 60.0
+_SHUNNED = 300.0  # a charger that has failed it
+_CLAIM_OUTLASTS = 300.0  # its owner's expected return
+_DRIFT = 120.0  # a plan that is off by less is not announced again
+_UNKNOWN = 1e6
+
+# In metres.
+_IN_SIGHT = 3.0
+
+_TRAVEL = 2.0  # times the way at full speed
+_FIRST_GUESS = 1 / 3  # the time to charge over the endurance
+
+
+class Situation(NamedTuple):
+    """What a robot knows of itself at one step."""
+
+    level: float
+    speed: float
+    lap: float
+    cell: int | None
+    """Where its route ends. None with no pose."""
+    arrived: bool
+    """Whether it is at that end."""
+    blocked: Container[int]
+    """The cells that it cannot drive to."""
+    handed_over: bool
+
+
+class ChargingCycle:
+    """Call ``step`` once in each period."""
+
+    def __init__(self, robot: int, chargers: Chargers, period: float) -> None:
+        self.plan = ChargePlan(Phase.WORKING, NO_CHARGER, _UNKNOWN, _UNKNOWN, 0.0)
+        """It stays the same object until it is worth announcing again."""
+        self.destination: int | None = None
+        """The cell to drive to and stop at."""
+        self._robot = robot
+        self._chargers = chargers
+        self._period = period
+        self._drain, self._charge = BatteryRate(), BatteryRate()
+        self._phase, self._charger = Phase.WORKING, NO_CHARGER
+        self._level = self._gained_to = math.nan
+        self._gained_at = self._arrived_for = self._near_for = self._lap = 0.0
+        self._shunned: dict[int, float] = {}
+
+    @property
+    def docked_at(self) -> Charger | None:
+        """The charger that the robot should be on now."""
+        return self._chargers.at[self._charger] if self._phase == Phase.CHARGING else None
+
+    def step(self, now: float, own: Situation, others: Mapping[int, ChargePlan]) -> None:
+        """``others`` are the plans of the robots that may need a charger."""
+        change, self._level = own.level - self._level, own.level
+        if self._phase == Phase.CHARGING:
+            self._charge.add(change, self._period)
+            self._stay_or_leave(now, others)
+        elif own.cell is None:
+            pass
+        elif self._phase in (Phase.DRIVING, Phase.WAITING):
+            self._find_charger(now, own, own.cell, others)
+        else:
+            self._drain.add(-change, self._period)
+            self._work_or_go(now, own, own.cell, others)
+        self._announce(now, own)
+
+    def docking_failed(self, now: float) -> None:
+        """Try another charger, or this one later."""
+        self._shunned[self._charger] = now + _SHUNNED
+        self._phase, self._charger = Phase.DRIVING, NO_CHARGER
+
+    def _seconds_left(self, own: Situation) -> float:
+        """Until it must set out. Any charger may be the only one that is free."""
+        if (endurance := self._drain.seconds_for_all) == math.inf:
+            return _UNKNOWN if own.level > _LOW else 0.0
+        return (own.level - RESERVE) * endurance - self._travel(own)
+
+    def _travel(self, own: Situation) -> float:
+        chargers, cell = self._chargers, own.cell
+        metres = 0.0 if cell is None else max(chargers.metres(cell, k) for k in chargers.at)
+        return _MARGIN + _TRAVEL * metres / own.speed
+
+    def _work_or_go(
+        self, now: float, own: Situation, here: int, others: Mapping[int, ChargePlan]
+    ) -> None:
+        left = self._seconds_left(own)
+        if left <= 0 or (self._phase == Phase.HANDING_OVER and own.handed_over):
+            self._phase = Phase.DRIVING
+            self._find_charger(now, own, here, others)
+        elif self._phase == Phase.WORKING:
+            self._lap, plans = own.lap, {**others, self._robot: self.plan}
+            if own.level < _WORTH_GOING and (
+                left < self._notice / 2
+                or is_turn_of(self._robot, now + self._notice, plans, len(self._chargers.at))
+            ):
+                self._phase = Phase.HANDING_OVER
+
+    @property
+    def _notice(self) -> float:
+        """The time that a hand-over takes."""
+        return min(self._lap, self.plan.endurance / 4)
+
+    def _find_charger(
+        self, now: float, own: Situation, here: int, others: Mapping[int, ChargePlan]
+    ) -> None:
+        """Of two that claim one charger, the one on it wins, or else the first in the team."""
+        chargers, robot = self._chargers, self._robot
+        free_at = {k: max(now, self._shunned.get(k, now)) for k in chargers.at}
+        for other, plan in others.items():
+            wins = plan.charger != self._charger or plan.phase == Phase.CHARGING or other < robot
+            if plan.charger in free_at and wins and now < plan.due + _CLAIM_OUTLASTS:
+                free_at[plan.charger] = max(free_at[plan.charger], plan.due + _CLAIM_OUTLASTS)
+        ahead = sum(
+            plan.phase == Phase.WAITING and now < plan.due and (plan.due, k) < self._place_in_queue
+            for k, plan in others.items()
+        )
+        free = [k for k, at in free_at.items() if at <= now]
+        if self._charger not in free:
+            self._charger, self._near_for = NO_CHARGER, 0.0
+            if len(free) > ahead:
+                self._charger = min(
+                    free, key=lambda k: (k in own.blocked, chargers.metres(here, k))
+                )
+        if self._charger == NO_CHARGER:
+            soonest = min(free_at, key=free_at.__getitem__)
+            if self._phase != Phase.WAITING or self.destination in own.blocked:
+                self.destination = chargers.place_by(soonest, 1 + ahead, own.blocked)
+            self._phase = Phase.WAITING
+        else:
+            self._approach(now, own, here)
+
+    @property
+    def _place_in_queue(self) -> tuple[float, int]:
+        return self.plan.due if self._phase == Phase.WAITING else math.inf, self._robot
+
+    def _approach(self, now: float, own: Situation, here: int) -> None:
+        """A charger that seemed to be blocked is looked at again from nearby."""
+        charger, chargers, self._phase = self._charger, self._chargers, Phase.DRIVING
+        blocked = charger in own.blocked
+        self.destination = chargers.place_by(charger, 0, own.blocked) if blocked else charger
+        there = own.arrived and here == charger
+        self._arrived_for = self._arrived_for + self._period if there else 0.0
+        self._near_for += self._period * (chargers.metres(here, charger) < _IN_SIGHT or own.arrived)
+        if self._arrived_for >= _AT_REST:
+            self._phase, self._gained_to, self._gained_at = Phase.CHARGING, own.level, now
+        elif self._near_for > _NO_WAY_IN + _IN_SIGHT / own.speed:
+            self.docking_failed(now)
+
+    def _stay_or_leave(self, now: float, others: Mapping[int, ChargePlan]) -> None:
+        level = self._level
+        if level >= self._gained_to + _GAIN:
+            self._gained_to, self._gained_at = level, now
+        stalled = now > self._gained_at + _NO_GAIN
+        awaited = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
+        if level >= (_ENOUGH_TO_MAKE_ROOM if awaited or stalled else FULL):
+            self._phase, self._charger, self.destination = Phase.WORKING, NO_CHARGER, None
+        elif stalled:
+            self.docking_failed(now)
+
+    def _announce(self, now: float, own: Situation) -> None:
+        endurance = min(self._drain.seconds_for_all, _UNKNOWN)
+        if (recharge := self._charge.seconds_for_all) == math.inf:
+            recharge = _FIRST_GUESS * endurance if endurance < _UNKNOWN else 0.0
+        usable, overhead = FULL - RESERVE, self._notice + self._travel(own)
+        if self._phase == Phase.WORKING:
+            due = now + min(self._seconds_left(own), _UNKNOWN)
+        elif self._phase == Phase.WAITING:  # the order of the queue: the emptiest is first
+            due = now + _UNKNOWN * own.level
+        else:
+            due = now + (FULL - own.level) * recharge + overhead * (self._phase != Phase.CHARGING)
+        plan = ChargePlan(
+            self._phase, self._charger, due, usable * endurance, usable * recharge + overhead
+        )
+        drifted = abs(due - self.plan.due) > _DRIFT and self._phase != Phase.WAITING
+        if plan[:2] != self.plan[:2] or (drifted and due < now + _UNKNOWN / 2):
+            self.plan = plan

@@ -1,0 +1,70 @@
+"""Which robots are absent, so that the others must cover their floor.
+
+A silent robot may be dead or only out of range. Cover is safe either way, since it takes nothing
+from that robot. A neighbour is first looked for, which costs less than a needless cover.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from ros_dra.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
+from ros_dra.robot.packets import STEP_BITS, MemberRecord
+from ros_dra.territory.handover import Contact
+
+SILENT = 1.0
+"""The laps without news after which a robot is overdue. News seldom takes as long."""
+
+_DRIFT = 1.1  # how much slower another robot's steps may be
+
+
+class _News(NamedTuple):
+    serial: int
+    made_at: float
+
+
+class Absences:
+    """Call ``follow`` at each step, and ``judge`` before its answers are needed."""
+
+    def __init__(self, robot: int, period: float, rendezvous: Rendezvous) -> None:
+        self.overdue: frozenset[int] = frozenset()
+        """The robots to look for."""
+        self.silent: frozenset[int] = frozenset()
+        """Those that were looked for in vain, by this robot or by one that now covers for them."""
+        self._robot = robot
+        self._period = period
+        self._rendezvous = rendezvous
+        self._news: dict[int, _News] = {}
+
+    def follow(
+        self, now: float, team: Mapping[int, MemberRecord], contacts: Mapping[int, Contact]
+    ) -> None:
+        """Date each robot's latest record. One that was relayed is older than it seems."""
+        for robot, record in team.items():
+            known = self._news.get(robot)
+            if known is None or known.serial != record.serial:
+                made_at = now
+                if known and robot not in contacts:
+                    steps = record.serial - known.serial
+                    if 0 < steps < 2 ** (STEP_BITS - 1):  # it has not restarted
+                        made_at = min(now, known.made_at + _DRIFT * steps * self._period)
+                self._news[robot] = _News(record.serial, made_at)
+
+    def excuse(self, now: float, robots: Collection[int]) -> None:
+        """These have said why they may not be heard."""
+        for robot in self._news.keys() & robots:
+            self._news[robot] = self._news[robot]._replace(made_at=now)
+
+    def judge(self, now: float, laps: Mapping[int, float], covered: Collection[int]) -> None:
+        """``laps`` is of the robots to judge. Some of the floor of the ``covered`` ones is."""
+        rendezvous, overdue, silent = self._rendezvous, set(), set()
+        patience = OVERDUE + WAIT if rendezvous.waits else SILENT
+        for robot, lap in laps.items():
+            made_at = self._news[robot].made_at if robot in self._news else 0.0
+            due = made_at + patience * lap
+            missed = rendezvous.missed_at.get(robot, -1.0) > made_at
+            still = robot in self.silent and (missed or now > made_at + patience * lap / 2)
+            if still or (now > due and (missed or robot in covered)):
+                silent.add(robot)
+            elif now > due and not rendezvous.waits:
+                overdue.add(robot)
+        self.overdue, self.silent = frozenset(overdue), frozenset(silent)

@@ -1,0 +1,61 @@
+"""Read a scenario's chargers, and check them against its floor and its team."""
+
+import math
+from itertools import combinations
+
+from ros_dra.charging.chargers import MAX_CHARGERS, Charger
+from ros_dra.errors import InputError
+from ros_dra.floor.parking_spots import GAP
+from ros_dra.robot.team_config import TeamConfig
+from ros_dra.scenario.fields import Fields, as_point
+from ros_dra.scenario.model import Scenario
+from ros_dra.scenario.yaml_file import as_number
+
+_FURTHEST = 1.0  # metres, or cells if those are larger, from a charger to the floor
+
+
+def read_chargers(fields: Fields) -> tuple[Charger, ...]:
+    """Each is ``[x, y]`` or ``[x, y, heading]``."""
+    chargers = []
+    for number, entry in enumerate(fields.items("chargers", MAX_CHARGERS), start=1):
+        where = f"{fields.where('chargers')}, entry {number}"
+        words = [*entry.strip("()[] ").split(",")] if isinstance(entry, str) else entry
+        if not isinstance(words, list) or len(words) not in (2, 3):
+            raise InputError(
+                f"{where}: this is no charger. Write a list, such as [[2, 1], [3, 1]]."
+            )
+        heading = as_number(words[2], where) if words[2:] else 0.0
+        if not abs(heading) <= math.tau:
+            raise InputError(f"{where}: a heading of {heading:g} is out of range. Give radians.")
+        chargers.append(Charger(as_point([*words[:2]], where), heading))
+    if chargers and "map" not in fields:
+        raise fields.fault("chargers", "robots can drive to one only on a map. Give a map.")
+    return tuple(chargers)
+
+
+def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
+    """Return warnings. Raises InputError for a charger that no robot could use."""
+    floor, place = team.floor, f"{scenario.path}, chargers"
+    if floor is None or not scenario.chargers:
+        return []
+    stops = [floor.waypoints[floor.nearest(charger.position)] for charger in scenario.chargers]
+    for number, (charger, (x, y)) in enumerate(zip(scenario.chargers, stops, strict=True), start=1):
+        if math.dist(charger.position, (x, y)) > _FURTHEST * max(1.0, floor.cell_size):
+            raise InputError(
+                f"{place}, entry {number}: it cannot be reached from the start. "
+                f"The nearest good spot is [{x:g}, {y:g}]."
+            )
+    room = 2 * max(team.radius_of(robot.body) for robot in scenario.robots) + GAP
+    for (first, a), (second, b) in combinations(enumerate(stops, start=1), 2):
+        if math.dist(a, b) < room:
+            raise InputError(
+                f"{place}: entries {first} and {second} have no room for a robot each. "
+                f"Put them {room + floor.cell_size:.2g} m apart."
+            )
+    busy = sum(r.recharge / (r.recharge + r.endurance) for r in scenario.robots if r.endurance)
+    if busy <= len(stops):
+        return []
+    return [
+        f"warning: there are too few chargers. These robots need {math.ceil(busy)}, and with "
+        f"{len(stops)} they will spend some of their time in a queue."
+    ]
