@@ -79,9 +79,10 @@ class Run:
                 return laps
         return math.inf
 
-    def go_on(self, seconds: float, key: str, value: str) -> float:
-        """Change the floor, and run on. Return the time of the change."""
-        self._simulation.world.inject(Event(0, None, key, value))
+    def go_on(self, seconds: float, *events: Event) -> float:
+        """Make some things happen, and run on. Return the time at which they did."""
+        for event in events:
+            self._simulation.world.inject(event)
         began = self.recorder.truth.time
         self._run_until(began + seconds)
         return began

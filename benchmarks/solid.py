@@ -18,6 +18,7 @@ from ros_dra.report.track import longest_waits, visits
 from ros_dra.report.unreachable import unreachable_cells
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.map_file import read_map
+from ros_dra.scenario.model import Event
 
 STILL = 0.1  # metres
 CHANGES = {
@@ -89,11 +90,11 @@ def changing(paths):
             run = Run(replace(scenario_on(path, 1), solid=True), laps=7)
             recorder, lap, floor = run.recorder, run.figures.lap, run.floor
             before = run.figures.revisit * run.ideal
-            shut = run.go_on(6 * lap, "block", box.text)
+            shut = run.go_on(6 * lap, Event(0, None, "block", box.text))
             cut_off = unreachable_cells(recorder.prepared, recorder.truth)
             waits = longest_waits(floor, recorder.track_rows(), shut + 4 * lap, shut + 6 * lap)
             after = np.delete(waits, cut_off).max()
-            opened = run.go_on(5 * lap, "unblock", box.text)
+            opened = run.go_on(5 * lap, Event(0, None, "unblock", box.text))
             rows = recorder.track_rows()
             seen = visits(floor, rows[rows[:, 0] > opened])
             first = np.full(len(floor), np.inf)

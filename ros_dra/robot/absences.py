@@ -1,10 +1,11 @@
 """Which robots are absent, so that the others must cover their floor.
 
 A silent robot may be dead or only out of range. Cover is safe either way, since it takes nothing
-from that robot. A neighbour is first looked for, which costs less than a needless cover.
+from that robot. A neighbour is first looked for, which costs less than a needless cover. A robot
+that has lost all of several others at once takes it that the radio has failed, and stays at home.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from typing import NamedTuple
 
 from ros_dra.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
@@ -14,6 +15,8 @@ from ros_dra.territory.handover import Contact
 SILENT = 1.0
 """The laps without news after which a robot is overdue. News seldom takes as long."""
 
+_TOO_MANY = 3  # to have died together, with no other left
+_DEAF = 0.75  # laps without news of anyone
 _DRIFT = 1.1  # how much slower another robot's steps may be
 
 
@@ -25,12 +28,11 @@ class _News(NamedTuple):
 class Absences:
     """Call ``follow`` at each step, and ``judge`` before its answers are needed."""
 
-    def __init__(self, robot: int, period: float, rendezvous: Rendezvous) -> None:
+    def __init__(self, period: float, rendezvous: Rendezvous) -> None:
         self.overdue: frozenset[int] = frozenset()
         """The robots to look for."""
         self.silent: frozenset[int] = frozenset()
         """Those that were looked for in vain, by this robot or by one that now covers for them."""
-        self._robot = robot
         self._period = period
         self._rendezvous = rendezvous
         self._news: dict[int, _News] = {}
@@ -54,17 +56,28 @@ class Absences:
         for robot in self._news.keys() & robots:
             self._news[robot] = self._news[robot]._replace(made_at=now)
 
-    def judge(self, now: float, laps: Mapping[int, float], covered: Collection[int]) -> None:
-        """``laps`` is of the robots to judge. Some of the floor of the ``covered`` ones is."""
+    def judge(
+        self, now: float, laps: Mapping[int, float], covered: Collection[int], others: Set[int]
+    ) -> None:
+        """``laps`` is of the robots to judge. Some of the floor of the ``covered`` ones is.
+
+        ``others`` are all the members that it might hear of.
+        """
+        others -= self.silent
+        latest = max((self._made_at(robot) for robot in others), default=now)
         rendezvous, overdue, silent = self._rendezvous, set(), set()
         patience = OVERDUE + WAIT if rendezvous.waits else SILENT
         for robot, lap in laps.items():
-            made_at = self._news[robot].made_at if robot in self._news else 0.0
+            made_at = self._made_at(robot)
+            deaf = len(others) >= _TOO_MANY and now > latest + _DEAF * patience * lap
             due = made_at + patience * lap
             missed = rendezvous.missed_at.get(robot, -1.0) > made_at
             still = robot in self.silent and (missed or now > made_at + patience * lap / 2)
-            if still or (now > due and (missed or robot in covered)):
+            if still or (now > due and not deaf and (missed or robot in covered)):
                 silent.add(robot)
-            elif now > due and not rendezvous.waits:
+            elif now > due and not (missed or rendezvous.waits):
                 overdue.add(robot)
         self.overdue, self.silent = frozenset(overdue), frozenset(silent)
+
+    def _made_at(self, robot: int) -> float:
+        return self._news[robot].made_at if robot in self._news else 0.0

@@ -56,7 +56,7 @@ class CoverageController:
         self._period = period
         self._handover = Handover(floor, robot, ownership)
         self._reasons = TripReasons(robot, tolerances, self._handover, self.rendezvous)
-        self._absences = Absences(robot, period, self.rendezvous)
+        self._absences = Absences(period, self.rendezvous)
         self._uncovered_since = math.inf
         self._covered_for: object = None
         self._cut_off = CutOff(self.patrol.tour, self._handover)
@@ -226,10 +226,12 @@ class CoverageController:
         absences, ownership = self._absences, self.ownership
         absences.follow(now, membership.members, self._contacts)
         absences.excuse(now, self.away | self.paused)
+        others = set(range(len(self._team.names))) - membership.retired - {self._robot}
         suspects = self._plan.neighbours | ownership.unaccepting | absences.silent
-        laps = self._laps(suspects - membership.retired - {self._robot}, membership)
+        laps = self._laps(suspects & others, membership)
         own = self._laps([self._robot], membership)[self._robot]
-        absences.judge(now, {k: max(lap, own) for k, lap in laps.items()}, ownership.unaccepting)
+        laps = {robot: max(lap, own) for robot, lap in laps.items()}
+        absences.judge(now, laps, ownership.unaccepting, others - self.away - self.paused)
 
     def _cover(self, now: float, membership: Membership) -> None:
         """Take a part of the floor that the absent have left, and after a lap all the rest."""

@@ -13,7 +13,7 @@ from tf2_msgs.msg import TFMessage
 
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.tf_input import TfInput
+from ros_dra.nodes.tf_input import SensorMounts, TfInput
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.pose import Pose
 
@@ -50,3 +50,18 @@ def test_two_robots_trees_on_one_topic_give_no_pose():
         bench.until(lambda: trees[0].publish(message) or poses.age < 60)
         assert poses.pose is None
         assert "several robots publish /tf" in poses.problem(60)
+
+
+def test_a_scanner_is_placed_on_the_base_and_one_that_hangs_upside_down_is_mirrored():
+    with ros_bench() as bench:
+        mounts = SensorMounts(BaseTopics(bench.add(Node("robot")), BaseOptions()))
+        message = link("base_link", "shell", Pose(0.1, 0.0, math.pi / 2), 0.0)
+        message.transforms += link("shell", "laser", Pose(0.2, 0.0, 0.0), 0.0).transforms
+        message.transforms += link("base_link", "under", Pose(0.3, 0.0, 0.0), 0.0).transforms
+        turn = message.transforms[-1].transform.rotation
+        turn.x, turn.w = 1.0, 0.0
+        bench.probe.create_publisher(TFMessage, "/tf_static", LATEST).publish(message)
+        bench.until(lambda: mounts.refresh() or mounts.of("laser")[0].x)
+        assert mounts.of("/laser") == (pytest.approx((0.1, 0.2, math.pi / 2)), 1)
+        assert mounts.of("under") == (pytest.approx((0.3, 0.0, 0.0)), -1)
+        assert mounts.of("unknown") == ((0.0, 0.0, 0.0), 1)

@@ -128,6 +128,23 @@ def test_each_control_changes_the_run(page, watch, tmp_path):
     assert (recorder.truth.radio.range, recorder.truth.radio.loss) == (0, 0.5)
 
 
+def test_a_robot_and_the_team_can_be_paused_and_the_report_says_who_was_away(page, watch, tmp_path):
+    run = Run(tmp_path, chargers=[[3.3, -4.3]])
+    watch(run)
+    rows = page.locator(".robot .speed")
+    page.locator(".robot").last.get_by_role("button", name="Pause").click()
+    run.until(lambda: rows.all_inner_texts()[1:] == ["0.30 m/s", "paused"])
+    page.get_by_role("button", name="Resume all").click()
+    run.until(lambda: "paused" not in rows.all_inner_texts())
+    page.get_by_role("button", name="Pause all").click()
+    run.until(lambda: rows.all_inner_texts() == ["paused"] * 3)
+    expect(page.locator("#key-charger")).to_be_visible()
+    open_report(page, run)
+    expect(page.locator("#absences tr")).to_have_count(5)
+    expect(page.locator("#absences tr").nth(1)).to_contain_text("foxpaused")
+    expect(page.locator("#waits")).to_be_visible()
+
+
 def test_a_drag_drops_a_box_whose_cells_turn_grey_and_a_click_removes_it(page, watch, tmp_path):
     run = Run(tmp_path, body=BODY)
     watch(run)

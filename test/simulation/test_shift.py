@@ -71,6 +71,13 @@ def test_with_every_packet_lost_no_robot_stands_and_waits(tmp_path, body):
     assert min(travelled(recorder, k, t, t + 30) for k in range(3) for t in range(0, 270, 10)) > 1
 
 
+def test_when_the_radio_fails_for_all_each_robot_keeps_to_its_own_floor(tmp_path):
+    keys = {"robots": 5, "size": (12, 6), "events": [{"at": 150, "loss": 1}]}
+    summary, recorder = run(tmp_path, **keys)
+    assert_at_the_optimum(summary, cells=4)
+    assert not any(sample.sweepers for sample in recorder.samples)
+
+
 def test_a_paused_team_stands_still_through_a_restart_and_nobody_is_missed(tmp_path):
     events = (100, "pause", None), (150, "restart", "fox"), (300, "resume", None)
     summary, recorder = run(tmp_path, *events, duration=450, retire_after=80, body=BODY)
