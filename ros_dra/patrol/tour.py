@@ -37,15 +37,16 @@ def plan_tour(
     return tour[start:] + tour[:start]
 
 
-def quicker_tour(costs: TravelCosts, old: list[int]) -> list[int]:
-    """A whole new tour of a tour's cells if that is clearly quicker, and else the old one."""
+def replan_tour(costs: TravelCosts, old: list[int], swept_at: Mapping[int, float]) -> list[int]:
+    """A whole new tour of a tour's cells if that is clearly quicker, and else the old one.
+
+    It starts at the place, and goes the way round, that makes the longest wait the shortest.
+    """
     tour = plan_tour(costs, old)
-    return tour if costs.lap_cost(tour) <= (1 - _WORTH_A_NEW_TOUR) * costs.lap_cost(old) else old
-
-
-def best_start(costs: TravelCosts, tour: list[int], swept_at: Mapping[int, float]) -> list[int]:
-    """The tour from the place, and the way round, that makes the longest wait the shortest."""
-    arrivals = np.linspace(0, costs.lap_cost(tour) / costs.speed, len(tour))
+    cost = costs.lap_cost(tour)
+    if cost > (1 - _WORTH_A_NEW_TOUR) * costs.lap_cost(old):
+        return old
+    arrivals = np.linspace(0, cost / costs.speed, len(tour))
     choices = []
     for way in (tour, tour[::-1]):
         swept = np.array([swept_at[cell] for cell in way])

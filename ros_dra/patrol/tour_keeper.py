@@ -1,5 +1,6 @@
 """Keep a robot's tour up to date with its territory, and know which cell is due next."""
 
+from collections import deque
 from collections.abc import Collection, Container, Iterable, Sequence, Set
 
 import numpy as np
@@ -11,14 +12,13 @@ from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.floor.shortest_paths import nearest_of
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.lap_plan import LapPlan, plan_body_lap, plan_point_lap
-from ros_dra.patrol.tour import best_start, plan_tour, quicker_tour
+from ros_dra.patrol.tour import plan_tour, replan_tour
 from ros_dra.patrol.travel_costs import TravelCosts
 
 FEWEST_CELLS = 4
 """A smaller tour says nothing of how fast a robot sweeps."""
 
 _REPLAN_AFTER = 0.15  # once this part of a territory has changed, a whole new tour is tried
-_NEGLECT = 2.0  # laps for which a silent robot's cells are taken to have waited
 _SETTLE = 3.0  # seconds; a change of duty may come in several packets, so plan after them
 
 
@@ -42,15 +42,17 @@ class TourKeeper:
         self._blocked: Collection[Edge] = frozenset()
         self._rerouted = False
         self._duty: frozenset[int] = frozenset()
-        self._neglected: Set[int] = frozenset()
+        self._neglected: set[int] = set()
+        self._first: deque[int] = deque()  # the neglected cells that no route has been planned to
+        self._planned_first: deque[int] = deque(maxlen=32)
         self._changed_at: float | None = None
         self._planned_for: frozenset[int] = frozenset()  # the cells at the last whole new tour
         self._swept_at: dict[int, float] = {}
         self._next = 0
 
     def assign(self, now: float, duty: frozenset[int], neglected: Set[int] = frozenset()) -> None:
-        """Set the cells to sweep. The ``neglected`` ones have waited long, if they are new."""
-        self._neglected = neglected
+        """Set the cells to sweep. The ``neglected`` ones come first, if they are new to it."""
+        self._neglected = (self._neglected | (neglected - self._duty)) & duty
         if duty != self._duty:
             self._duty, self._changed_at = duty, now
 
@@ -81,6 +83,7 @@ class TourKeeper:
         """Note that the route passes a cell."""
         if cell in self._swept_at:
             self._swept_at[cell] = now
+        self._neglected.discard(cell)
 
     def due(self, now: float, here: int, skipped: Container[int], anywhere: bool = False) -> int:
         """The next cell to drive to, or else ``here``. With ``anywhere``, that may be next too."""
@@ -90,20 +93,27 @@ class TourKeeper:
             and here not in self.unreachable
         ):
             self._replan(now, here)
+
+        def is_open(cell: int) -> bool:
+            usable = cell in self._duty and cell not in skipped and cell not in self.unreachable
+            return usable and (anywhere or cell != here)
+
+        while self._first:
+            if self._first[0] in self._neglected and is_open(self._first[0]):
+                return self._first[0]
+            self._planned_first.append(self._first.popleft())
         for _ in self.cells:
-            cell = self.cells[self._next]
-            if (
-                (anywhere or cell != here)
-                and cell in self._duty
-                and cell not in skipped
-                and cell not in self.unreachable
-            ):
+            if is_open(cell := self.cells[self._next]):
                 return cell
             self._next = (self._next + 1) % len(self.cells)
         return here
 
     def rewind(self, unreached: Sequence[Point]) -> None:
         """Go back to the first cell that the route was planned through, and did not reach."""
+        again = [cell for cell in self._planned_first if self._floor.waypoints[cell] in unreached]
+        self._planned_first.clear()
+        self._neglected.update(again)
+        self._first.extendleft(reversed(again))
         count = len(self.cells)
         for back in range(min(len(unreached), count - 1), 0, -1):
             if self._floor.waypoints[self.cells[self._next - back]] in unreached:
@@ -116,10 +126,7 @@ class TourKeeper:
         waiting = self.cells[self._next :] + self.cells[: self._next]
         self.cells = plan_tour(costs, duty, waiting)
         unknown = now - self.lap.seconds / 2
-        neglected = (duty & self._neglected) - self._swept_at.keys()
         self._swept_at = {cell: self._swept_at.get(cell, unknown) for cell in duty}
-        self._swept_at.update(dict.fromkeys(neglected, now - _NEGLECT * self.lap.seconds))
-        repaired = self.cells
         telling = len(duty) >= FEWEST_CELLS
         if not waiting:
             self._planned_for = duty
@@ -128,9 +135,7 @@ class TourKeeper:
             and telling
             and (self._has_detours() or len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty))
         ):
-            self.cells, self._planned_for = quicker_tour(costs, self.cells), duty
-        if waiting and telling and (neglected or self.cells is not repaired):
-            self.cells = best_start(costs, self.cells, self._swept_at)
+            self.cells, self._planned_for = replan_tour(costs, self.cells, self._swept_at), duty
         walk = costs.walk(self.cells)
         if self._graph and self._body:
             self.lap = plan_body_lap(self._graph, self._body, costs.speed, walk)
@@ -139,6 +144,11 @@ class TourKeeper:
         else:  # its tour is as long as its cells in one line, to within a few per cent
             self.lap = plan_point_lap(self._floor, costs.speed, walk)
         self._changed_at, self._next, self._rerouted = None, 0, False
+        self._first = deque(cell for cell in self.cells if cell in self._neglected)
+        if self._first:
+            self._first.rotate(
+                -self._first.index(nearest_of(self._floor, here, {*self._first})[-1])
+            )
         if duty and duty.isdisjoint(waiting):
             self._next = self.cells.index(nearest_of(self._floor, here, duty)[-1])
 
