@@ -23,6 +23,7 @@ _WAY_ROUND = 3.5  # the longest at the first attempt; it grows by a metre with e
 _FURTHEST = 30.0
 
 _STAY_ASIDE = 3.0  # seconds
+_AT_REST = 5.0  # seconds; a turn on the spot takes less
 _MOST_ATTEMPTS = 8  # after which the waits grow no further
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -77,7 +78,8 @@ class GivingWay:
         self._radius = radius
         self._period = period
         self._attempts = 0
-        self._held_for = self._aside_for = 0.0
+        self._held_for = self._aside_for = self._rest_for = 0.0
+        self._rest_at: Point = (math.inf, math.inf)
         self._held_at: Point = (math.inf, math.inf)
         self._wanted: Sequence[Point] = ()
 
@@ -90,7 +92,11 @@ class GivingWay:
         """Whether the robot has been held up for long enough. ``coming`` is its route."""
         gap = obstacles.distance(position) - self._radius
         if self._wanted:
+            if math.dist(position, self._rest_at) > _STOPPED_WITHIN:
+                self._rest_at, self._rest_for = position, 0.0
+            self._rest_for += self._period
             arrived = not coming or math.dist(position, coming[-1]) < 0.1
+            arrived |= self._rest_for > _AT_REST  # Nav2 stops short, or cannot get there
             if arrived or (gap < _STOPPED_WITHIN and obstacles.block((position, coming[0]))):
                 self._aside_for += self._period
             clear = not obstacles.block((position, *self._wanted))
@@ -111,7 +117,7 @@ class GivingWay:
         self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]
     ) -> Detour | None:
         """A way round to one of the ``planned`` cells, or else to a passing place."""
-        self._held_for = self._aside_for = 0.0
+        self._held_for = self._aside_for = self._rest_for = 0.0
         self._attempts += 1
         ways = FreeWays(floor, obstacles, position, min(3 + 2 * self._attempts, _FURTHEST))
         if not ways.lengths:
