@@ -122,7 +122,8 @@ class Robot:
         amounts = share, duty, *terms, self.peers.heartbeats
         if (coverage := self.coverage) is None:
             return State(ledger, None, *amounts)
-        patrol = coverage.present_lap_time, coverage.unreachable, self.shift.activity
+        lap = None if self.index in coverage.absent else coverage.present_lap_time
+        patrol = lap, coverage.unreachable, self.shift.activity
         return State(ledger, coverage.territory, *amounts, *patrol, coverage.covering)
 
     def receive(self, packet: Packet) -> None:
