@@ -13,7 +13,11 @@ from ros_dra.robot.packets import STEP_BITS, MemberRecord
 from ros_dra.territory.handover import Contact
 
 SILENT = 1.0
-"""The laps without news after which a robot is overdue. News seldom takes as long."""
+"""The fewest laps without news after which a robot is overdue."""
+
+# Where neighbours seldom meet, news is often later than that, and each search delays a lap.
+_BEYOND_THE_USUAL = 1.5  # times the longest recent gap in a neighbour's news
+_HALF_LIFE = 20  # laps, of the memory of that gap
 
 _TOO_MANY = 3  # to have died together, with no other left
 _DEAF = 0.75  # laps without news of anyone
@@ -36,6 +40,8 @@ class Absences:
         self._period = period
         self._rendezvous = rendezvous
         self._news: dict[int, _News] = {}
+        self._laps: Mapping[int, float] = {}
+        self._usual = self._judged_at = 0.0
 
     def follow(
         self, now: float, team: Mapping[int, MemberRecord], contacts: Mapping[int, Contact]
@@ -43,12 +49,15 @@ class Absences:
         """Date each robot's latest record. One that was relayed is older than it seems."""
         for robot, record in team.items():
             known = self._news.get(robot)
-            if known is None or known.serial != record.serial:
-                made_at = now
-                if known and robot not in contacts:
-                    steps = record.serial - known.serial
-                    if 0 < steps < 2 ** (STEP_BITS - 1):  # it has not restarted
-                        made_at = min(now, known.made_at + _DRIFT * steps * self._period)
+            if known is None:
+                self._news[robot] = _News(record.serial, now)
+            elif steps := record.serial - known.serial:
+                made_at, restarted = now, not 0 < steps < 2 ** (STEP_BITS - 1)
+                if not (restarted or robot in contacts):
+                    made_at = min(now, known.made_at + _DRIFT * steps * self._period)
+                if robot in self._laps and not (restarted or robot in self.silent):
+                    gap = (now - known.made_at) / self._laps[robot]
+                    self._usual = max(self._usual, min(_BEYOND_THE_USUAL * gap, OVERDUE))
                 self._news[robot] = _News(record.serial, made_at)
 
     def excuse(self, now: float, robots: Collection[int]) -> None:
@@ -63,6 +72,8 @@ class Absences:
 
         ``others`` are all the members that it might hear of.
         """
+        self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))
+        self._laps, self._judged_at = laps, now
         others -= self.silent
         latest = max((self._made_at(robot) for robot in others), default=now)
         rendezvous, overdue, silent = self._rendezvous, set(), set()
@@ -75,7 +86,7 @@ class Absences:
             still = robot in self.silent and (missed or now > made_at + patience * lap / 2)
             if still or (now > due and not deaf and (missed or robot in covered)):
                 silent.add(robot)
-            elif now > due and not (missed or rendezvous.waits):
+            elif now > max(due, made_at + self._usual * lap) and not (missed or rendezvous.waits):
                 overdue.add(robot)
         self.overdue, self.silent = frozenset(overdue), frozenset(silent)
 
