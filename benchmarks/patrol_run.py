@@ -37,9 +37,15 @@ class Figures:
 
 
 def scenario_on(path: Path, seed: int) -> Scenario:
-    """The bundled team, of 0.3 to 1 m/s, on a map. Its robots pass through each other."""
+    """The bundled team, of 0.3 to 1 m/s, on a map. They are not solid, and cover for nobody."""
     options = {"map": str(path), "range": "6", "loss": "0.3", "seed": str(seed), "duration": "1e7"}
-    return replace(read_scenario(None, options), start=STARTS.get(name_of(path)), solid=False)
+    start = STARTS.get(name_of(path))
+    return replace(read_scenario(None, options), start=start, solid=False, cover=False)
+
+
+def solid_scenario_on(path: Path, seed: int) -> Scenario:
+    """The same team, as it is by default."""
+    return replace(scenario_on(path, seed), solid=True, cover=True)
 
 
 def name_of(path: Path) -> str:

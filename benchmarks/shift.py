@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from maps import OFFICE, print_head, print_row
-from patrol_run import Run, name_of, scenario_on
+from patrol_run import Run, name_of, solid_scenario_on
 
 from ros_dra.charging.chargers import Charger
 from ros_dra.report.track import all_waits, longest_waits
@@ -21,10 +21,6 @@ from ros_dra.scenario.prepared import prepare_scenario
 MAPS = ("office", "nav2_depot", "nav2_warehouse")
 SETTLE = 5  # ideal laps before anything happens
 AFTER = 8  # driven laps that follow a death
-
-
-def solid(path, seed):
-    return replace(scenario_on(path, seed), solid=True)
 
 
 def after_deaths(scenario, dead):
@@ -43,7 +39,7 @@ def after_deaths(scenario, dead):
 
 def deaths(path, seed, count):
     """By seed, the robot of 1, 0.3 or 0.8 m/s dies, and with three the next two as well."""
-    scenario, dead = solid(path, seed), range(seed - 1, seed - 1 + count)
+    scenario, dead = solid_scenario_on(path, seed), range(seed - 1, seed - 1 + count)
     longest, settled, collisions = after_deaths(scenario, dead)
     rest = tuple(robot for k, robot in enumerate(scenario.robots) if k not in dead)
     smaller = Run(replace(scenario, robots=rest), laps=9)
@@ -52,7 +48,7 @@ def deaths(path, seed, count):
 
 
 def needless(path, seed):
-    scenario = solid(path, seed)
+    scenario = solid_scenario_on(path, seed)
     scenario = replace(scenario, radio=replace(scenario.radio, loss=0.9))
     covering, plain = (Run(replace(scenario, cover=cover)) for cover in (True, False))
     covers = sum("cover for" in text for _, text in covering.recorder.event_log.captions)
@@ -61,7 +57,7 @@ def needless(path, seed):
 
 def charging(path, seed, hours, chargers):
     """Six robots that work for two hours, and charge in 40 minutes by the start."""
-    scenario = solid(path, seed)
+    scenario = solid_scenario_on(path, seed)
     x, y = prepare_scenario(scenario).starts[0]
     robots = tuple(replace(r, endurance=7200, recharge=2400) for r in scenario.robots[:6])
     row = tuple(Charger((x + k - 1, y - 1)) for k in range(chargers))

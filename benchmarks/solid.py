@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from maps import OFFICE, print_head, print_row
-from patrol_run import Run, name_of, scenario_on
+from patrol_run import Run, name_of, solid_scenario_on
 
 from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.report.track import longest_waits, visits
@@ -64,8 +64,8 @@ def on_each_map(paths, loss, compare):
         *("Longest stand (s)", "Revisit", "Over robots that pass through", "Speed"),
     )
     for path in paths:
-        scenario = scenario_on(path, 1)
-        scenario = replace(scenario, solid=True, radio=replace(scenario.radio, loss=loss))
+        scenario = solid_scenario_on(path, 1)
+        scenario = replace(scenario, radio=replace(scenario.radio, loss=loss))
         run = Run(scenario)
         revisit, truth = run.figures.revisit, run.recorder.truth
         ghosts = compare and Run(replace(scenario, solid=False)).figures.revisit
@@ -87,7 +87,7 @@ def changing(paths):
     )
     for path in paths:
         for place, box in CHANGES.get(name_of(path), {}).items():
-            run = Run(replace(scenario_on(path, 1), solid=True), laps=7)
+            run = Run(solid_scenario_on(path, 1), laps=7)
             recorder, lap, floor = run.recorder, run.figures.lap, run.floor
             before = run.figures.revisit * run.ideal
             shut = run.go_on(6 * lap, Event(0, None, "block", box.text))

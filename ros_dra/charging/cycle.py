@@ -77,8 +77,9 @@ class ChargingCycle:
         if self._phase == Phase.CHARGING:
             self._charge.add(change, self._period)
             self._stay_or_leave(now, others)
-        elif own.cell is None:
-            pass
+        elif own.cell is None or not own.level:  # it cannot drive, so it claims no charger
+            if not own.level or self._phase >= Phase.DRIVING:
+                self._phase, self._charger = Phase.DRIVING, NO_CHARGER
         elif self._phase in (Phase.DRIVING, Phase.WAITING):
             self._find_charger(now, own, own.cell, others)
         else:
@@ -132,8 +133,9 @@ class ChargingCycle:
             wins = plan.charger != self._charger or plan.phase == Phase.CHARGING or other < robot
             if plan.charger in free_at and wins and now < plan.due + _CLAIM_OUTLASTS:
                 free_at[plan.charger] = max(free_at[plan.charger], plan.due + _CLAIM_OUTLASTS)
+        place = -self.plan.absence if self._phase == Phase.WAITING else math.inf, robot
         ahead = sum(
-            plan.phase == Phase.WAITING and now < plan.due and (plan.due, k) < self._place_in_queue
+            plan.phase == Phase.WAITING and now < plan.due and (-plan.absence, k) < place
             for k, plan in others.items()
         )
         free = [k for k, at in free_at.items() if at <= now]
@@ -150,10 +152,6 @@ class ChargingCycle:
             self._phase = Phase.WAITING
         else:
             self._approach(now, own, here)
-
-    @property
-    def _place_in_queue(self) -> tuple[float, int]:
-        return self.plan.due if self._phase == Phase.WAITING else math.inf, self._robot
 
     def _approach(self, now: float, own: Situation, here: int) -> None:
         """A charger that seemed to be blocked is looked at again from nearby."""
@@ -186,13 +184,17 @@ class ChargingCycle:
         usable, overhead = FULL - RESERVE, self._notice + self._travel(own)
         if self._phase == Phase.WORKING:
             due = now + min(self._seconds_left(own), _UNKNOWN)
-        elif self._phase == Phase.WAITING:  # the order of the queue: the emptiest is first
-            due = now + _UNKNOWN * own.level
+        elif self._phase == Phase.WAITING:  # it keeps its place only while it renews it
+            due, usable = now + _CLAIM_OUTLASTS, FULL - own.level
         else:
             due = now + (FULL - own.level) * recharge + overhead * (self._phase != Phase.CHARGING)
         plan = ChargePlan(
-            self._phase, self._charger, due, usable * endurance, usable * recharge + overhead
+            self._phase,
+            self._charger,
+            due,
+            (FULL - RESERVE) * endurance,
+            usable * recharge + overhead,
         )
-        drifted = abs(due - self.plan.due) > _DRIFT and self._phase != Phase.WAITING
+        drifted = abs(due - self.plan.due) > _DRIFT
         if plan[:2] != self.plan[:2] or (drifted and due < now + _UNKNOWN / 2):
             self.plan = plan

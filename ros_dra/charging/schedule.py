@@ -32,11 +32,13 @@ class ChargePlan(NamedTuple):
     charger: int
     """The cell of the one that it has claimed, or NO_CHARGER."""
     due: float
-    """While it works, when it must leave at the latest. Otherwise, when it should be back."""
+    """While it works, when it must leave at the latest. Otherwise, when it should be back, or
+    while it waits, when its place in the queue lapses.
+    """
     endurance: float
     """How long it works on one charge."""
     absence: float
-    """How long it is away for one."""
+    """How long it is away for one. In the queue, the robot that needs longest is first."""
 
 
 def is_turn_of(robot: int, now: float, plans: Mapping[int, ChargePlan], chargers: int) -> bool:

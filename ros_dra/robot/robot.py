@@ -6,18 +6,17 @@ Packets and a position go in; packets and a route come out. Its time is its coun
 from collections import Counter, deque
 from dataclasses import replace
 
-from ros_dra.allocation.costs import Cost, Limits, Quadratic
+from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.message import Message
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.patrol.range_scan import Scan
 from ros_dra.patrol.route import Route
 from ros_dra.robot.allocation_state import AllocationState
-from ros_dra.robot.capabilities import Capabilities, battery_derating
+from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.codec import MAX_ENTRIES, MAX_RELAYED, room_for_records
 from ros_dra.robot.coverage_controller import CoverageController
 from ros_dra.robot.journal import Checkpoint, Journal
-from ros_dra.robot.lap_dead_band import LapDeadBand
 from ros_dra.robot.member_status import TRANSITIONS, Status, StatusEvent
 from ros_dra.robot.membership import Membership
 from ros_dra.robot.notices import Pauses
@@ -35,13 +34,13 @@ from ros_dra.robot.packets import (
 from ros_dra.robot.peers import Peers
 from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
+from ros_dra.robot.sweep_cost import SweepCost
 from ros_dra.robot.team_config import TeamConfig
 
 NONCE_BITS = 32
 """An incarnation number is a generation count, above this many random bits."""
 
 _INBOX = 1024
-_IDLE_DEAD_BAND = 0.02  # of the territory
 _COMMAND_LIFETIME = 60.0  # seconds
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
 
@@ -79,9 +78,8 @@ class Robot:
         self._starts = saved.starts + 1
         self._steps = 0
         self._commanded_at = self.serial
-        self._battery = self._derating = 1.0
-        self._idle_area = 0.0
-        self._dead_band = LapDeadBand(team.period, team.floor.cell_size**2 if team.floor else 1.0)
+        self._battery = 1.0
+        self._sweep_cost = SweepCost(team)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
         self._allocation = AllocationState(
             team, index, self.membership, saved.links, self._cost_and_limits()
@@ -149,16 +147,16 @@ class Robot:
             speed, level = self.capabilities.speed, self._battery
             position = self.shift.steer(self.time, self.own, coverage, position, level, speed)
             coverage.drive(position, speed if level else 0.0, scan)
-            if self.index not in coverage.absent:
-                self._follow_lap_time(coverage)
+            if self.index not in coverage.absent and self._sweep_cost.follow_lap_time(
+                coverage, self.membership.members, self._allocation.agent.share
+            ):
+                self._update_cost_and_limits()
         return packets if packets and self._save() else []
 
     def set_battery_level(self, level: float) -> None:
         """Set the charge, from 0 to 1. With no chargers, a robot that runs low gives up area."""
         self._battery = level
-        now = 1.0 if self.team.chargers else battery_derating(level, self._derating)
-        if now != self._derating:
-            self._derating = now
+        if self._sweep_cost.follow_battery(level):
             self._update_cost_and_limits()
 
     def adjust(self, key: str, value: float | str) -> None:
@@ -315,7 +313,8 @@ class Robot:
         own, floor, capabilities = self.own, self.team.floor, self.capabilities
         weight = max_cells = lap = 0.0
         if floor and self.coverage:
-            weight, lap = self._sweep_rate / floor.cell_size, self.coverage.lap_time
+            weight = self._sweep_cost.rate(capabilities.speed) / floor.cell_size
+            lap = self.coverage.lap_time
             max_cells = min(capabilities.limits.high / floor.cell_size**2, len(floor))
         max_cells = max_cells if own.status == Status.MEMBER else 0.0
         return MemberRecord(
@@ -343,32 +342,9 @@ class Robot:
             for peer in self.peers.near() if robot == self.index else [robot]:
                 self.peers.forget(peer)
 
-    @property
-    def _sweep_rate(self) -> float:
-        """The square metres that it really sweeps in a second. A share over this is a lap time."""
-        width = self.team.floor.cell_size if self.team.floor else 1.0
-        return self.capabilities.speed * self._derating * width / self._dead_band.stretch
-
-    def _follow_lap_time(self, coverage: CoverageController) -> None:
-        members, absent = self.membership.members, coverage.absent
-        laps = (record.lap for k, record in members.items() if k not in absent)
-        share, stretch = self._allocation.agent.share, coverage.patrol.stretch
-        covered = sum(members[k].share for k in absent if k in members)
-        if 0 < covered < (demand := self.team.demand):
-            share *= demand / (demand - covered)
-        idle = coverage.area - coverage.swept_area
-        changed = self._dead_band.update(
-            stretch, coverage.swept_area, share - idle, coverage.lap_time, laps
-        )
-        if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * coverage.area * bool(idle):
-            self._idle_area = idle
-            self._update_cost_and_limits()
-
     def _cost_and_limits(self) -> tuple[Cost, Limits]:
-        """The gradient is the lap time, in which cells that are cut off count for nothing."""
-        rate = self._sweep_rate
-        cost = self.capabilities.cost or Quadratic(1 / (2 * rate), 0.0 - self._idle_area / rate)
-        return cost, self.capabilities.limits
+        own = self.capabilities
+        return own.cost or self._sweep_cost.at(own.speed), own.limits
 
     def _update_cost_and_limits(self) -> None:
         self._allocation.agent.cost, self._allocation.agent.limits = self._cost_and_limits()

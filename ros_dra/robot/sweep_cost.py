@@ -1,0 +1,56 @@
+"""The standard cost, whose gradient is a robot's lap time, from what the robot measures."""
+
+from collections.abc import Mapping
+
+from ros_dra.allocation.costs import Quadratic
+from ros_dra.robot.capabilities import battery_derating
+from ros_dra.robot.coverage_controller import CoverageController
+from ros_dra.robot.lap_dead_band import LapDeadBand
+from ros_dra.robot.packets import MemberRecord
+from ros_dra.robot.team_config import TeamConfig
+
+_IDLE_DEAD_BAND = 0.02  # of the territory
+
+
+class SweepCost:
+    """Each ``follow_`` method returns whether the cost has changed."""
+
+    def __init__(self, team: TeamConfig) -> None:
+        self._team = team
+        self._width = team.floor.cell_size if team.floor else 1.0
+        self._derating = 1.0
+        self._idle_area = 0.0
+        self._dead_band = LapDeadBand(team.period, self._width**2)
+
+    def rate(self, speed: float) -> float:
+        """The square metres that it really sweeps in a second. A share over this is a lap time."""
+        return speed * self._derating * self._width / self._dead_band.stretch
+
+    def at(self, speed: float) -> Quadratic:
+        """The cost for a speed. Cells that are cut off count for nothing."""
+        rate = self.rate(speed)
+        return Quadratic(1 / (2 * rate), 0.0 - self._idle_area / rate)
+
+    def follow_battery(self, level: float) -> bool:
+        """With no chargers, a robot that runs low counts as slower."""
+        before = self._derating
+        self._derating = 1.0 if self._team.chargers else battery_derating(level, before)
+        return self._derating != before
+
+    def follow_lap_time(
+        self, coverage: CoverageController, members: Mapping[int, MemberRecord], share: float
+    ) -> bool:
+        """While others are absent, a robot's floor is larger than its share by their part."""
+        absent, demand = coverage.absent, self._team.demand
+        laps = (record.lap for k, record in members.items() if k not in absent)
+        covered = sum(members[k].share for k in absent if k in members)
+        if 0 < covered < demand:
+            share *= demand / (demand - covered)
+        idle = coverage.area - coverage.swept_area
+        changed = self._dead_band.update(
+            coverage.patrol.stretch, coverage.swept_area, share - idle, coverage.lap_time, laps
+        )
+        if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * coverage.area * bool(idle):
+            self._idle_area = idle
+            return True
+        return False

@@ -1,0 +1,35 @@
+import pytest
+from teams import prepare
+
+from ros_dra.charging.cycle import ChargingCycle, Situation
+from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
+
+
+@pytest.fixture
+def chargers(tmp_path):
+    return prepare(tmp_path, chargers=[[7, 3]]).team.chargers
+
+
+def at(level):
+    return Situation(level, 0.5, 100.0, 0, False, (), False)
+
+
+def test_a_robot_that_dies_in_the_queue_holds_it_up_for_minutes_only(chargers):
+    (charger,) = chargers.at
+    first, second = ChargingCycle(0, chargers, 0.5), ChargingCycle(1, chargers, 0.5)
+    busy = {2: ChargePlan(Phase.CHARGING, charger, 50.0, 6000.0, 2000.0)}
+    first.step(0.0, at(0.1), busy)
+    second.step(0.0, at(0.2), busy)
+    second.step(60.0, at(0.2), {0: first.plan})
+    assert (first.plan.phase, second.plan.phase) == (Phase.WAITING, Phase.WAITING)
+    second.step(400.0, at(0.2), {0: first.plan})
+    assert (second.plan.phase, second.destination) == (Phase.DRIVING, charger)
+
+
+@pytest.mark.parametrize("stranded", [at(0.0), at(0.2)._replace(cell=None)], ids=["flat", "lost"])
+def test_a_robot_that_cannot_drive_gives_up_its_claim(chargers, stranded):
+    cycle = ChargingCycle(0, chargers, 0.5)
+    cycle.step(0.0, at(0.2), {})
+    assert cycle.plan.charger in chargers.at
+    cycle.step(0.5, stranded, {})
+    assert cycle.plan[:2] == (Phase.DRIVING, NO_CHARGER)
