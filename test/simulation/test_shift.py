@@ -65,12 +65,14 @@ def test_cover_ends_with_every_cell_swept_by_its_owner(tmp_path, ending):
     assert not recorder.sample().sweepers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("body", [None, BODY], ids=["points", "bodies"])
 def test_with_every_packet_lost_no_robot_stands_and_waits(tmp_path, body):
     _, recorder = run(tmp_path, radio={"range": 4, "loss": 1}, body=body, duration=300)
     assert min(travelled(recorder, k, t, t + 30) for k in range(3) for t in range(0, 270, 10)) > 1
 
 
+@pytest.mark.slow
 def test_when_the_radio_fails_for_all_each_robot_keeps_to_its_own_floor(tmp_path):
     keys = {"robots": 5, "size": (12, 6), "events": [{"at": 150, "loss": 1}]}
     summary, recorder = run(tmp_path, **keys)
@@ -78,6 +80,7 @@ def test_when_the_radio_fails_for_all_each_robot_keeps_to_its_own_floor(tmp_path
     assert not any(sample.sweepers for sample in recorder.samples)
 
 
+@pytest.mark.slow
 def test_a_paused_team_stands_still_through_a_restart_and_nobody_is_missed(tmp_path):
     events = (100, "pause", None), (150, "restart", "fox"), (300, "resume", None)
     summary, recorder = run(tmp_path, *events, duration=450, retire_after=80, body=BODY)
@@ -109,6 +112,7 @@ def most_at_once(spans):
     return max(sum(a <= start < b for a, b in spans) for start, _ in spans)
 
 
+@pytest.mark.slow
 def test_robots_take_turns_to_charge_and_the_floor_is_swept_meanwhile(tmp_path):
     robots = [robot | {"endurance": 900, "recharge": 150} for robot in TRIO]
     summary, recorder = run(tmp_path, robots=robots, chargers=CHARGERS, duration=1800)
@@ -132,6 +136,7 @@ def test_with_too_few_chargers_it_warns_and_solid_robots_queue(tmp_path):
     assert len(charging(summary)) >= 5
 
 
+@pytest.mark.slow
 def test_a_robot_whose_charger_is_blocked_goes_to_another(tmp_path):
     robots = [{"speed": 0.6, "endurance": 600, "recharge": 60}]
     for box in ([0, 0, 1, 1], [7, 3, 8, 4]):
