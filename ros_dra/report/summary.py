@@ -7,7 +7,8 @@ import numpy as np
 
 from ros_dra.allocation.agent import Paper
 from ros_dra.analysis.window import connectivity_window
-from ros_dra.arrays import Floats
+from ros_dra.arrays import Floats, Ints
+from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.recorder import Recorder
 from ros_dra.report.track import all_waits, driven_laps, longest_waits
 from ros_dra.report.unreachable import unreachable_cells
@@ -47,16 +48,18 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
     speed = sum(truth.speeds[robot] for robot in active)
     areas: list[float | None] = [None] * len(team.names)
     laps = areas.copy()
-    contiguous = None
+    contiguous = longest = None
+    unreachable = unreachable_cells(recorder.prepared, truth)
     if floor and duty:
         areas = [
             *(
                 np.bincount(duty.owners + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2
             ).tolist()
         ]
-        laps = driven_laps(floor, recorder.track_rows(), recorder.sweepers(), len(team.names))
-        contiguous = 1 - count_strays(floor, recorder.sweepers() + 1) / len(floor)
-    unreachable = len(unreachable_cells(recorder.prepared, truth))
+        rows, sweepers = recorder.track_rows(), recorder.sweepers()
+        laps = driven_laps(floor, rows, sweepers, len(team.names))
+        contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
+        longest = _worst_places(floor, rows, truth.time, unreachable)
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
         rule = asdict(scenario.rule) | {"step": team.rule.step}
@@ -94,23 +97,23 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "connected_fraction": recorder.connected_ticks / recorder.ticks,
         "window": connectivity_window(recorder.contacts(), active, 0.0, truth.time),
         "revisit_worst": None if waits is None else float(waits.max()),
-        "revisit_ideal": (len(floor) - unreachable) * floor.cell_size / speed
+        "revisit_ideal": (len(floor) - len(unreachable)) * floor.cell_size / speed
         if floor and speed
         else None,
         "collisions": truth.collisions,
         "flat_batteries": truth.flat_batteries,
-        "unreachable": unreachable * floor.cell_size**2 if floor else None,
+        "unreachable": len(unreachable) * floor.cell_size**2 if floor else None,
         "absences": recorder.shift.absences(),
-        "longest_waits": _longest_waits(recorder) if floor else None,
+        "longest_waits": longest,
     }
 
 
-def _longest_waits(recorder: Recorder) -> list[dict[str, float]]:
-    """Of the whole run, in different parts of the floor. Cells that are cut off are left out."""
-    floor, truth = recorder.prepared.team.floor, recorder.truth
-    assert floor
-    cells, lengths, ends = all_waits(floor, recorder.track_rows(), truth.time)
-    left, found = ~np.isin(cells, unreachable_cells(recorder.prepared, truth)), []
+def _worst_places(
+    floor: Floor, rows: Floats, end: float, unreachable: Ints
+) -> list[dict[str, float]]:
+    """The longest waits of the whole run, in different parts of the floor."""
+    cells, lengths, ends = all_waits(floor, rows, end)
+    left, found = ~np.isin(cells, unreachable), []
     for _ in range(_PLACES):
         if left.any():
             worst = np.flatnonzero(left)[lengths[left].argmax()]
