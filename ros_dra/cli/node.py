@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from ros_dra.dds.environment import require_ros
-from ros_dra.exit_watchdog import FOLLOWER_GRACE, ExitWatchdog
+from ros_dra.exit_watchdog import FOLLOWER_GRACE, ROBOT_GRACE, ExitWatchdog
 from ros_dra.patrol.body import Body
 from ros_dra.signals import StopRequest
 
@@ -46,6 +46,8 @@ def run(args: argparse.Namespace) -> int:
             )
             return 0
 
+        if args.kind != "monitor":  # it may have a long run to write
+            ExitWatchdog(ROBOT_GRACE, args.parent)
         from ros_dra.nodes.executor import ros, spin
         from ros_dra.scenario.prepared import prepare_scenario
         from ros_dra.scenario.reader import read_scenario
