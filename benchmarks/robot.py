@@ -64,6 +64,20 @@ def megabytes(pid, field="VmHWM"):
     return int(words[words.index(f"{field}:") + 1]) * 1024 / 1e6
 
 
+def megabytes_together(first, second):
+    """What two processes hold now, with the libraries that both have mapped counted once."""
+    resident = {}
+    for pid in (first, second):
+        for line in Path(f"/proc/{pid}/smaps").read_text().splitlines():
+            words = line.split()
+            if not words[0].endswith(":"):  # addresses, permissions, offset, device, inode
+                is_shared = words[4] != "0" and "w" not in words[1]
+                mapping = tuple(words[1:5]) if is_shared else (pid, words[0])
+            elif words[0] == "Rss:":
+                resident[mapping] = max(resident.get(mapping, 0), int(words[1]))
+    return sum(resident.values()) * 1024 / 1e6
+
+
 def attach_scanner(node, prepared, bases):
     """For the first robot: 360 beams, ten times a second, which see the walls and the others."""
     topic = f"/{prepared.team.names[0]}/scan"
@@ -152,6 +166,7 @@ def live(prepared, folder, seconds):
                         f"{megabytes(pid):.0f}",
                         f"{(cpu_seconds(follower) - before[1]) / spent:.1%}",
                         f"{megabytes(follower):.0f}",
+                        f"{megabytes_together(pid, follower):.0f}",
                         f"{sum(sizes) / spent / 1000:.2f}",
                         len(versions) - 1,
                     )
@@ -159,7 +174,7 @@ def live(prepared, folder, seconds):
     finally:
         stop_all(children)
     heads = "Robot, of a core", "Robot, peak MB", "Follower, of a core", "Follower, peak MB"
-    table(("", *heads, "Published, kB/s", "Journal writes"), *rows)
+    table(("", *heads, "Both, MB", "Published, kB/s", "Journal writes"), *rows)
 
 
 def day(prepared, hours):

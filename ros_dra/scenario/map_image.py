@@ -30,8 +30,7 @@ def read_shades(path: Path, where: str) -> tuple[NDArray[np.uint8], Mask | None]
                 if header.width * header.height > MAX_PIXELS:
                     raise too_large
                 return _shades(Image.fromarray(header.read_pixels(file)))
-            Image.init()
-            with Image.open(file, formats=[f for f in _FORMATS if f in Image.OPEN]) as image:
+            with Image.open(file, formats=_FORMATS) as image:
                 if image.width * image.height > MAX_PIXELS:
                     raise too_large
                 return _shades(image)
