@@ -83,6 +83,13 @@ class FreeSpace:
         """The points of the map's frame at some spots."""
         return np.round(self.frame.to_world(np.add(spots, 0.5)), 9)
 
+    def pixels_round(self, point: Point) -> list[Point]:
+        """The centres of the reachable pixels among the nine round a point, nearest first."""
+        x, y = spot = self.spot(point)
+        pixels = [(round(x) + dx, round(y) + dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]
+        pixels = sorted((p for p in pixels if self.clear(p, p)), key=lambda p: math.dist(p, spot))
+        return [(x, y) for x, y in self.points(np.reshape(pixels, (-1, 2))).tolist()]
+
     def clear(self, a: Point, b: Point) -> bool:
         """Whether every pixel under one pixel away from the line, along both axes, is reachable.
 

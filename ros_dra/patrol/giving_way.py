@@ -45,16 +45,24 @@ class FreeWays:
         self._obstacles = obstacles
         self._before: dict[int, int] = {}
         nearest, approach = floor.approach(position)
-        self._approaches = {
-            cell: (floor.waypoints[cell],)
-            for cell in floor.around(nearest)
-            if floor.clear(position, floor.waypoints[cell])
-        } | {nearest: approach}
-        self._heap = [
-            (math.dist(position, points[-1]), cell, cell)
-            for cell, points in self._approaches.items()
-            if not obstacles.block((position, *points))
-        ]
+
+        def straight_from(start: Point, *first: Point) -> dict[int, tuple[Point, ...]]:
+            ends = {cell: floor.waypoints[cell] for cell in floor.around(nearest)}
+            return {cell: (*first, end) for cell, end in ends.items() if floor.clear(start, end)}
+
+        def free(ways: dict[int, tuple[Point, ...]]) -> dict[int, tuple[Point, ...]]:
+            return {
+                cell: way for cell, way in ways.items() if not obstacles.block((position, *way))
+            }
+
+        self._approaches = free(straight_from(position) | {nearest: approach})
+        if not (self._approaches or floor.clear(position, position)):
+            # It is a hair too near to a wall, so every line from it is. It steps off that first.
+            steps = floor.free_space.pixels_round(position)
+            for step in (step for step in steps if not obstacles.block((position, step))):
+                self._approaches = free(straight_from(step, step))
+                break
+        self._heap = [(math.dist(position, way[-1]), k, k) for k, way in self._approaches.items()]
         heapify(self._heap)
         deque(self.further(reach), maxlen=0)
 

@@ -29,6 +29,8 @@ from ros_dra.territory.ownership import OwnershipMap, Runs, owner_of
 _IDLE = 0.01  # the least that a robot has left, until it has finished
 _OUT_OF_ACTION = 600.0  # added while it cannot sweep, so that others come for its cells
 _NO_WAY_HOME = 60.0  # after this long near home, or cut off from it, it is as near as it can be
+_STUCK = 60.0  # with work to do, and no move of _STILL. It then counts as out of action
+_STILL = 0.1  # metres
 _NEAR_HOME = 2.0  # metres
 _JUMP = 3.0  # times its longest step; no line is drawn across a larger change of its pose
 
@@ -59,6 +61,8 @@ class JobController(Controller):
         self._position: Point | None = None
         self._seconds = self._first_seconds = self._homing_for = 0.0
         self._busy, self._can_sweep = True, False
+        self._stood_at: Point = (math.inf, math.inf)
+        self._stood_for = 0.0
 
     @property
     def is_complete(self) -> bool:
@@ -171,7 +175,11 @@ class JobController(Controller):
     def _update_tour(self, now: float, position: Point | None, speed: float) -> None:
         self._note_visits(position, speed)
         path, here = self._path, self.patrol.cell
-        self._can_sweep = bool(position and speed) and self._robot not in self.away
+        ready = bool(position and speed) and self._robot not in self.away
+        if position and math.dist(position, self._stood_at) > _STILL:
+            self._stood_at, self._stood_for = position, 0.0
+        self._stood_for += self._period * (ready and self._busy)
+        self._can_sweep = ready and self._stood_for < _STUCK
         # A gift stays its own work, unless the taker is there to accept it.
         takers = self._handover.unaccepted().intersection(self._in_range)
         if changed := self._assigned != (self.territory, takers):
@@ -229,5 +237,6 @@ class JobController(Controller):
             round_it = cells_round(self.progress, path, self._home)
             self._handover.take(reachable(round_it, path.unreachable))
         blocked = self._home in path.unreachable or self._home in self.patrol.skipped
+        blocked |= self._stood_for >= _STUCK
         self._homing_for += self._period * (apart < _NEAR_HOME or blocked)
         return self._home

@@ -1,6 +1,7 @@
+import numpy as np
 from teams import prepare
 
-from ros_dra.patrol.giving_way import GivingWay
+from ros_dra.patrol.giving_way import FreeWays, GivingWay
 from ros_dra.patrol.obstacles import Obstacles
 
 
@@ -16,3 +17,15 @@ def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_e
         standing.append(giving_way.stands_aside)
     assert standing[0]
     assert not standing[-1]
+
+
+def test_a_robot_that_is_a_hair_too_near_to_a_wall_can_still_back_off(tmp_path):
+    floor = prepare(tmp_path).team.floor
+    space = floor.free_space
+    y = space.points(np.argwhere(space.mask)[:, ::-1])[:, 1]
+    here = (3.4, float(y.min()) - 0.0005)
+    assert not floor.clear(here, here)
+    in_its_cell = Obstacles([(3.22, k / 20) for k in range(12)], 0.15)
+    ways = FreeWays(floor, in_its_cell, here, 1.0)
+    assert ways.lengths
+    assert not any(in_its_cell.block((here, *ways.to(cell).approach)) for cell in ways.lengths)

@@ -55,6 +55,12 @@ def test_a_dead_robots_cells_are_swept_by_the_others(tmp_path, body):
     assert summary["finished_at"] < summary["duration"] < 300
 
 
+@pytest.mark.slow
+def test_a_robot_that_is_stuck_but_still_heard_gives_up_its_cells(tmp_path):
+    summary, _ = run(tmp_path, {"at": 10, "robot": "scout", "actual_speed": 0.001})
+    assert summary["finished_at"] < summary["duration"] < 250
+
+
 @pytest.mark.parametrize(("action", "least", "most"), [("restart", 0, 2), ("wipe", 10, 32)])
 def test_what_is_done_stays_done_while_the_journal_does(tmp_path, action, least, most):
     event = {"at": 40, "robot": "scout", "action": action}
