@@ -33,6 +33,7 @@ COMMANDS = {
 }
 
 _NEGATIVE_VALUE = re.compile(r"-\.?\d[\d.,eE+-]*")
+_COORDINATE = re.compile(r"-?[\d.]+,?")
 _PLAIN_NUMBER = re.compile(r"-\d*\.?\d+")
 
 
@@ -52,6 +53,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             if words[:1] == [name]:
                 command = import_module(f"ros_dra.cli.{name}")
                 command.add_arguments(subparser)
+        for option, x, y in zip(words, words[1:], words[2:], strict=False):
+            if option == "--start" and _COORDINATE.fullmatch(x) and _COORDINATE.fullmatch(y):
+                raise InputError(f"--start: write it with no space, as {x.rstrip(',')},{y}.")
         args = parser.parse_args(_protect_negative_values(words))
         return int(command.run(args))
     except (InputError, RunError) as error:

@@ -117,12 +117,14 @@ def _draw(scenario: Scenario, site: Site, out: Path) -> None:
     from ros_dra.report.map_plot import floor_figure
 
     title = "Cells in blue, other free floor in white, the start as a star"
+    if chargers := [charger.position for charger in scenario.chargers]:
+        title += ", chargers in yellow"
     if site.leak:
         title += "\nOrange seems to be outdoors" + (
             ", and the ring is one way out" if site.leak.gap else ""
         )
     with lettering(zone.name for zone in scenario.zones):
-        figure = floor_figure(site.occupancy, site.floor, scenario.zones, site.leak)
+        figure = floor_figure(site.occupancy, site.floor, scenario.zones, site.leak, chargers)
         figure.axes[0].set_title(title)
         try:
             out.parent.mkdir(parents=True, exist_ok=True)

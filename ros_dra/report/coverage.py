@@ -1,5 +1,6 @@
 """The proof of coverage: what the robots' tracks show of each cell, and of each zone."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,12 @@ def coverage_of(seen: Visits, count: int, end: float, unreachable: Ints) -> Cove
         longest_waits_of(seen, count, 0.0, end),
         ~np.isin(np.arange(count), unreachable),
     )
+
+
+def swept_text(areas: dict[str, float]) -> str:
+    """The part that was swept, rounded down, so that 100% means every cell."""
+    part = areas["swept"] / (areas["swept"] + areas["missed"] or 1)
+    return f"{math.floor(1000 * part) / 10:g}% of the reachable cells"
 
 
 def coverage_summary(

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgb
 
+from ros_dra.report.coverage import swept_text
 from ros_dra.report.floor_plan_plot import FloorPlanPlot, draw_zones, plan_figure
 from ros_dra.report.frames import Json, unpack_plan
 from ros_dra.report.lettering import lettering, literal
@@ -24,14 +25,15 @@ def coverage_picture(stored: StoredCoverage, replay: Json) -> bytes:
     colours[coverage.missed] = to_rgb(MISSED)
     areas = coverage.areas(stored.cell_size)
     words = "{swept:g} m² swept, {swept_twice:g} of them twice; {missed:g} missed (blue)"
-    words += "; {blocked:g} cut off (grey)" if areas["blocked"] else ""
+    words = f"{swept_text(areas)}\nAs whole squares: {words.format(**areas)}"
+    words += "; grey is cut off" if (np.isnan(heat) & ~coverage.missed).any() else ""
     file = io.BytesIO()
     with lettering([title, *(zone["name"] for zone in zones)]):
         plan = unpack_plan(setting["plan"])
         figure, axes = plan_figure(plan)
         FloorPlanPlot(axes, plan).paint(colours)
         draw_zones(axes, ((zone["name"], zone["priority"], zone["corners"]) for zone in zones))
-        axes.set_title(f"{title}\n{words.format(**areas)}")
+        axes.set_title(f"{title}: {words}", size=10)
         figure.colorbar(scale, ax=axes, shrink=0.7, label=f"{stored.meaning} (s)")
         figure.savefig(file, format="png", dpi=150)
     return file.getvalue()

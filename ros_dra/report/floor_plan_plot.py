@@ -10,18 +10,22 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Affine2D
 
-from ros_dra.arrays import Floats, Point
+from ros_dra.arrays import Floats, Mask, Point
 from ros_dra.report.floor_plan import FloorPlan
 from ros_dra.report.lettering import literal
-from ros_dra.report.palette import FREE, UNKNOWN, WALL, ZONE
+from ros_dra.report.palette import CHARGER, FREE, UNKNOWN, WALL, ZONE
+
+_STRIPES = 200  # widths of a stripe, along the plan's longer side
 
 
 class FloorPlanPlot:
-    """A floor plan and its start position, in the map's frame. Painting it again is cheap."""
+    """A floor plan, its start and its chargers, in the map's frame. Painting it again is cheap."""
 
-    def __init__(self, axes: Axes, plan: FloorPlan) -> None:
+    def __init__(self, axes: Axes, plan: FloorPlan, chargers: Sequence[Point] = ()) -> None:
         self._pixels = plan.pixels
         height, width = plan.pixels.shape
+        slant = np.add.outer(np.arange(height), np.arange(width))
+        self._stripes = slant // max(1, round(max(height, width) / _STRIPES)) % 6 == 0
         x, y, yaw = plan.origin
         place = Affine2D().scale(plan.resolution).rotate(yaw).translate(x, y)
         self._image = axes.imshow(
@@ -33,12 +37,17 @@ class FloorPlanPlot:
         (left, bottom), (right, top) = plan.corners.min(axis=0), plan.corners.max(axis=0)
         axes.set(xlim=(left, right), ylim=(bottom, top))
         start = axes.plot(*plan.start, "*", markersize=14, color=FREE, markeredgecolor=WALL)
-        self.artists = [self._image, *start]
+        spots = np.reshape(chargers, (-1, 2)).T
+        docks = axes.plot(*spots, "s", markersize=8, color=CHARGER, markeredgecolor=WALL)
+        self.artists = [self._image, *start, *docks]
 
-    def paint(self, colours: Floats) -> None:
+    def paint(self, colours: Floats, hatched: Mask | None = None) -> None:
         """Give each cell its red, green and blue, from 0 to 1."""
         table = np.vstack((colours, [to_rgb(colour) for colour in (UNKNOWN, FREE, WALL)]))
-        self._image.set_data(np.round(255 * table).astype(np.uint8)[self._pixels])
+        image = np.round(255 * table).astype(np.uint8)[self._pixels]
+        if hatched is not None and hatched.any():
+            image[np.append(hatched, [False] * 3)[self._pixels] & self._stripes] = 255
+        self._image.set_data(image)
 
 
 def plan_figure(plan: FloorPlan) -> tuple[Figure, Axes]:

@@ -46,7 +46,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
         "zones": [
             {
                 "name": zone.name,
-                "priority": zone.priority,
+                "priority": 1 if scenario.once else zone.priority,
                 "corners": zone.corners,
                 "cells": cells.tolist(),
             }

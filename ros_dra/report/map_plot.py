@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
+from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.leaks import Leak
 from ros_dra.floor.occupancy_grid import Occupancy
@@ -16,7 +17,11 @@ from ros_dra.scenario.model import Zone
 
 
 def floor_figure(
-    occupancy: Occupancy, floor: Floor, zones: Sequence[Zone] = (), leak: Leak | None = None
+    occupancy: Occupancy,
+    floor: Floor,
+    zones: Sequence[Zone] = (),
+    leak: Leak | None = None,
+    chargers: Sequence[Point] = (),
 ) -> Figure:
     """The cells as a chequerboard, the zones, and any floor that seems to be outdoors."""
     plan = make_floor_plan(occupancy, floor)
@@ -26,7 +31,7 @@ def floor_figure(
         colours[leak.outside] = (1 + np.array(to_rgb(LEAK))) / 2
     chequer = floor.squares.sum(axis=1) % 2 == 1
     colours[chequer] = 0.86 * colours[chequer] + 0.14
-    FloorPlanPlot(axes, plan).paint(colours)
+    FloorPlanPlot(axes, plan, chargers).paint(colours)
     draw_zones(axes, ((zone.name, zone.priority, zone.corners) for zone in zones))
     if leak and leak.gap:
         axes.plot(*leak.gap, "o", markersize=26, fillstyle="none", color=LEAK, markeredgewidth=3)

@@ -75,6 +75,7 @@ class _Picture:
         self._once = setting.get("once")
         self._captions = replay["captions"]
         self._caption = figure.text(0.02, 0.9, "", size=11, color=_EVENT)
+        self._key = figure.text(0.02, 0.008, "", size=9)
         self._cursors: list[Line2D] = []
         if setting.get("watched"):  # a watcher knows no costs
             self._add_shares(figure.add_axes((0.73, 0.55, 0.25, 0.32)), replay, names)
@@ -91,7 +92,7 @@ class _Picture:
             *(self._plan.artists if self._plan else ()),
             *self._zones,
             *(self._boxes, self._links, self._robots, self._crosses, *self._names),
-            *(self._bars, self._optima, *self._cursors, self._clock, self._caption),
+            *(self._bars, self._optima, *self._cursors, self._clock, self._caption, self._key),
         ]
         for artist in self._moving:
             artist.set_visible(False)
@@ -105,11 +106,19 @@ class _Picture:
         positions = np.array([at or (np.nan, np.nan) for at in frame["positions"]])
         running = np.array(frame["running"], bool)
         if self._plan:
-            lengths, owners = frame.get("sweepers") or frame["owners"]
+            owners, sweepers = (
+                np.repeat(robots, lengths)
+                for lengths, robots in (frame["owners"], frame.get("sweepers") or frame["owners"])
+            )
             tints = np.vstack(((1 + self._colours) / 2, to_rgba_array(UNKNOWN)))
-            colours = tints[np.repeat(owners, lengths), :3]
-            colours[frame.get("unreachable", [])] = to_rgb(CUT_OFF)
-            self._plan.paint(colours)
+            colours = tints[sweepers, :3]
+            colours[cut_off := frame.get("unreachable", [])] = to_rgb(CUT_OFF)
+            self._plan.paint(colours, covered := owners != sweepers)
+            key = {
+                "Hatched: swept for a robot that is away.": covered.any(),
+                "Grey: cut off.": cut_off,
+            }
+            self._key.set_text("   ".join(words for words, shown in key.items() if shown))
         boxes = frame.get("boxes", ())
         self._boxes.set_verts([[(x, y), (u, y), (u, v), (x, v)] for x, y, u, v in boxes])
         self._links.set_segments([positions[pair] for pair in frame["links"]])
@@ -138,7 +147,8 @@ class _Picture:
             artist.draw(self._canvas.get_renderer())  # type: ignore[no-untyped-call]
 
     def _add_map(self, axes: Axes, setting: Json, names: list[str]) -> None:
-        self._plan = FloorPlanPlot(axes, unpack_plan(setting["plan"])) if setting["plan"] else None
+        plan, chargers = setting["plan"], setting.get("chargers", ())
+        self._plan = FloorPlanPlot(axes, unpack_plan(plan), chargers) if plan else None
         left, bottom, right, top = setting["bounds"]
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xticks=[], yticks=[])
         axes.set_frame_on(not self._plan)

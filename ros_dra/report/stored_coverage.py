@@ -31,9 +31,11 @@ class StoredCoverage(NamedTuple):
 
     @property
     def heat(self) -> Floats:
-        """In seconds. NaN for a cell that was never visited."""
-        seconds = self.coverage.first_visit if self.once else self.coverage.longest_wait
-        return np.where(self.coverage.visits > 0, seconds, np.nan)
+        """In seconds. NaN for a cell that was never visited, or that a patrol is cut off from."""
+        coverage = self.coverage
+        if self.once:
+            return coverage.first_visit
+        return np.where((coverage.visits > 0) & coverage.reachable, coverage.longest_wait, np.nan)
 
     @property
     def hottest(self) -> float:

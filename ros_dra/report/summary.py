@@ -65,19 +65,18 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
     active = [robot for robot, on in enumerate(optimality.active) if on]
     speed = sum(truth.speeds[robot] for robot in active)
     areas: list[float | None] = [None] * len(team.names)
-    laps = areas.copy()
+    laps, swept = areas.copy(), areas.copy()
     contiguous = longest = None
     unreachable = recorder.unreachable()
     if floor and duty:
-        areas = [
-            *(
-                np.bincount(duty.owners + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2
-            ).tolist()
-        ]
         sweepers = recorder.sweepers()
+        areas, swept = (
+            (np.bincount(robots + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2).tolist()
+            for robots in (duty.owners, sweepers)
+        )
         if not scenario.once:
             laps = driven_laps(floor, recorder.visits(), sweepers, len(team.names))
-        longest = _worst_places(floor, recorder.visits(), truth.time, unreachable)
+            longest = _worst_places(floor, recorder.visits(), truth.time, unreachable)
         contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
@@ -99,6 +98,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
                 "share": optimality.shares[k],
                 "optimal_share": optimality.optimal_shares[k],
                 "area": areas[k],
+                "sweeps": swept[k],
                 "lap": laps[k],
                 "speed": truth.speeds[k],
                 "heard": state.heard if state else 0,

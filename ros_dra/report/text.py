@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ros_dra.report.coverage import swept_text
 from ros_dra.report.recorder import Recorder
 
 _MAX_ROWS = 24
@@ -27,15 +28,15 @@ def summary_text(summary: dict[str, Any]) -> str:
     """A table of the robots, and the run's main figures."""
     robots, on_map = summary["robots"], summary["revisit_worst"] is not None
     width = max(5, *(len(robot["name"]) for robot in robots[:_MAX_ROWS]))
-    heads = "speed      share    optimum" + ("       area      lap" if on_map else "")
-    lines = [f"{'robot':{width}}  {heads}"]
+    keys = ["share", "optimal_share", *["area"] * on_map]
+    heads = "speed      share    optimum" + "       area" * on_map
+    if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
+        keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
+    lines = [f"{'robot':{width}}  {heads}{'      lap' * on_map}"]
     for robot in robots[:_MAX_ROWS]:
-        amounts = [robot["share"], robot["optimal_share"]]
-        if on_map:
-            amounts.append(robot["area"])
         digits = ".2f" if on_map else ".6g"
         row = f"{robot['name']:{width}}  {robot['speed']:5.2f}"
-        row += "".join(f" {amount:10{digits}}" for amount in amounts)
+        row += "".join(f" {robot[key]:10{digits}}" for key in keys)
         if on_map:
             row += f"{'-':>9}" if robot["lap"] is None else f" {robot['lap']:6.0f} s"
         lines.append(row if robot["active"] else f"{row}  (not active)")
@@ -80,7 +81,8 @@ def summary_text(summary: dict[str, Any]) -> str:
 
 def coverage_lines(summary: dict[str, Any]) -> list[str]:
     """What was swept, and for a job when it was finished."""
-    lines = [f"coverage  {_areas(summary['coverage'])}"]
+    areas = summary["coverage"]
+    lines = [f"coverage  {swept_text(areas)}; as whole squares, {_areas(areas)}"]
     if (finish := summary["finished_at"]) is not None:
         ideal = summary.get("revisit_ideal")
         against = f", {finish / ideal:.2f} times the ideal {ideal:.0f} s" if ideal else ""

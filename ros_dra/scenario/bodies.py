@@ -21,9 +21,11 @@ def read_body(fields: Fields, default: Body | None) -> Body | None:
     for name in (*NAMED, _POINT):
         if _letters(name) == _letters(typed):
             return NAMED.get(name)
+    models = [name for name in NAMED if _letters(name).startswith(_letters(typed))]
+    hint = f"Choose from: {', '.join(models)}." if models else suggest(typed, (*NAMED, _POINT))
     raise fields.fault(
         "body",
-        f"'{typed[:40]}' is no known robot. {suggest(typed, (*NAMED, _POINT))} "
+        f"'{typed[:40]}' is no known robot. {hint} "
         f"Or give limits: {{{', '.join(f'{key}: ...' for key in _LIMITS)}}}.",
     )
 

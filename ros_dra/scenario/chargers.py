@@ -3,8 +3,10 @@
 import math
 from itertools import combinations
 
+from ros_dra.arrays import Point
 from ros_dra.charging.chargers import MAX_CHARGERS, Charger
 from ros_dra.errors import InputError
+from ros_dra.floor.free_space import nearest_pixel
 from ros_dra.floor.parking_spots import GAP
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.fields import Fields, as_point
@@ -41,7 +43,8 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
         return []
     stops = [floor.waypoints[floor.nearest(charger.position)] for charger in scenario.chargers]
     for number, (charger, (x, y)) in enumerate(zip(scenario.chargers, stops, strict=True), start=1):
-        if math.dist(charger.position, (x, y)) > _FURTHEST * max(1.0, floor.cell_size):
+        too_far = math.dist(charger.position, (x, y)) > _FURTHEST * max(1.0, floor.cell_size)
+        if too_far or _is_behind_a_wall(team, charger.position, (x, y)):
             raise InputError(
                 f"{scenario.where('chargers', number)}: it cannot be reached from the start. "
                 f"The nearest good spot is [{x:g}, {y:g}]."
@@ -60,3 +63,13 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
         f"warning: there are too few chargers. These robots need {math.ceil(busy)}, and with "
         f"{len(stops)} they will spend some of their time in a queue."
     ]
+
+
+def _is_behind_a_wall(team: TeamConfig, charger: Point, stop: Point) -> bool:
+    """One that a robot can touch is not, nor one on a wall: the map may show the dock itself."""
+    assert team.floor and team.occupancy
+    space, walls_between = team.floor.free_space, team.occupancy.walls_between
+    spot = space.spot(charger)
+    apart = math.dist(spot, nearest_pixel(space.mask, spot)) * space.frame.resolution
+    on_wall = walls_between(charger, charger)
+    return apart > 1.5 * team.robot_radius and walls_between(charger, stop) > on_wall

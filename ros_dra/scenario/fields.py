@@ -138,6 +138,8 @@ class Fields:
 
     def whole(self, key: str, default: int | None, low: int, high: int) -> int:
         """A whole number."""
+        if key in self and isinstance(word := self[key], str) and word.isalpha():
+            raise self.fault(key, f"'{word[:40]}' is no number. Give a whole one, {low} to {high}.")
         number = self.number(key, default, low, high)
         if number % 1:
             raise self.fault(key, f"{number:g} has a fraction. Give a whole number.")

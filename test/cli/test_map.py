@@ -113,3 +113,9 @@ def test_a_grid_that_cannot_be_turned_gets_a_warning(tmp_path, capsys):
     output = capsys.readouterr()
     assert output.err.startswith("warning: the grid is not turned")
     assert "turned by" not in output.out
+
+
+@pytest.mark.parametrize("x", ["-1", "-1,"])
+def test_a_start_with_a_space_in_it_is_shown_as_it_should_be(x, capsys):
+    assert main(["map", "office.yaml", "--start", x, "2.5"]) == 2
+    assert "as -1,2.5" in capsys.readouterr().err

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from support import ROOT
-from teams import prepare, write_scenario
+from teams import BODY, prepare, write_scenario
 
 from ros_dra.cli.main import main
 from ros_dra.report.coverage import coverage_of
@@ -37,7 +37,26 @@ def half_done(tmp_path, capsys):
 
 def test_a_complete_job_exits_with_0(tmp_path, capsys):
     assert main(["simulate", str(write_scenario(tmp_path)), "--job=once", f"--out={tmp_path}"]) == 0
-    assert "32 m2 swept, 0 missed" in capsys.readouterr().out
+    assert "100% of the reachable cells; as whole squares, 32 m2" in capsys.readouterr().out
+
+
+def test_after_a_death_the_output_shows_who_sweeps_what_and_no_wait_under_the_body(
+    tmp_path, capsys
+):
+    death = {"at": 60, "robot": "scout", "action": "crash"}
+    path = write_scenario(tmp_path, body=BODY, events=[death], duration=500)
+    assert main(["simulate", str(path), f"--out={tmp_path}"]) == 0
+    assert "area     sweeps" in capsys.readouterr().out
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    dead, *others = summary["robots"]
+    assert dead["area"] > dead["sweeps"] == 0
+    assert sum(robot["sweeps"] for robot in others) == 32
+    assert summary["unreachable"] > 0
+    assert main(["export", str(tmp_path), "--coverage"]) == 0
+    worst = summary["longest_waits"][0]
+    assert (
+        f"is 0 to {worst['to'] - worst['from']:.0f} s" in (tmp_path / "coverage.yaml").read_text()
+    )
 
 
 def test_visits_are_counted_from_a_known_track(tmp_path):

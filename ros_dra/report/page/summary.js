@@ -10,12 +10,12 @@ function showSummary(run, summary) {
   const events = run.captions.map(([time, text]) => [text, clockText(time)]);
   fillTable("events", ["What", "When"], events.length ? events : [["None", ""]]);
   if (summary.coverage) showCoverage(summary);
-  if (summary.absences?.length && summary.longest_waits) showShift(summary);
+  if (summary.absences?.length) showShift(summary);
   byId("summary").hidden = false;
 }
 
 function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
-  const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Cut off" };
+  const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Cut off throughout" };
   const patrol = job === "patrol";
   const waitText = (wait) => (wait === undefined ? "" : `${Math.round(wait)} s`);
   fillTable(
@@ -40,9 +40,10 @@ function showShift({ absences, longest_waits: waits, duration }) {
   fillTable(
     "waits",
     ["Place", "From", "For"],
-    waits.map((wait) => [`${wait.x.toFixed(1)}, ${wait.y.toFixed(1)}`, ...span(wait)]),
+    (waits ?? []).map((wait) => [`${wait.x.toFixed(1)}, ${wait.y.toFixed(1)}`, ...span(wait)]),
   );
   for (const card of document.querySelectorAll(".shift")) card.hidden = false;
+  byId("waits").closest(".shift").hidden = !waits;
 }
 
 function showRobots(run, summary) {
@@ -53,6 +54,7 @@ function showRobots(run, summary) {
     share: "Share",
     optimal_share: "Optimum",
     ...(onMap && { area: "Territory" }),
+    ...(summary.robots.some(({ area, sweeps = area }) => sweeps !== area) && { sweeps: "Sweeps" }),
   };
   fillTable(
     "robots",
