@@ -67,7 +67,8 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
 
 def _is_behind_a_wall(team: TeamConfig, charger: Point, stop: Point) -> bool:
     """One that a robot can touch is not, nor one on a wall: the map may show the dock itself."""
-    assert team.floor and team.occupancy
+    assert team.floor
+    assert team.occupancy
     space, walls_between = team.floor.free_space, team.occupancy.walls_between
     spot = space.spot(charger)
     apart = math.dist(spot, nearest_pixel(space.mask, spot)) * space.frame.resolution
