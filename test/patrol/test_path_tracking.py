@@ -98,6 +98,7 @@ def worst_miss(prepared, robot, track):
     return max(np.linalg.norm(track - point, axis=1).min() for point in points)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("speed", "pose_every", "index"), [(0.3, 10, 0), (0.6, 2, 3), (1.0, 1, 6)])
 def test_wheels_pass_every_waypoint_and_keep_to_the_route(prepared, speed, pose_every, index):
     robot, track = patrol(prepared, Wheels(speed, pose_every), 800, index)
@@ -140,6 +141,7 @@ class PurePursuit:
         return pose.moved(self.speed * TICK, self.speed * TICK * 2 * math.sin(angle) / apart)
 
 
+@pytest.mark.slow
 def test_short_paths_lead_past_the_waypoints_and_the_robot_knows_which_it_missed(prepared):
     base, floor = PurePursuit(0.3), prepared.team.floor
     robot, track = patrol(prepared, base, 600, ahead=1.4)
@@ -171,6 +173,7 @@ def test_cells_whose_corner_a_planner_cuts_are_missed_until_it_passes_them(prepa
     assert cell not in visits.missed
 
 
+@pytest.mark.slow
 def test_a_planner_at_rest_where_the_route_doubles_back_is_not_taken_for_stuck():
     prepared = prepare_scenario(read_scenario(bundled("robots.yaml")))
     for index in range(3):

@@ -141,6 +141,7 @@ def test_without_a_key_no_frame_can_crash_a_robot(prepared, packets):
     assert taken > 300
 
 
+@pytest.mark.slow
 def test_a_robot_in_a_crowd_keeps_its_packets_small_and_still_exchanges_with_all(tmp_path):
     prepared = prepare(tmp_path, demand=300, robots=20)
     group, codec = StandingTeam(prepared).run(200), Codec(prepared.team, KEY)

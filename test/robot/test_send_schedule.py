@@ -106,6 +106,7 @@ def test_borders_follow_the_shares_through_loss(tmp_path):
     assert sum(team.cells) == len(team.prepared.team.floor)
 
 
+@pytest.mark.slow
 def test_a_team_that_addresses_its_packets_shares_out_a_job_and_learns_that_it_is_done(tmp_path):
     prepared = team_of(tmp_path, 7, size=(12, 8), job="once", radio={"range": 50})
     team, specs = AddressingTeam(prepared), prepared.scenario.robots

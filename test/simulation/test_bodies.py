@@ -80,6 +80,7 @@ def test_a_robot_that_claims_too_much_from_the_start_is_found_out(tmp_path):
     assert summary["revisit_ideal"] == pytest.approx(summary["demand"] / 0.5 / 1.4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degrees", [20, 45])
 def test_a_map_saved_askew_costs_little_more_unless_the_grid_stays(tmp_path, degrees):
     def lap(degrees, **keys):

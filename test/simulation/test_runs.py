@@ -68,6 +68,7 @@ def test_the_duty_check_fires_on_a_sender_that_does_not_wait(tmp_path, monkeypat
     assert run(tmp_path, 20)["unowned_cells_max"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("events", "speeds"),
     [
@@ -103,18 +104,21 @@ def test_without_cover_a_crashed_robots_floor_waits_until_it_is_retired(tmp_path
     assert summary["revisit_worst"] > 290
 
 
+@pytest.mark.slow
 def test_a_robot_that_is_only_named_in_a_join_starts_as_a_spare(tmp_path):
     summary = run(tmp_path, events=[{"at": 50, "robot": "new", "action": "join", "speed": 2}])
     assert_at_the_optimum(summary)
     assert summary["robots"][3]["optimal_share"] == pytest.approx(summary["demand"] / 2)
 
 
+@pytest.mark.slow
 def test_a_largest_area_is_kept(tmp_path):
     summary = run(tmp_path, robots=[TRIO[0] | {"max_area": 5}, *TRIO[1:]])
     assert_at_the_optimum(summary)
     assert summary["robots"][0]["share"] == pytest.approx(5, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_battery_drains_and_recharges_and_the_floor_follows(tmp_path):
     robots = [TRIO[0] | {"endurance": 300, "recharge": 100}, *TRIO[1:]]
     summary, recorder = simulate(prepare(tmp_path, robots=robots, radio=RADIO, duration=580))

@@ -53,11 +53,13 @@ def test_a_dead_robots_floor_is_swept_by_the_others_and_stays_its_own(tmp_path):
     assert longest["to"] - longest["from"] == pytest.approx(worst_wait(recorder, 0), abs=0.02)
 
 
+@pytest.mark.slow
 def test_one_robot_covers_for_a_robot_that_died_while_it_covered(tmp_path):
     summary, _ = run(tmp_path, (100, "crash", "fox"), (200, "crash", "mule"), duration=700)
     assert summary["revisit_worst"] < 1.2 * summary["revisit_ideal"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["restart", "wipe", "retire"])
 def test_cover_ends_with_every_cell_swept_by_its_owner(tmp_path, ending):
     summary, recorder = run(tmp_path, (60, "crash", "fox"), (200, ending, "fox"))
@@ -155,6 +157,7 @@ def test_with_no_chargers_a_flat_robot_charges_where_it_stands(tmp_path):
     assert summary["absences"][0]["to"] - summary["absences"][0]["from"] == 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("loss", "waits"), [(0.0, False), (0.5, False), (0.9, True)])
 def test_robots_wait_for_each_other_only_while_most_packets_are_lost(tmp_path, loss, waits):
     radio = {"range": 4, "loss": loss, "delay": 0.5}

@@ -77,6 +77,7 @@ def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path
     assert 3 - RADIUS - 0.05 < tracks(recorder)[0].real.max() <= 3 - RADIUS
 
 
+@pytest.mark.slow
 def test_a_crashed_robot_is_driven_round(tmp_path):
     events = [{"at": 40, "robot": "mule", "action": "crash"}]
     summary, recorder = run(tmp_path, events=events, retire_after=30, duration=500)

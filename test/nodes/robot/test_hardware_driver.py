@@ -168,7 +168,7 @@ def test_a_large_team_trades_through_inboxes_and_names_a_robot_with_another_key(
     speeds = [0.2, 0.4, 0.6, 0.8, 1.0, 1.0]
     robots = [{"name": f"r{k}", "speed": speed} for k, speed in enumerate([*speeds, 1.0])]
     robots[-1]["spare"] = True
-    (tmp_path / "team.yaml").write_text(json.dumps({"demand": 400, "robots": robots, "rate": 10}))
+    (tmp_path / "team.yaml").write_text(json.dumps({"demand": 400, "robots": robots, "rate": 3}))
     prepared = prepare_scenario(read_scenario(tmp_path / "team.yaml"))
     with ros_bench() as bench:
         nodes = [bench.add(RobotNode(prepared, k)) for k in range(7)]

@@ -13,6 +13,7 @@ def test_the_invariants_hold_and_the_healed_team_reaches_the_optimum(seed):
     assert Trial(seed).run() is None
 
 
+@pytest.mark.slow
 def test_a_seed_replays_from_one_command(capsys):
     outputs = [(main(["faults", "--seed", "3"]), capsys.readouterr().out) for _ in range(2)]
     assert outputs[0] == outputs[1]
