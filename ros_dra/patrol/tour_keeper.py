@@ -28,6 +28,7 @@ class TourKeeper(Itinerary):
     def __init__(self, floor: Floor | DrivingGraph, body: Body | None, speed: float) -> None:
         super().__init__(floor, body, speed)
         self._neglected: set[int] = set()
+        self._was_cut_off: set[int] = set()  # since it was last swept
         self._first: deque[int] = deque()  # the neglected cells that no route has been planned to
         self._planned_first: deque[int] = deque(maxlen=32)
         self._planned_for: frozenset[int] = frozenset()  # the cells at the last whole new tour
@@ -48,6 +49,7 @@ class TourKeeper(Itinerary):
         if cell in self._swept_at:
             self._swept_at[cell] = now
         self._neglected.discard(cell)
+        self._was_cut_off.discard(cell)
 
     def due(self, now: float, here: int, skipped: Container[int], anywhere: bool = False) -> int:
         if (
@@ -115,6 +117,9 @@ class TourKeeper(Itinerary):
         self._time_lap(duty)
         self._next, self._rerouted = 0, False
         self._neglected |= self._late_in_zones(now) if waiting else set()
+        # An obstacle can seem to come and go. Hurrying back each time would starve all the rest.
+        self._was_cut_off = (self._was_cut_off | self.unreachable) & self._duty
+        self._neglected -= self._was_cut_off
         self._first = deque(cell for cell in dict.fromkeys(self.cells) if cell in self._neglected)
         if self._first:
             self._first.rotate(-self._first.index(nearest_of(self._floor, here, {*self._first})))

@@ -17,9 +17,11 @@ from ros_dra.robot.capabilities import Capabilities
 from ros_dra.robot.command_filter import CommandFilter
 from ros_dra.robot.controller import REPLAN_STEPS, Controller
 from ros_dra.robot.coverage_controller import CoverageController
+from ros_dra.robot.incarnations import NONCE_BITS as NONCE_BITS  # its released place
+from ros_dra.robot.incarnations import changed_status, first_record, news_of_itself
 from ros_dra.robot.job_controller import JobController
 from ros_dra.robot.journal import Checkpoint, Journal
-from ros_dra.robot.member_status import TRANSITIONS, Status, StatusEvent
+from ros_dra.robot.member_status import Status, StatusEvent
 from ros_dra.robot.membership import Membership
 from ros_dra.robot.notices import Pauses
 from ros_dra.robot.packets import (
@@ -41,9 +43,6 @@ from ros_dra.robot.state import State
 from ros_dra.robot.sweep_cost import SweepCost
 from ros_dra.robot.team_config import TeamConfig
 from ros_dra.robot.wire_frame import MAX_ENTRIES, MAX_RELAYED, room_for_records
-
-NONCE_BITS = 32
-"""An incarnation number is a generation count, above this many random bits."""
 
 _INBOX = 1024
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
@@ -246,14 +245,10 @@ class Robot:
             self.membership.hear(record, self._steps)
             self._follow_membership()
             return
-        own = self.own
-        if record.incarnation < own.incarnation:
-            return
-        if record.incarnation > own.incarnation or record.serial > self.serial:
-            self._change_status(StatusEvent.HEARD_NEWER_RECORD, record.incarnation)
-        elif record.status == Status.RETIRED:
-            self._change_status(StatusEvent.HEARD_RETIRED)
-            self.released = self.own.status == Status.RETIRED
+        if (event := news_of_itself(self.own, self.serial, record)) is not None:
+            self._change_status(event, record.incarnation)
+            if event == StatusEvent.HEARD_RETIRED:
+                self.released = self.own.status == Status.RETIRED
 
     def _handle_command(self, command: Command) -> None:
         if command.verb != "retire" and command.robot != self.index:
@@ -331,16 +326,9 @@ class Robot:
         )
 
     def _change_status(self, event: StatusEvent, heard_incarnation: int = 0) -> None:
-        own = self.own
-        transition = TRANSITIONS.get((own.status, event))
-        if transition is None:
-            return
-        incarnation = own.incarnation
-        if transition.new_incarnation:
-            generation = (max(incarnation, heard_incarnation) >> NONCE_BITS) + 1
-            incarnation = generation << NONCE_BITS | incarnation % 2**NONCE_BITS
-            self.released = False
-        self._announce(own._replace(incarnation=incarnation, status=transition.status))
+        if changed := changed_status(self.own, event, heard_incarnation):
+            self.released &= changed.incarnation == self.own.incarnation
+            self._announce(changed)
 
     def _announce(self, own: MemberRecord) -> None:
         self.membership.hear(own, self._steps)
@@ -405,5 +393,5 @@ class Robot:
 
 
 def _first_checkpoint(team: TeamConfig, robot: int, nonce: int) -> Checkpoint:
-    own = MemberRecord(robot, 1 + nonce % (2**NONCE_BITS - 1), Status.MEMBER)
+    own = first_record(robot, nonce)
     return Checkpoint(team.fingerprints, robot, 0, (own,), {}, (), team.ownership)

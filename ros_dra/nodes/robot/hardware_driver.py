@@ -21,10 +21,11 @@ from ros_dra.patrol.path_tracking import OFF_ROUTE
 from ros_dra.patrol.visit_check import VisitCheck
 from ros_dra.report.telemetry import telemetry_of
 from ros_dra.robot.duplicate_name import DuplicateName
+from ros_dra.robot.incarnations import NONCE_BITS
 from ros_dra.robot.job_end import JobEnd
 from ros_dra.robot.journal import Journal
 from ros_dra.robot.packets import Command, Heartbeat, Packet
-from ros_dra.robot.robot import NONCE_BITS, Robot
+from ros_dra.robot.robot import Robot
 from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM, SendSchedule
 
 _ROUTE_AHEAD = {"nav2": 1.4, "goal_pose": 3.0}  # metres; a planner needs more than a tracker
