@@ -8,6 +8,7 @@ Montemerlo and Thrun, American Control Conference, 2007). Poses go in and comman
 import math
 from collections import deque
 
+from ros_dra.arrays import Point
 from ros_dra.patrol.body import Body
 from ros_dra.patrol.dead_reckoning import DeadReckoning, approach
 from ros_dra.patrol.pose import Pose, Velocity
@@ -28,6 +29,11 @@ _TURN_GAIN = 3.5  # 1/s
 _APPROACH_GAIN = 5.0  # 1/s
 _TURN_ON_THE_SPOT = 0.35  # radians of error in the heading
 
+# A route that replaces another often begins with a sharp turn, and short legs. A base that set off
+# while it still turned would stray by centimetres, so for some metres it aims more exactly.
+_SETTING_OFF = 0.5
+_TURN_ON_SETTING_OFF = 0.15
+
 
 class PathTracker:
     """Keeps a differential-drive base on a route. Call ``command`` once in each ``PERIOD``."""
@@ -40,6 +46,7 @@ class PathTracker:
         self.error = 0.0
         """The metres from the path at the last command."""
         self._along = 0.0
+        self._restarted_at: Point | None = None
         self._behind: deque[Segment] = deque(maxlen=4)
         # The time that the turn rate takes to build up. Each bend is spread over so long.
         self._ramp = min(max(body.turn_rate / body.turn_acceleration, 2 * PERIOD), 1.0)
@@ -57,6 +64,7 @@ class PathTracker:
             start = route.points[0] if route.points else (0.0, 0.0)
             self._profile, self._along, overlap = SpeedProfile(self._body, start), 0.0, 1
             self._behind.clear()
+            self._restarted_at = start if known.points else None
         for index in range(overlap, len(route.points)):
             rounding = route.roundings[index - 1] if route.roundings else 0.0
             self._profile.extend(route.points[index], rounding, self._along)
@@ -110,7 +118,10 @@ class PathTracker:
         if not segment.corner_speed:
             slowing = min(slowing, _APPROACH_GAIN * (segment.length - along)) + _ARRIVED
         forward = min(speed, segment.top_speed, slowing)
-        forward *= max(0.0, 1 - (error / _TURN_ON_THE_SPOT) ** 4)
+        if self._restarted_at and math.dist((x, y), self._restarted_at) > _SETTING_OFF:
+            self._restarted_at = None
+        largest_error = _TURN_ON_SETTING_OFF if self._restarted_at else _TURN_ON_THE_SPOT
+        forward *= max(0.0, 1 - (error / largest_error) ** 4)
         forward = min(forward, reckoning.command.forward + body.acceleration * PERIOD)
         reckoning.command = Velocity(forward, turn)
         return reckoning.command
