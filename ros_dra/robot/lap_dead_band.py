@@ -21,6 +21,7 @@ _WIDENING = 3.0  # cells for each reversal; the band widens by the square of the
 # band never narrows again for that, since the borders would then set off anew every few laps.
 _WIDENING_FOR_ZONES = 0.02  # of the lap, for each reversal
 _WIDEST_FOR_ZONES = 0.07
+_AT_REST_AMONG_ZONES = 1.5  # laps with no change, after which the band is at its widest
 
 # With no change for this many laps, one reversal is forgotten. Shares and borders take about as
 # long to answer on a tiny floor as on a large one, so a lap counts as at least _SHORTEST_LAP.
@@ -54,6 +55,8 @@ class LapDeadBand:
         self._quiet_for += self._period
         if lap > 0 and self._quiet_for > _QUIET_LAPS * max(lap, _SHORTEST_LAP):
             self._reversals, self._quiet_for = max(self._reversals - 1, 0), 0.0
+        if self._has_zones and 0 < _AT_REST_AMONG_ZONES * lap < self._quiet_for:
+            self._for_zones = _WIDEST_FOR_ZONES
         if measured == self.stretch:
             return False
         wider = (_WIDENING * self._reversals / max(area / self._cell_area, 1)) ** 2

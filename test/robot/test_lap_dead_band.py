@@ -43,3 +43,11 @@ def test_with_zones_the_band_stays_as_wide_as_reversals_have_made_it(has_zones, 
     band = LapDeadBand(0.5, 1.0, has_zones)
     assert all(offer(band, (1.5, 1.2)[step % 2], cells=300) for step in range(6))
     assert any(offer(band, 1.27, cells=300) for _ in range(round(50 * LAP / 0.5))) == taken
+
+
+@pytest.mark.parametrize(("has_zones", "taken"), [(False, True), (True, False)])
+def test_with_zones_a_team_that_has_come_to_rest_ignores_a_small_delay(has_zones, taken):
+    band = LapDeadBand(0.5, 1.0, has_zones)
+    assert not any(offer(band, 1.0) for _ in range(4 * int(LAP)))
+    assert offer(band, 1.06) == taken
+    assert offer(band, 1.2)
