@@ -112,8 +112,10 @@ def main():
     parser.add_argument("--only", nargs="+", default=())
     parser.add_argument("--seed", type=int, default=1, help="the robot of this number is slow")
     args = parser.parse_args()
+    if not (paths := [*args.folder.glob("*.json")]):
+        parser.error(f"{args.folder} holds no instance")
     print_head("Instance", "Robots", "Slow", *PLANNERS, "Ours", "Over the best", "Our run ends")
-    for path in sorted(args.folder.glob("*.json"), key=lambda path: path.stat().st_size):
+    for path in sorted(paths, key=lambda path: path.stat().st_size):
         if path.stem not in (args.only or [path.stem]):
             continue
         instance = json.loads(path.read_text())

@@ -17,6 +17,8 @@ PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
 @pytest.fixture(autouse=True)
 def environment(monkeypatch):
     monkeypatch.setattr(os, "environ", {"ROS_DOMAIN_ID": "93"})
+    # A doctor in another test holds every other domain's port for some seconds.
+    monkeypatch.setattr("ros_dra.dds.wifi_profiles._is_free", lambda port: True)
     return os.environ
 
 
