@@ -6,11 +6,9 @@ A cell's state only ever rises, so two robots merge what they know by taking the
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Ints, Point
 from ros_dra.floor.blocked_edges import distance_to_line
@@ -54,13 +52,8 @@ class Progress:
         """Count each cell as done whose waypoint is within a visit's distance of a line."""
         reach, waypoints = VISIT * self._floor.cell_size, self._floor.waypoints
         around = reach + max(math.dist(line[-1], point) for point in line)
-        for cell in _tree(self._floor).query_ball_point(line[-1], around):
+        for cell in self._floor.within(line[-1], around):
             done = self.states[cell] == CellState.DONE
             if not done and distance_to_line(waypoints[cell], line) <= reach:
                 self.states[cell] = CellState.DONE
                 self.revision += 1
-
-
-@lru_cache(maxsize=2)
-def _tree(floor: Floor) -> cKDTree:
-    return cKDTree(floor.points)

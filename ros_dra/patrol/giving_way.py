@@ -59,9 +59,8 @@ class FreeWays:
         if not (self._approaches or floor.clear(position, position)):
             # It is a hair too near to a wall, so every line from it is. It steps off that first.
             steps = floor.free_space.pixels_round(position)
-            for step in (step for step in steps if not obstacles.block((position, step))):
+            if step := next((at for at in steps if not obstacles.block((position, at))), None):
                 self._approaches = free(straight_from(step, step))
-                break
         self._heap = [(math.dist(position, way[-1]), k, k) for k, way in self._approaches.items()]
         heapify(self._heap)
         deque(self.further(reach), maxlen=0)
