@@ -8,6 +8,8 @@ the one with more cells lengthens its waits, so a cycle of waiting robots cannot
 docs/guarantees.md derives the bound that follows.
 
 A robot whose radio works well, and which would cover for one that it cannot find, does not wait.
+If it reaches far but loses most packets, the robot waits on its first trip only if no news of the
+other comes through the team.
 """
 
 import math
@@ -53,6 +55,8 @@ class _Trip:
     lap: float
     """The longer of the two robots' laps."""
     overdue: bool
+    waits: int
+    """Which wait in a row for this robot it is, or 0 if the trip has none."""
     target: int | None = None
     waiting: bool = False
 
@@ -165,10 +169,10 @@ class Rendezvous:
             else:
                 peer = min(cells, key=lambda k: self._met_at.get(k, 0))
             lap = max(laps[peer], self._lap)
-            waits = self._waits(ownership, peer)
-            waits = waits if self._leads(ownership, peer) else min(waits, 1)
+            waits = self._waits(now, ownership, peer, lap)
+            wait = (waits if self._leads(ownership, peer) else min(waits, 1)) * WAIT * lap
             search = Search(self._floor, cells[peer], self._sure_range)
-            self._trip = _Trip(peer, search, waits * WAIT * lap, now, lap, bool(overdue))
+            self._trip = _Trip(peer, search, wait, now, lap, bool(overdue), waits)
 
     def _is_due(
         self,
@@ -222,7 +226,7 @@ class Rendezvous:
         if trip.waiting:
             cells = reachable(ownership.owned(trip.peer), self.unreachable)
             if trip.wait <= 0 or not len(cells):
-                self._fail(now, trip.peer, ownership, trip.lap)
+                self._fail(now, trip.peer, trip.waits, trip.lap)
                 self._end_trip(now, trip, found=False)
                 return None
             if trip.target is None or trip.target not in cells:
@@ -231,8 +235,7 @@ class Rendezvous:
             trip.wait -= self._period * (1.0 if here == trip.target else 0.1)
         return trip.target
 
-    def _fail(self, now: float, peer: int, ownership: OwnershipMap, lap: float) -> None:
-        waits = self._waits(ownership, peer)
+    def _fail(self, now: float, peer: int, waits: int, lap: float) -> None:
         if waits:
             self.absent.add(peer)
         if waits or not self.waits:
@@ -257,10 +260,15 @@ class Rendezvous:
         if self._away_for > AWAY * self._lap:
             self._away_for, self._home_until = 0.0, now + self._lap
 
-    def _waits(self, ownership: OwnershipMap, peer: int) -> int:
+    def _waits(self, now: float, ownership: OwnershipMap, peer: int, lap: float) -> int:
         if not self.waits:
             return 0
-        return max(0, self._failures.get(peer, 0) + (1 if self._leads(ownership, peer) else -1))
+        failures = self._failures.get(peer, 0)
+        if not self._leads(ownership, peer):
+            return max(0, failures - 1)
+        # By stale maps both may lead, and would each wait on the other's floor.
+        is_heard_of = now < self._news_at.get(peer, -math.inf) + OVERDUE * lap
+        return failures if is_heard_of and not self._always_waits else failures + 1
 
     def _leads(self, ownership: OwnershipMap, peer: int) -> bool:
         sizes = ownership.sizes

@@ -1,9 +1,13 @@
+from itertools import groupby
+
 import numpy as np
 import pytest
+from maps import drawn_floor
 from teams import prepare, simulate
 
 from ros_dra.patrol.rendezvous import AWAY, OVERDUE, SEARCH, WAIT, Rendezvous
 from ros_dra.territory.connectivity import side_pairs
+from ros_dra.territory.ownership import OwnershipMap
 
 
 def longest_time_apart(recorder):
@@ -42,3 +46,26 @@ def test_without_rendezvous_some_neighbours_never_meet(tmp_path, monkeypatch):
     monkeypatch.setattr(Rendezvous, "choose", lambda *_: None)
     _, recorder = equal_robots(tmp_path, 5)
     assert longest_time_apart(recorder) > 2300
+
+
+@pytest.mark.parametrize(
+    ("covers", "heard_of", "waits"),
+    [(True, True, [False, True]), (True, False, [True, True]), (False, True, [True, True])],
+)
+def test_at_heavy_loss_a_first_trip_has_no_wait_while_news_comes_through_others(
+    covers, heard_of, waits
+):
+    floor, lap = drawn_floor("." * 50), 100.0
+    ownership = OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20))
+    rendezvous = Rendezvous(floor, 0, 6 * floor.cell_size, 1.0, True, covers)
+    rendezvous.lossy = True
+    here, away = 0, []
+    for now in range(400, 2000):
+        if heard_of:
+            rendezvous.heard_of(now, 1)
+        rendezvous.choose(now, here, ownership, {0: lap, 1: lap}, {1}, {}, (), True)
+        target = rendezvous.destination(now, here, ownership)
+        here = 0 if target is None else target
+        away.append(target is not None)
+    trips = [len([*steps]) for is_away, steps in groupby(away) if is_away]
+    assert [seconds >= WAIT * lap for seconds in trips[:2]] == waits
