@@ -4,13 +4,14 @@ import json
 import re
 import shlex
 import shutil
+from itertools import chain, takewhile
 from pathlib import Path
 
 import pytest
 from support import ROOT
 from teams import prepare, simulate
 
-from ros_dra.cli.main import COMMANDS, main
+from ros_dra.cli.main import COMMANDS, _parse, main
 from ros_dra.scenario.events import ACTIONS, KEYS
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import OPTIONS, read_scenario
@@ -22,6 +23,13 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
+def commands(page, language="sh"):
+    """The words after each 'ros-dra' that begins a line."""
+    text = "".join(blocks(page, language)).replace("\\\n", "")
+    lines = re.findall(r"^(?:\$ )?ros-dra ([a-z]+ .*)", text, re.MULTILINE)
+    return [tuple(shlex.split(line, comments=True)) for line in lines]
+
+
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     for folder in ("config", "examples"):
@@ -30,13 +38,38 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/simulation.md", "docs/guarantees.md"])
-def test_the_commands_run(checkout, page):
-    lines = "".join(blocks(page, "sh")).splitlines()
-    assert lines
-    for line in lines:
-        program, *words = shlex.split(line, comments=True)
-        assert (program, main(words)) == ("ros-dra", 0)
+@pytest.mark.parametrize("pages", ["../README jobs", "simulation analyze", "view", "guarantees"])
+def test_the_commands_run(checkout, pages):
+    Path("links.csv").write_text("from,to\na,b\nb,c\n")
+    each = [commands(f"docs/{page}.md") for page in pages.split()]
+    assert all(each)
+    for words in dict.fromkeys(chain(*each)):
+        assert main(words) == 0, words
+
+
+def test_the_options_of_every_command_exist():
+    """Some need a robot or a network, and are run by the tests of the nodes."""
+    shown = [
+        words for page in PAGES for kind in ("sh", "console") for words in commands(page, kind)
+    ]
+    assert {"robot", "doctor", "status", "watch", "tell", "swarm"} <= {words[0] for words in shown}
+    for words in shown:
+        assert _parse(list(words)).subcommand == words[0]
+
+
+@pytest.mark.slow
+def test_the_walk_through_describes_a_team_and_makes_its_key(checkout, monkeypatch):
+    monkeypatch.chdir("config")
+    Path("team.yaml").write_text(*blocks("docs/walkthrough.md", "yaml"))
+    for words in takewhile(lambda words: words[0] != "robot", commands("docs/walkthrough.md")):
+        assert main(words) == 0, words
+    assert Path("team.key").exists()
+
+
+def test_the_zone_of_the_example_lies_on_the_floor(checkout):
+    Path("config/example.yaml").write_text(*blocks("docs/jobs.md", "yaml"))
+    floor = prepare_scenario(read_scenario("config/example.yaml")).team.floor
+    assert set(floor.priorities) == {1, 3}
 
 
 @pytest.mark.slow
@@ -52,8 +85,8 @@ def test_the_scenarios_run(checkout, text):
 def test_the_tutorial_leads_to_the_report_that_it_describes(checkout, monkeypatch):
     monkeypatch.chdir("config")
     Path("team.yaml").write_text(*blocks("docs/tutorial.md", "yaml"))
-    for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
-        assert main(shlex.split(line)[1:]) == 0
+    for words in commands("docs/tutorial.md"):
+        assert main(words) == 0
     summary = json.loads(Path("first/summary.json").read_text())
     assert summary["balance_error_max"] == 0
     assert summary["revisit_worst"] < 1.5 * summary["revisit_ideal"]

@@ -42,22 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack a name's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(20_000)  # a step makes many objects, and hardly a cycle among them
-    words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(
-        prog="ros-dra", description="Robots share out work with no server."
-    )
-    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     try:
-        for name, summary in COMMANDS.items():
-            subparser = subparsers.add_parser(name, help=summary, description=summary)
-            if words[:1] == [name]:
-                command = import_module(f"ros_dra.cli.{name}")
-                command.add_arguments(subparser)
-        for option, x, y in zip(words, words[1:], words[2:], strict=False):
-            if option == "--start" and _COORDINATE.fullmatch(x) and _COORDINATE.fullmatch(y):
-                raise InputError(f"--start: write it with no space, as {x.rstrip(',')},{y}.")
-        args = parser.parse_args(_protect_negative_values(words))
-        return int(command.run(args))
+        args = _parse(list(sys.argv[1:] if argv is None else argv))
+        return int(import_module(f"ros_dra.cli.{args.subcommand}").run(args))
     except (InputError, RunError) as error:
         print(f"ros-dra: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -67,6 +54,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Whoever read our output has had enough; Python must not try to flush it again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="ros-dra", description="Robots share out work with no server."
+    )
+    subparsers = parser.add_subparsers(dest="subcommand", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if words[:1] == [name]:
+            import_module(f"ros_dra.cli.{name}").add_arguments(subparser)
+    for option, x, y in zip(words, words[1:], words[2:], strict=False):
+        if option == "--start" and _COORDINATE.fullmatch(x) and _COORDINATE.fullmatch(y):
+            raise InputError(f"--start: write it with no space, as {x.rstrip(',')},{y}.")
+    return parser.parse_args(_protect_negative_values(words))
 
 
 def _protect_negative_values(words: list[str]) -> list[str]:
