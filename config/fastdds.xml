@@ -27,6 +27,12 @@
           </discovery_config>
           <!-- peers -->
         </builtin>
+        <!-- ROS matches types by name, and Fast DDS 3.2 can crash while it looks them up. -->
+        <propertiesPolicy>
+          <properties>
+            <property><name>fastdds.type_propagation</name><value>disabled</value></property>
+          </properties>
+        </propertiesPolicy>
       </rtps>
     </participant>
   </profiles>

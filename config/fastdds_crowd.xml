@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS 2 and 3, for a simulation with many robots in each process. Each subscription that
+<!-- fastdds_swarm.xml, for a simulation with many robots in each process. Each subscription that
      comes or goes sends the process's whole graph to the others. A burst of those overruns the
      usual 512 kB, and a tick that is lost in it waits up to 3 s to be sent again. -->
 <dds xmlns="http://www.eprosima.com">
@@ -18,6 +18,11 @@
         <userTransports>
           <transport_id>memory</transport_id>
         </userTransports>
+        <propertiesPolicy>
+          <properties>
+            <property><name>fastdds.type_propagation</name><value>disabled</value></property>
+          </properties>
+        </propertiesPolicy>
       </rtps>
     </participant>
   </profiles>

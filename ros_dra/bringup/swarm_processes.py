@@ -46,9 +46,8 @@ class SwarmPlan:
         check_costs(prepared)
         self.folder = prepare_folder(out, scenario.path.stem)
         self.loopback = Loopback()
-        self.environment = self.loopback.environment
-        if len(names) > _CROWD * count:
-            self.environment |= fast_dds_variables(str(bundled("fastdds_crowd.xml")))
+        profile = "fastdds_crowd.xml" if len(names) > _CROWD * count else "fastdds_swarm.xml"
+        self.environment = self.loopback.environment | fast_dds_variables(str(bundled(profile)))
         self.notes = [
             *prepared.simulation_notes,
             f"{len(names)} robots in {count} processes, on loopback, "

@@ -140,6 +140,7 @@ def test_robots_share_processes_past_the_discovery_limit(tmp_path, monkeypatch):
     assert "--lean" in SwarmPlan(scenario, {"robots": "51"}, str(tmp_path)).processes[-1].arguments
     assert small.loopback.domain != large.loopback.domain
     assert small.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    assert small.environment["FASTDDS_DEFAULT_PROFILES_FILE"].endswith("fastdds_swarm.xml")
     assert "ROS_STATIC_PEERS" not in small.environment
 
 

@@ -10,6 +10,7 @@ from ros_dra.bringup.robot_options import BaseOptions, journal_path
 from ros_dra.dds.addresses import Addresses, parse_peers
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
+from ros_dra.scenario.bundled import bundled
 
 PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
 
@@ -47,6 +48,12 @@ def test_only_a_robot_is_remembered_for_long(robot, seconds):
     cyclone = ElementTree.fromstring(os.environ["CYCLONEDDS_URI"])
     assert ElementTree.parse(os.environ[PROFILE]).findtext(".//{*}leaseDuration/{*}sec") == seconds
     assert cyclone.findtext(".//{*}LeaseDuration") == f"{seconds}s"
+
+
+@pytest.mark.parametrize("name", ["fastdds.xml", "fastdds_swarm.xml", "fastdds_crowd.xml"])
+def test_fast_dds_looks_up_no_types(name):
+    found = ElementTree.parse(bundled(name)).find(".//{*}rtps/{*}propertiesPolicy//{*}property")
+    assert [part.text for part in found] == ["fastdds.type_propagation", "disabled"]
 
 
 def test_a_user_who_keeps_discovery_local_gets_no_multicast(environment):
