@@ -8,8 +8,8 @@ the one with more cells lengthens its waits, so a cycle of waiting robots cannot
 docs/guarantees.md derives the bound that follows.
 
 A robot whose radio works well, and which would cover for one that it cannot find, does not wait.
-If it reaches far but loses most packets, the robot waits on its first trip only if no news of the
-other comes through the team.
+Where the radio reaches far but loses most packets, a first trip has a wait only if no news of the
+other robot comes through the team.
 """
 
 import math
@@ -80,7 +80,8 @@ class Rendezvous:
     ) -> None:
         self.lossy = False
         """Set it while most packets are lost."""
-        self._always_waits = not covers or radio_range < SHORT_RADIO * floor.cell_size
+        self._reaches_far = radio_range >= SHORT_RADIO * floor.cell_size
+        self._covers = covers
         self.missed_at: dict[int, float] = {}
         """When a whole trip to each robot last failed."""
         self.absent: set[int] = set()
@@ -105,7 +106,7 @@ class Rendezvous:
     @property
     def waits(self) -> bool:
         """Whether a search that fails is followed by a wait."""
-        return self._always_waits or self.lossy
+        return self.lossy or not (self._covers and self._reaches_far)
 
     def met(self, now: float, peer: int) -> None:
         """Note that a peer and this robot have heard each other."""
@@ -268,7 +269,7 @@ class Rendezvous:
             return max(0, failures - 1)
         # By stale maps both may lead, and would each wait on the other's floor.
         is_heard_of = now < self._news_at.get(peer, -math.inf) + OVERDUE * lap
-        return failures if is_heard_of and not self._always_waits else failures + 1
+        return failures if is_heard_of and self.lossy and self._reaches_far else failures + 1
 
     def _leads(self, ownership: OwnershipMap, peer: int) -> bool:
         sizes = ownership.sizes

@@ -83,6 +83,7 @@ class CoverageController(Controller):
     ) -> None:
         handover, now = self._handover, self._now
         team, replanning = membership.members, self._is_replanning
+        self.rendezvous.lossy = self.lossy
         if replanning and self._team.cover:
             self._judge_absences(now, membership)
         absent = handover.absent = self.silent | self.away
@@ -137,7 +138,6 @@ class CoverageController(Controller):
 
     def _judge_absences(self, now: float, membership: Membership) -> None:
         absences, ownership = self._absences, self.ownership
-        self.rendezvous.lossy = self.lossy
         absences.follow(now, membership.members, self._contacts)
         absences.excuse(now, self.away | self.paused)
         others = set(range(len(self._team.names))) - membership.retired - {self._robot}

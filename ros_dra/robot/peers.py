@@ -28,9 +28,11 @@ class Peers:
         self.heartbeats = 0
         self.linger = LINGER
         """A peer counts as in range for this many steps after its last heartbeat."""
-        self.lossy = False
-        """Whether most packets are lost."""
-        self._prompt, self._samples = 0.6, 10  # what it expects, until it has heard more
+        self.lossy = True
+        """Whether most packets are lost. It takes them to be until it has heard otherwise, since
+        on poor links that evidence can take laps to gather.
+        """
+        self._prompt, self._samples = 0.2, 10
         self._heartbeats = {robot: (incarnation, serial) for robot, incarnation, serial in serials}
         self._ownership_packets = dict(self._heartbeats)
         self._near: dict[int, _Nearby] = {}

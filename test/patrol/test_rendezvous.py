@@ -49,15 +49,15 @@ def test_without_rendezvous_some_neighbours_never_meet(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("covers", "heard_of", "waits"),
-    [(True, True, [False, True]), (True, False, [True, True]), (False, True, [True, True])],
+    ("cells", "heard_of", "waits"),
+    [(6, True, [False, True]), (6, False, [True, True]), (4, True, [True, True])],
 )
 def test_at_heavy_loss_a_first_trip_has_no_wait_while_news_comes_through_others(
-    covers, heard_of, waits
+    cells, heard_of, waits
 ):
     floor, lap = drawn_floor("." * 50), 100.0
     ownership = OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20))
-    rendezvous = Rendezvous(floor, 0, 6 * floor.cell_size, 1.0, True, covers)
+    rendezvous = Rendezvous(floor, 0, cells * floor.cell_size, 1.0, True, True)
     rendezvous.lossy = True
     here, away = 0, []
     for now in range(400, 2000):
