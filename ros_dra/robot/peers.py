@@ -28,9 +28,9 @@ class Peers:
         self.heartbeats = 0
         self.linger = LINGER
         """A peer counts as in range for this many steps after its last heartbeat."""
-        self.lossy = True
-        """Whether most packets are lost. It takes them to be until it has heard otherwise, since
-        on poor links that evidence can take laps to gather.
+        self.lossy = False
+        """Whether most packets are lost, but not all. From the first heartbeat it takes them to be,
+        until more show otherwise. On poor links that evidence can take laps to gather.
         """
         self._prompt, self._samples = 0.2, 10
         self._heartbeats = {robot: (incarnation, serial) for robot, incarnation, serial in serials}
@@ -60,6 +60,7 @@ class Peers:
         self, step: int, robot: int, summary: TerritorySummary | None, hears_us: bool
     ) -> None:
         """Note a heartbeat from a member."""
+        self.lossy |= not self.heartbeats
         self.heartbeats += 1
         before = self._near.get(robot)
         if before and step > before.heard_at:
