@@ -47,6 +47,14 @@ def test_the_commands_run(checkout, pages):
         assert main(words) == 0, words
 
 
+@pytest.mark.parametrize(
+    "page", ["../README", "jobs", "simulation", "analyze", "view", "guarantees", "tutorial"]
+)
+def test_no_line_is_passed_over_on_the_pages_that_are_run(page):
+    path = f"docs/{page}.md"
+    assert len(commands(path)) == len("".join(blocks(path, "sh")).splitlines())
+
+
 def test_the_options_of_every_command_exist():
     """Some need a robot or a network, and are run by the tests of the nodes."""
     shown = [

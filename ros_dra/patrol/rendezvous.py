@@ -227,7 +227,7 @@ class Rendezvous:
         if trip.waiting:
             cells = reachable(ownership.owned(trip.peer), self.unreachable)
             if trip.wait <= 0 or not len(cells):
-                self._fail(now, trip.peer, trip.waits, trip.lap)
+                self._fail(now, trip)
                 self._end_trip(now, trip, found=False)
                 return None
             if trip.target is None or trip.target not in cells:
@@ -236,14 +236,15 @@ class Rendezvous:
             trip.wait -= self._period * (1.0 if here == trip.target else 0.1)
         return trip.target
 
-    def _fail(self, now: float, peer: int, waits: int, lap: float) -> None:
+    def _fail(self, now: float, trip: _Trip) -> None:
+        peer, waits = trip.peer, trip.waits
         if waits:
             self.absent.add(peer)
         if waits or not self.waits:
             self.missed_at[peer] = now
         self._failures[peer] = self._failures.get(peer, 0) + 1
         # The pauses outgrow the waits, so a robot that is gone costs ever less of the time.
-        self._retry_at[peer] = now + (2 * waits**2 or SOON) * lap
+        self._retry_at[peer] = now + (2 * waits**2 or SOON) * trip.lap
 
     def _end_trip(self, now: float, trip: _Trip, found: bool) -> None:
         self._idle_trips[trip.peer] = self._idle_trips.get(trip.peer, 0) + 1
