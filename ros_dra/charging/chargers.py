@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
-from ros_dra.floor.standing_places import places_near
+from ros_dra.floor.standing_places import APART, places_near
 
 MAX_CHARGERS = 100
 
@@ -33,6 +33,10 @@ class Chargers:
     def metres(self, cell: int, charger: int) -> float:
         """The length of the way from a cell to a charger."""
         return float(self._metres[charger][cell])
+
+    def in_the_way_of(self, cell: int) -> int | None:
+        """A charger that a robot could block by standing on this cell."""
+        return next((charger for charger in self.at if self.metres(cell, charger) < APART), None)
 
     def place_by(self, charger: int, rank: int, blocked: Container[int]) -> int:
         """Where to wait, with this many robots ahead. The first places have it in sight."""

@@ -14,6 +14,7 @@ RESERVE = 0.16
 FULL = 0.99
 _LOW = 0.25  # it goes now if it does not yet know its endurance
 _WORTH_GOING = 0.8
+_REFILLED = 0.9  # away from a charger: by a cable, or a new battery
 _ENOUGH_TO_MAKE_ROOM = 0.6  # for one that waits
 _GAIN = 0.01
 
@@ -49,6 +50,8 @@ class Situation(NamedTuple):
     handed_over: bool
     off_duty: bool = False
     """Whether its job is complete. It then goes to a charger, and stays."""
+    idle: bool = False
+    """Whether it has no floor and takes none, as when it has left the team."""
 
 
 class ChargingCycle:
@@ -86,7 +89,10 @@ class ChargingCycle:
             if not own.level or self._phase >= Phase.DRIVING:
                 self._phase, self._charger = Phase.DRIVING, NO_CHARGER
         elif self._phase in (Phase.DRIVING, Phase.WAITING):
-            self._find_charger(now, own, own.cell, others)
+            if own.level >= _REFILLED and self._seconds_left(own) > 0 and not own.off_duty:
+                self._back_to_work()
+            else:
+                self._find_charger(now, own, own.cell, others)
         else:
             self._drain.add(-change, self._period)
             self._work_or_go(now, own, own.cell, others)
@@ -121,11 +127,21 @@ class ChargingCycle:
             self._find_charger(now, own, here, others)
         elif self._phase == Phase.WORKING:
             self._lap, plans = own.lap, {**others, self._robot: self.plan}
+            self.destination = self._out_of_the_way(own, here) if own.idle else None
             if own.level < _WORTH_GOING and (
                 left < self._notice / 2
                 or is_turn_of(self._robot, now + self._notice, plans, len(self._chargers.at))
             ):
                 self._phase = Phase.HANDING_OVER
+
+    def _out_of_the_way(self, own: Situation, here: int) -> int | None:
+        """An idle robot stands for good, so it first drives off a charger, and past the queue."""
+        if (place := self.destination) is not None and place not in own.blocked:
+            return None if own.arrived and here == place else place
+        charger = self._chargers.in_the_way_of(here)
+        if charger is None:
+            return None
+        return self._chargers.place_by(charger, -1 - self._robot, own.blocked)
 
     @property
     def _notice(self) -> float:
@@ -182,9 +198,12 @@ class ChargingCycle:
         stalled = now > self._gained_at + _NO_GAIN
         awaited = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
         if level >= (_ENOUGH_TO_MAKE_ROOM if awaited or stalled else FULL):
-            self._phase, self._charger, self.destination = Phase.WORKING, NO_CHARGER, None
+            self._back_to_work()
         elif stalled:
             self.docking_failed(now)
+
+    def _back_to_work(self) -> None:
+        self._phase, self._charger, self.destination = Phase.WORKING, NO_CHARGER, None
 
     def _announce(self, now: float, own: Situation) -> None:
         endurance = min(self._drain.seconds_for_all, _UNKNOWN)

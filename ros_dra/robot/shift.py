@@ -99,13 +99,16 @@ class Shift:
             arrived = position is not None and math.dist(position, end) <= NEAR_ENOUGH
             blocked = patrol.tour.unreachable.union(patrol.skipped)
             lap, handed_over = coverage.lap_time, coverage.has_handed_over
-            situation = Situation(level, speed, lap, cell, arrived, blocked, handed_over, bool(job))
+            idle = not (own.max_cells or len(coverage.territory))
+            situation = Situation(
+                level, speed, lap, cell, arrived, blocked, handed_over, bool(job), idle
+            )
             plans = {k: p for k, p in self._plans.items() if k not in coverage.silent or p.phase}
             cycle.step(now, situation, plans)
             coverage.errand = cycle.destination
             self.notices.post(own, cycle.plan)
-        idle = own.status == Status.RETIRED and coverage.errand is None
-        return None if idle or self.phase == Phase.CHARGING else position
+        stands = own.status == Status.RETIRED and coverage.errand is None
+        return None if stands or self.phase == Phase.CHARGING else position
 
     def _is_at_rest(self, job: JobController, level: float) -> bool:
         return not level or (self.cycle.is_parked if self.cycle else job.is_home)

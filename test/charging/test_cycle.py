@@ -33,3 +33,14 @@ def test_a_robot_that_cannot_drive_gives_up_its_claim(chargers, stranded):
     assert cycle.plan.charger in chargers.at
     cycle.step(0.5, stranded, {})
     assert cycle.plan[:2] == (Phase.DRIVING, NO_CHARGER)
+
+
+def test_a_robot_that_gets_a_full_battery_in_the_queue_goes_back_to_work(chargers):
+    (charger,) = chargers.at
+    cycle = ChargingCycle(0, chargers, 0.5)
+    busy = {2: ChargePlan(Phase.CHARGING, charger, 50.0, 6000.0, 2000.0)}
+    cycle.step(0.0, at(0.2), busy)
+    cycle.step(0.5, at(0.5), busy)
+    assert cycle.plan.phase == Phase.WAITING
+    cycle.step(1.0, at(0.97), busy)
+    assert (cycle.plan.phase, cycle.destination) == (Phase.WORKING, None)

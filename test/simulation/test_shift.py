@@ -150,6 +150,20 @@ def test_a_robot_whose_charger_is_blocked_goes_to_another(tmp_path):
         assert charging(summary)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("change", [{"action": "leave"}, {"max": 0}], ids=["left", "max_0"])
+def test_a_robot_with_no_floor_does_not_stay_on_the_charger(tmp_path, change):
+    robots = [{"name": "idle", "endurance": 40}, {"name": "busy", "endurance": 700}]
+    robots = [robot | {"speed": 0.6, "recharge": 60} for robot in robots]
+    events = [{"at": 1, "robot": "idle"} | change]
+    keys = {"robots": robots, "chargers": CHARGERS[:1], "events": events, "radio": RADIO}
+    summary, recorder = simulate(prepare(tmp_path, duration=700, body=BODY, **keys))
+    gains = np.diff([sample.truth.batteries for sample in recorder.samples], axis=0) > 0
+    assert gains.any(axis=0).all()
+    assert gains[:, 0].argmax() < gains[:, 1].argmax()
+    assert summary["flat_batteries"] == summary["collisions"] == 0
+
+
 def test_with_no_chargers_a_flat_robot_charges_where_it_stands(tmp_path):
     summary, _ = run(tmp_path, robots=[{"endurance": 100, "recharge": 20}], duration=250)
     assert summary["flat_batteries"] == 2

@@ -8,7 +8,7 @@ from ros_dra.simulation.faults.trial import Trial
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(60), 359, 480, 874, 952, 1922])
+@pytest.mark.parametrize("seed", [*range(60), 359, 413, 480, 874, 952, 1922])
 def test_the_invariants_hold_and_the_healed_team_reaches_the_optimum(seed):
     assert Trial(seed).run() is None
 
