@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from maps import OFFICE, print_head, print_row
-from patrol_run import Run, name_of, solid_scenario_on
+from patrol_run import Run, name_of, scenario_on
 
 from ros_dra.report.recorder import Recorder
 from ros_dra.report.summary import revisit_times, summarise
@@ -34,7 +34,7 @@ def run_job(scenario):
 
 
 def once(path, seed):
-    scenario = solid_scenario_on(path, seed)
+    scenario = scenario_on(path, seed)
     clean, _ = run_job(scenario)
     finish = clean["finished_at"] or np.nan
     fastest = int(np.argmax([robot.speed for robot in scenario.robots]))
@@ -53,7 +53,7 @@ def once(path, seed):
 
 def zone(path, seed):
     """The zone is a square round a cell that the seed draws."""
-    scenario = solid_scenario_on(path, seed)
+    scenario = scenario_on(path, seed)
     plain = Run(scenario)
     points = plain.floor.points
     centre = points[np.random.default_rng(seed).integers(len(points))]

@@ -10,6 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
+from gaps import least_gaps, longest_stand
 from maps import CELL_SIZES, OFFICE, print_head, print_row, tiled, timed
 from patrol_run import TEST_MAPS, Run, name_of, scenario_on
 from PIL import Image
@@ -27,26 +28,32 @@ def each(figures: list[float], style: str) -> str:
 def on_each_map(paths: list[Path], seeds: range) -> None:
     print_head(
         *("Map", "Cells", "Revisit", "Equal shares", "Ratio", "Lap spread", "Moved", "Recovery"),
-        *("Clearance (m)", "Swept", "Speed"),
+        *("Swept", "Speed", "Robot-hours", "Collisions", "Least gap to a robot, to a wall (m)"),
+        "Longest stand (s)",
     )
     for path in paths:
         if read_map(path).free_area <= 100:
             continue
-        rows = []
+        rows, totals, gaps, stands = [], [], [], []
         for seed in seeds:
             run = Run(scenario := scenario_on(path, seed))
             swept = run.swept()
             recovery = run.slow_down((seed - 1) % 8)  # the robots of 1, 0.3 and 0.8 m/s
             figures = run.figures.revisit, run.figures.spread, run.moved, recovery
-            rows.append((*figures, run.clearance(), swept, run.speed))
-        revisit, spread, moved, recovery, clearance, swept, speed = zip(*rows, strict=True)
+            rows.append((*figures, swept, run.speed))
+            totals.append((run.robot_hours, run.recorder.truth.collisions))
+            gaps.append(least_gaps(run))
+            stands.append(longest_stand(run))
+        revisit, spread, moved, recovery, swept, speed = zip(*rows, strict=True)
+        hours, collisions = np.sum(totals, axis=0)
         equal = Run(replace(scenario, seed=1, rule=RuleSpec("none"))).figures.revisit
         print_row(
             [
                 *(name_of(path), f"{len(run.floor):,}", each(revisit, ".2f"), f"{equal:.2f}"),
                 *(f"{max(revisit) / equal:.2f}", f"{max(spread):.1%}", f"{max(moved):.1%}"),
-                *(each(recovery, "g"), f"{min(clearance):.3f}", f"{min(swept):.1%}"),
-                f"{np.median(speed):.0f}",
+                *(each(recovery, "g"), f"{min(swept):.1%}", f"{np.median(speed):.0f}"),
+                *(f"{hours:.1f}", f"{collisions:.0f}", each(np.min(gaps, axis=0), ".3f")),
+                str(max(stands)),
             ]
         )
 

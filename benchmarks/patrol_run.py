@@ -37,15 +37,9 @@ class Figures:
 
 
 def scenario_on(path: Path, seed: int) -> Scenario:
-    """The bundled team, of 0.3 to 1 m/s, on a map. They are not solid, and cover for nobody."""
+    """The bundled team, of 0.3 to 1 m/s, on a map."""
     options = {"map": str(path), "range": "6", "loss": "0.3", "seed": str(seed), "duration": "1e7"}
-    start = STARTS.get(name_of(path))
-    return replace(read_scenario(None, options), start=start, solid=False, cover=False)
-
-
-def solid_scenario_on(path: Path, seed: int) -> Scenario:
-    """The same team, as it is by default."""
-    return replace(scenario_on(path, seed), solid=True, cover=True)
+    return replace(read_scenario(None, options), start=STARTS.get(name_of(path)))
 
 
 def name_of(path: Path) -> str:
@@ -69,6 +63,11 @@ class Run:
         self.speed = end / (time.process_time() - began)
         """Simulated seconds for each second of processor time."""
         self.moved = self._moved_in_a_lap(2 * end / 3, self.figures.lap)
+
+    @property
+    def robot_hours(self) -> float:
+        """So far."""
+        return self.recorder.truth.time * len(self.recorder.states) / 3600
 
     def slow_down(self, robot: int) -> float:
         """Halve a robot's wheel speed. Return the laps until the team is at rest again.

@@ -1,6 +1,6 @@
 """A shift with nobody watching: ``python benchmarks/shift.py FOLDER``.
 
-The team is that of ``patrol.py``, with solid bodies. Waits come from the track alone.
+The team is that of ``patrol.py``. Waits come from the track alone.
 """
 
 import argparse
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from maps import OFFICE, print_head, print_row
 from object_size import own_bytes
-from patrol_run import Run, name_of, solid_scenario_on
+from patrol_run import Run, name_of, scenario_on
 
 from ros_dra.charging.chargers import Charger
 from ros_dra.report.track import all_waits, longest_waits
@@ -40,7 +40,7 @@ def after_deaths(scenario, dead):
 
 def deaths(path, seed, count):
     """By seed, the robot of 1, 0.3 or 0.8 m/s dies, and with three the next two as well."""
-    scenario, dead = solid_scenario_on(path, seed), range(seed - 1, seed - 1 + count)
+    scenario, dead = scenario_on(path, seed), range(seed - 1, seed - 1 + count)
     longest, settled, collisions = after_deaths(scenario, dead)
     rest = tuple(robot for k, robot in enumerate(scenario.robots) if k not in dead)
     smaller = Run(replace(scenario, robots=rest), laps=9)
@@ -49,7 +49,7 @@ def deaths(path, seed, count):
 
 
 def needless(path, seed):
-    scenario = solid_scenario_on(path, seed)
+    scenario = scenario_on(path, seed)
     scenario = replace(scenario, radio=replace(scenario.radio, loss=0.9))
     covering, plain = (Run(replace(scenario, cover=cover)) for cover in (True, False))
     covers = sum("cover for" in text for _, text in covering.recorder.event_log.captions)
@@ -58,7 +58,7 @@ def needless(path, seed):
 
 def charging(path, seed, hours, chargers):
     """Six robots that work for two hours, and charge in 40 minutes by the start."""
-    scenario = solid_scenario_on(path, seed)
+    scenario = scenario_on(path, seed)
     x, y = prepare_scenario(scenario).starts[0]
     robots = tuple(replace(r, endurance=7200, recharge=2400) for r in scenario.robots[:6])
     row = tuple(Charger((x + k - 1, y - 1)) for k in range(chargers))
