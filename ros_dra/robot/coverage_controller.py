@@ -78,6 +78,10 @@ class CoverageController(Controller):
     def present_lap_time(self) -> float:
         return self.lap_time * self.patrol.present_stretch / self.patrol.stretch
 
+    def room(self, membership: Membership) -> float:
+        """The most cells that it can hold. That is finite only while it is shut in."""
+        return self._cut_off.room(self._now, self._robot, membership.members)
+
     def _hand_over(
         self, contacts: Mapping[int, Contact], membership: Membership, gradient: float
     ) -> None:

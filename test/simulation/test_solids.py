@@ -117,6 +117,22 @@ def test_robots_on_two_sides_of_a_shut_door_each_take_their_own_side(tmp_path):
     assert summary["unreachable"] <= 2, "the cells in the doorway"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("wall", "inside"), [(2, 1), (3, 2)])
+def test_the_borders_rest_while_robots_are_shut_in_a_small_room(tmp_path, wall, inside):
+    free, columns = room(320, 80), slice(20 * wall - 1, 20 * wall + 1)
+    free[:30, columns] = free[50:, columns] = False
+    outside = [(8.5, 1), (10.5, 2), (12.5, 2), (14.5, 2)]
+    starts = [(1, 1), (1, 3)][:inside] + outside[: 5 - inside]
+    robots = [{"speed": 0.6, "start": start} for start in starts]
+    events = [{"at": 0, "block": [wall - 0.2, 1.4, wall + 0.2, 2.6]}]
+    keys = {"map": write_map(tmp_path, 255 * free).name, "robots": robots, "start": [1, 1]}
+    summary, recorder = simulate(prepare(tmp_path, body=BODY, events=events, duration=600, **keys))
+    late = [sample.owners for sample in recorder.samples if sample.truth.time > 400]
+    assert len({runs.lengths.tobytes() for runs in late}) == 1
+    assert summary["revisit_worst"] < 1.3 * max(robot["lap"] for robot in summary["robots"])
+
+
 def test_a_box_waits_for_the_robot_in_its_place_to_leave(tmp_path):
     events = [{"at": 0, "block": [1, 1, 1.5, 1.5]}]
     prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
