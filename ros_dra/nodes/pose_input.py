@@ -1,6 +1,7 @@
 """A robot's pose from its localiser's topic, and the checks that every pose gets."""
 
 import math
+import struct
 import time
 from collections.abc import Callable
 from typing import Protocol
@@ -15,6 +16,7 @@ from rclpy.subscription import Subscription
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.pose_history import PoseHistory
 from ros_dra.patrol.transform_tree import Quaternion, Vector
 
 SENSOR = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -71,6 +73,9 @@ class PoseSource(Protocol):
     def crowded(self) -> bool:
         """Whether several robots' bases seem to publish the topic."""
 
+    def pose_at(self, stamp: float) -> Pose | None:
+        """By its publisher's clock. None unless that lies between the stamps of recent poses."""
+
     def problem(self, timeout: float) -> str | None:
         """Why there is no pose younger than ``timeout``."""
 
@@ -86,6 +91,7 @@ class PoseInput:
         self._topics = topics
         self._pose: Pose | None = None
         self._unread: tuple[float, bytes] | None = None
+        self._history = PoseHistory[bytes](lambda data: self._decode(data)[0])
         self._latched = False
         self._node = topics.node
         self._frame = topics.base.frame
@@ -95,7 +101,7 @@ class PoseInput:
         self._published: list[str] = []
         self._fault: str | None = None
         self._arrived = -math.inf
-        self._stamp = (0, 0)
+        self._stamp = 0.0
 
     @property
     def pose(self) -> Pose | None:
@@ -110,6 +116,9 @@ class PoseInput:
     @property
     def latched(self) -> bool:
         return self._latched and bool(self._published)
+
+    def pose_at(self, stamp: float) -> Pose | None:
+        return self._history.at(stamp)
 
     def problem(self, timeout: float) -> str | None:
         self._read()
@@ -156,6 +165,7 @@ class PoseInput:
             if topic != self.topic:
                 self._pose = None
             self.topic, self._kind, self._latched, self._unread = topic, kinds[0], latched, None
+            self._history.clear()
             if self._subscription is not None:
                 self._node.destroy_subscription(self._subscription)
                 self._subscription = None
@@ -171,24 +181,33 @@ class PoseInput:
     def _hear(self, data: bytes) -> None:
         """Odometry may come 100 times a second, and is slow to decode: do that only when asked."""
         self._unread = self._now(), data
+        self._history.add(_stamp_of(data), data)
 
     def _read(self) -> None:
-        if self._unread is None or self._kind is None:
+        if self._unread is None:
             return
         (arrived, data), self._unread = self._unread, None
+        self._pose, self._fault = self._decode(data)
+        stamp = _stamp_of(data)
+        if self._pose and (stamp != self._stamp or not stamp):  # a frozen localiser repeats itself
+            self._stamp, self._arrived = stamp, arrived
+
+    def _decode(self, data: bytes) -> tuple[Pose | None, str | None]:
         try:
-            message = deserialize_message(data, _POSE_TYPES[self._kind])
+            message = deserialize_message(data, _POSE_TYPES[self._kind or ""])
         except (RuntimeError, ValueError):
-            self._pose, self._fault = None, "cannot be decoded"
-            return
-        pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
+            return None, "cannot be decoded"
         frame = message.header.frame_id.lstrip("/")
-        at, q = pose.position, pose.orientation
-        self._pose, self._fault = checked_pose((at.x, at.y, at.z), (q.x, q.y, q.z, q.w))
         if frame not in (self._frame, ""):
-            self._pose = None
-            self._fault = f"is in the frame {frame[:40]!r}, not {self._frame!r} (see --frame)"
-        elif self._pose:
-            stamp = message.header.stamp.sec, message.header.stamp.nanosec
-            if stamp != self._stamp or stamp == (0, 0):  # a frozen localiser repeats itself
-                self._stamp, self._arrived = stamp, arrived
+            return None, f"is in the frame {frame[:40]!r}, not {self._frame!r} (see --frame)"
+        pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
+        at, q = pose.position, pose.orientation
+        return checked_pose((at.x, at.y, at.z), (q.x, q.y, q.z, q.w))
+
+
+def _stamp_of(data: bytes) -> float:
+    """Of a serialised message that begins with a header. CDR's second byte gives the byte order."""
+    if len(data) < 12:
+        return 0.0
+    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    return float(seconds + nanoseconds * 1e-9)

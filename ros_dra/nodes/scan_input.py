@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Callable
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
@@ -12,7 +13,7 @@ from sensor_msgs.msg import LaserScan
 from ros_dra.floor.occupancy_grid import GridFrame
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.conversions import to_pose, to_time
+from ros_dra.nodes.conversions import to_pose, to_seconds, to_time
 from ros_dra.nodes.pose_input import SENSOR, timekeeper
 from ros_dra.nodes.tf_input import SensorMounts
 from ros_dra.patrol.pose import Pose
@@ -29,12 +30,15 @@ _IN_THE_BODY = 0.8  # of the radius: the robot's own posts and cables
 class ScanInput:
     """Call ``refresh`` now and then. If ``scan`` never had a publisher, there is no scanner."""
 
-    def __init__(self, topics: BaseTopics, radius: float) -> None:
+    def __init__(
+        self, topics: BaseTopics, radius: float, pose_at: Callable[[float], Pose | None]
+    ) -> None:
         self.topic: str | None = None
         self.open_floor: PixelSet | None = None
         """Set it before the first scan is asked for."""
         self._topics = topics
         self._radius = radius
+        self._pose_at = pose_at
         self._now = timekeeper(topics.node)
         self._mounts: SensorMounts | None = None
         self._subscription: Subscription | None = None
@@ -67,7 +71,10 @@ class ScanInput:
             self._mounts.refresh()
 
     def scan(self, pose: Pose) -> Scan | None:
-        """The latest, placed by the pose at which it is first asked for. None with no scanner."""
+        """The latest, or None with no scanner.
+
+        It is placed by the pose at its stamp or, where that is unknown, by the present ``pose``.
+        """
         if self._unread and self.open_floor and self._mounts:
             (arrived, data), self._unread = self._unread, None
             try:
@@ -87,13 +94,16 @@ class ScanInput:
             self._unread = self._now(), data
 
     def _placed(
-        self, message: LaserScan, pose: Pose, mounts: SensorMounts, floor: PixelSet
+        self, message: LaserScan, present: Pose, mounts: SensorMounts, floor: PixelSet
     ) -> Scan:
+        steps = len(message.ranges) - 1
+        pose, turn = self._motion(message, present)
         mount, way_up = mounts.of(message.header.frame_id)
         centre = complex(*pose.position)
         at = centre + complex(*mount.position) * np.exp(1j * pose.heading)
         scanner = Pose(at.real, at.imag, pose.heading + mount.heading)
-        first, increment = way_up * message.angle_min, way_up * message.angle_increment
+        first = way_up * message.angle_min - turn / 2
+        increment = way_up * message.angle_increment + turn / max(steps, 1)
         limits = message.range_min, message.range_max
         ranges = np.array(message.ranges, float)
         # Minus infinity is too near to measure, and is put at the body's edge, not inside it.
@@ -101,12 +111,21 @@ class ScanInput:
         points = scan_points(ranges, first, increment, limits, scanner)
         points = points[np.hypot(*(points - pose.position).T) > _IN_THE_BODY * self._radius]
         _, kept = np.unique(np.round(points / _SPACING) @ (1, 1j), return_index=True)
-        half = increment * (len(ranges) - 1) / 2
+        half = increment * steps / 2
         return Scan(
             floor.holding((x, y) for x, y in points[kept].tolist()),
             scanner.heading + first + half,
             abs(half) + abs(increment),
         )
+
+    def _motion(self, message: LaserScan, present: Pose) -> tuple[Pose, float]:
+        """The base's pose half way through the scan, and its turn during the scan."""
+        stamp = to_seconds(message.header.stamp)
+        if (start := self._pose_at(stamp)) is None:
+            return present, 0.0
+        duration = message.time_increment * (len(message.ranges) - 1)
+        end = (self._pose_at(stamp + duration) or present) if 0 < duration < TIMEOUT else start
+        return start.towards(end, 0.5), start.turn_to(end)
 
 
 def to_grid(pixels: PixelSet, frame: str) -> OccupancyGrid:

@@ -10,9 +10,11 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.conversions import to_seconds
 from ros_dra.nodes.nav2_interfaces import tf_message
 from ros_dra.nodes.pose_input import SHARED, PoseInput, PoseSource, checked_pose, timekeeper
 from ros_dra.patrol.pose import Pose
+from ros_dra.patrol.pose_history import PoseHistory
 from ros_dra.patrol.transform_tree import Transform, TransformTree, compose
 
 _DYNAMIC = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -41,6 +43,7 @@ class TfInput:
         self._frame, self._base_frame = topics.base.frame, topics.base.base_frame
         self._prefixed = f"{node.get_namespace().strip('/')}/{self._base_frame}"
         self._tree = TransformTree()
+        self._history = PoseHistory[list[Transform]](lambda chain: self._decode(chain)[0])
         self._subscriptions: list[Any] = []
         self._chain: list[Transform] = []
         self._pose: Pose | None = None
@@ -59,6 +62,9 @@ class TfInput:
         if not ages:
             return 0.0 if self._chain else math.inf
         return max(ages[0], max(ages) if max(ages) > _LOCALISER_TIMEOUT else 0.0)
+
+    def pose_at(self, stamp: float) -> Pose | None:
+        return self._history.at(stamp)
 
     def problem(self, timeout: float) -> str | None:
         if self.crowded:
@@ -89,23 +95,36 @@ class TfInput:
         for subscription in self._subscriptions:
             node.destroy_subscription(subscription)
         self.topic, self._tree = topic, TransformTree()
+        self._history.clear()
         subscribe = node.create_subscription
         self._subscriptions = [
-            subscribe(self._kind, self.topic, lambda m: _add(self._tree, m, self._now()), _DYNAMIC),
+            subscribe(self._kind, self.topic, self._hear, _DYNAMIC),
             subscribe(
                 self._kind, f"{self.topic}_static", lambda m: _add(self._tree, m, math.inf), _STATIC
             ),
         ]
 
-    def _read(self) -> None:
+    def _hear(self, message: Any) -> None:
+        """The wheels' link dates the pose. AMCL dates its correction a second ahead."""
+        _add(self._tree, message, self._now())
+        chain = self._latest_chain()
+        if wheels := next((link for link in chain if link.arrived < math.inf), None):
+            self._history.add(wheels.stamp, chain)
+
+    def _latest_chain(self) -> list[Transform]:
         # Robots that share one tree have their names before their frames.
         base = self._prefixed if self._prefixed in self._tree.frames else self._base_frame
         self._topics.namespaced |= base == self._prefixed
-        chain = self._tree.chain(base, self._frame)
-        if chain != self._chain:
-            self._chain, self._pose, self._fault = chain, None, None
-            if chain and chain[-1].parent == self._frame:
-                self._pose, self._fault = checked_pose(*compose(chain))
+        return self._tree.chain(base, self._frame)
+
+    def _read(self) -> None:
+        if (chain := self._latest_chain()) != self._chain:
+            self._chain = chain
+            self._pose, self._fault = self._decode(chain)
+
+    def _decode(self, chain: list[Transform]) -> tuple[Pose | None, str | None]:
+        joined = chain and chain[-1].parent == self._frame
+        return checked_pose(*compose(chain)) if joined else (None, None)
 
 
 class SensorMounts:
@@ -142,6 +161,5 @@ def _add(tree: TransformTree, message: Any, arrived: float) -> None:
     for link in message.transforms:
         header, at, q = link.header, link.transform.translation, link.transform.rotation
         place = (at.x, at.y, at.z), (q.x, q.y, q.z, q.w)
-        stamp = header.stamp.sec, header.stamp.nanosec
         parent, child = header.frame_id.lstrip("/"), link.child_frame_id.lstrip("/")
-        tree.set(child, Transform(parent, *place, stamp, arrived))
+        tree.set(child, Transform(parent, *place, to_seconds(header.stamp), arrived))

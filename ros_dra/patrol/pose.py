@@ -24,6 +24,15 @@ class Pose(NamedTuple):
         x, y = self.x + distance * math.cos(mean), self.y + distance * math.sin(mean)
         return Pose(x, y, self.heading + turn)
 
+    def turn_to(self, other: "Pose") -> float:
+        """The shorter turn to the other's heading, positive to the left."""
+        return math.remainder(other.heading - self.heading, math.tau)
+
+    def towards(self, other: "Pose", part: float) -> "Pose":
+        """A part of the way to another pose."""
+        x, y = self.x + part * (other.x - self.x), self.y + part * (other.y - self.y)
+        return Pose(x, y, self.heading + part * self.turn_to(other))
+
 
 class Velocity(NamedTuple):
     """In m/s and rad/s."""

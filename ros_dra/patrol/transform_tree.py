@@ -1,7 +1,7 @@
 """The latest transform of each frame to its parent, and a base's pose through them (REP 105).
 
 A localiser corrects ``map`` to ``odom`` now and then, and the wheels report ``odom`` to the base
-all the time. The newest of each gives the best present pose, so no history is kept.
+all the time. The newest of each gives the best present pose.
 """
 
 import math
@@ -20,7 +20,7 @@ class Transform(NamedTuple):
     parent: str
     translation: Vector
     rotation: Quaternion
-    stamp: tuple[int, int] = (0, 0)
+    stamp: float = 0.0
     arrived: float = math.inf
     """When its stamp last changed. It is infinite for a static transform."""
 
@@ -34,7 +34,7 @@ class TransformTree:
     def set(self, frame: str, transform: Transform) -> None:
         """A transform that repeats the last stamp is no newer: its publisher may be frozen."""
         old = self.frames.get(frame)
-        if old and old.stamp == transform.stamp != (0, 0) and transform.arrived < math.inf:
+        if old and old.stamp == transform.stamp != 0 and transform.arrived < math.inf:
             transform = transform._replace(arrived=old.arrived)
         if old or len(self.frames) < MAX_FRAMES:
             self.frames[frame] = transform

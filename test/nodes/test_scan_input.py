@@ -18,6 +18,7 @@ from ros_dra.floor.open_floor import PixelSet
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.conversions import to_path, to_pose, to_time
 from ros_dra.nodes.follower.node import FollowerNode
+from ros_dra.nodes.pose_input import PoseInput
 from ros_dra.nodes.scan_input import ScanInput, to_grid
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import Body
@@ -49,7 +50,7 @@ def scan_of(ranges, first=-math.pi / 2, increment=math.pi / 2):
 def test_a_scan_is_read_as_its_definition_says(message, points):
     with ros_bench() as bench:
         topics = BaseTopics(bench.probe, BaseOptions())
-        scans, pose = ScanInput(topics, 0.2), Pose(0.0, 1.0, math.pi / 2)
+        scans, pose = ScanInput(topics, 0.2, lambda stamp: None), Pose(0.0, 1.0, math.pi / 2)
         scans.open_floor, topics.has_pose = FLOOR, True
         assert scans.scan(pose) is None
         publisher = bench.probe.create_publisher(LaserScan, "scan", 1)
@@ -58,6 +59,38 @@ def test_a_scan_is_read_as_its_definition_says(message, points):
         scan = scans.scan(pose)
     assert np.allclose(sorted(scan.points), sorted(points), atol=1e-6)
     assert scan.covers(pose.position, (-1, 2))
+
+
+def spinning(time):
+    """The heading, which passes pi at 1.5 rad/s."""
+    return 3.0 + 1.5 * (time - 100)
+
+
+@pytest.mark.parametrize("duration", [0.0, 0.2], ids=["in an instant", "beam by beam"])
+def test_a_scan_from_a_turning_base_is_placed_by_the_pose_at_its_stamp(duration):
+    angles = np.radians(np.arange(-180, 180))
+    on_map = angles + spinning(100.01 + np.linspace(0, duration, 360))
+    ranges = np.where(np.sin(on_map) > 0.1, 2.02 / np.maximum(np.sin(on_map), 0.1), math.inf)
+    ranges[np.argmax(np.cos(on_map))] = 1.0  # a post, due east
+    message = scan_of(ranges.tolist(), -math.pi, math.radians(1))
+    message.header.stamp, message.time_increment = to_time(100.01), duration / 359
+    with ros_bench() as bench:
+        topics = BaseTopics(bench.probe, BaseOptions())
+        poses = PoseInput(topics)
+        scans = ScanInput(topics, 0.2, poses.pose_at)
+        scans.open_floor = FLOOR
+        pose = bench.probe.create_publisher(PoseStamped, "pose", 1)
+        scan = bench.probe.create_publisher(LaserScan, "scan", 1)
+        for time in np.arange(100, 100.35, 0.05):
+            sent = to_pose((0.0, 1.0), spinning(time), to_time(time))
+            bench.until(
+                lambda m=sent, old=poses.pose: (
+                    poses.refresh() or pose.publish(m) or poses.pose != old
+                )
+            )
+        bench.until(lambda: scans.refresh() or scans.topic)
+        placed = bench.until(lambda: scan.publish(message) or scans.scan(poses.pose).points)
+    assert np.allclose(placed, [(1.0, 1.0)], atol=0.01)
 
 
 def test_the_follower_stops_for_an_obstacle_and_for_a_stale_scan():

@@ -65,3 +65,17 @@ def test_a_scanner_is_placed_on_the_base_and_one_that_hangs_upside_down_is_mirro
         assert mounts.of("/laser") == (pytest.approx((0.1, 0.2, math.pi / 2)), 1)
         assert mounts.of("under") == (pytest.approx((0.3, 0.0, 0.0)), -1)
         assert mounts.of("unknown") == ((0.0, 0.0, 0.0), 1)
+
+
+def test_an_earlier_pose_is_dated_by_the_wheels_and_not_by_the_localiser():
+    with ros_bench() as bench:
+        poses = TfInput(BaseTopics(bench.add(Node("robot")), BaseOptions()))
+        tree = bench.probe.create_publisher(TFMessage, "/tf", 10)
+        for time, x in [(10.0, 1.0), (10.2, 1.2)]:
+            message = link("odom", "base_link", Pose(x, 0.0, 0.0), time)
+            message.transforms += link("map", "odom", Pose(2.0, 3.0, 0.0), time + 1).transforms
+            old = poses.pose
+            bench.until(
+                lambda m=message, p=old: poses.refresh() or tree.publish(m) or poses.pose != p
+            )
+        assert poses.pose_at(10.05) == pytest.approx((3.05, 3.0, 0.0))

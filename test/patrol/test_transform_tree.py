@@ -28,7 +28,7 @@ def test_a_zero_quaternion_anywhere_gives_no_number():
 
 def test_a_repeated_stamp_is_no_newer():
     tree = TransformTree()
-    for stamp, arrived, expected in [((5, 0), 1.0, 1.0), ((5, 0), 2.0, 1.0), ((6, 0), 3.0, 3.0)]:
+    for stamp, arrived, expected in [(5.0, 1.0, 1.0), (5.0, 2.0, 1.0), (6.0, 3.0, 3.0)]:
         tree.set("odom", Transform("map", *STILL, stamp, arrived))
         assert tree.frames["odom"].arrived == expected
 

@@ -19,7 +19,7 @@ from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.follower.velocity_drive import VelocityDrive
 from ros_dra.nodes.nav2_interfaces import nav2_interfaces
-from ros_dra.nodes.pose_input import timekeeper
+from ros_dra.nodes.pose_input import PoseSource, timekeeper
 from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import Body
@@ -49,10 +49,12 @@ def follow(
             node.halt()
 
 
-def _drive(topics: BaseTopics, body: Body) -> Drive:
+def _drive(topics: BaseTopics, body: Body, poses: PoseSource) -> Drive:
     if topics.base.drive == "nav2":
         return Nav2Drive(topics, nav2_interfaces())
-    return GoalDrive(topics) if topics.base.drive == "goal_pose" else VelocityDrive(topics, body)
+    if topics.base.drive == "goal_pose":
+        return GoalDrive(topics)
+    return VelocityDrive(topics, body, poses)
 
 
 class FollowerNode(Node):  # type: ignore[misc]
@@ -63,7 +65,7 @@ class FollowerNode(Node):  # type: ignore[misc]
         self._now = timekeeper(self)
         topics = BaseTopics(self, base)
         self._poses = pose_source(topics)
-        self._drive = _drive(topics, body)
+        self._drive = _drive(topics, body, self._poses)
         by_goals = base.drive == "goal_pose"
         # A planner has its own sense of where it is, and a goal is never far.
         self._pose_timeout = math.inf if by_goals else base.pose_timeout

@@ -9,6 +9,7 @@ from rclpy.publisher import Publisher
 
 from ros_dra.nodes.base_topics import BaseTopics
 from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, listeners
+from ros_dra.nodes.pose_input import PoseSource
 from ros_dra.nodes.scan_input import ScanInput, to_pixel_set
 from ros_dra.nodes.topics import LATEST
 from ros_dra.patrol.body import Body
@@ -26,14 +27,14 @@ _ZEROS = 20  # then an idle follower falls silent, so that a joystick can have t
 class VelocityDrive:
     """``cmd_vel``. It slows and stops for what the scan shows, if there is one."""
 
-    def __init__(self, topics: BaseTopics, body: Body) -> None:
+    def __init__(self, topics: BaseTopics, body: Body, poses: PoseSource) -> None:
         self.counts: Counter[str] = Counter()
         self._topics = topics
         self._node = topics.node
         self._body = body
         self._tracker = PathTracker(body)
         self._radius = body.radius or 0.0
-        self._scans = ScanInput(topics, self._radius)
+        self._scans = ScanInput(topics, self._radius, poses.pose_at)
         self._refreshes_without_scan = 0
         self._node.create_subscription(OccupancyGrid, "open_floor", self._hear_floor, LATEST)
         self._route = Route()

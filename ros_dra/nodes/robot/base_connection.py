@@ -41,7 +41,7 @@ class BaseConnection:
         self.poses = pose_source(topics)
         self.battery = BatteryInput(topics)
         self.docking = Docking(topics, team.chargers) if team.chargers else None
-        self._scans = ScanInput(topics, radius)
+        self._scans = ScanInput(topics, radius, self.poses.pose_at)
         self._topics = topics
         self._team = team
         self._speeds = [n.create_publisher(Float64, "speed", LATEST) for n in (node, client) if n]
