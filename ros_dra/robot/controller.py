@@ -90,7 +90,7 @@ class Controller(ABC):
 
     @property
     def covering(self) -> tuple[int, ...]:
-        """Those of them whose cells this robot sweeps."""
+        """The absent robots whose cells this robot sweeps."""
         if not self.absent or self._robot in self.absent:
             return ()
         return tuple(sorted(self.absent.intersection(owner_of(self.territory.entries).tolist())))
@@ -104,6 +104,10 @@ class Controller(ABC):
     def unreachable(self) -> tuple[int, ...]:
         """The cells of its territory that obstacles cut off from it."""
         return self._cut_off.cells
+
+    def room(self, membership: Membership) -> float:
+        """The most cells that it can hold."""
+        return math.inf
 
     @property
     @abstractmethod

@@ -79,7 +79,7 @@ class CoverageController(Controller):
         return self.lap_time * self.patrol.present_stretch / self.patrol.stretch
 
     def room(self, membership: Membership) -> float:
-        """The most cells that it can hold. That is finite only while it is shut in."""
+        """It is finite only while the robot is shut in."""
         return self._cut_off.room(self._now, self._robot, membership.members)
 
     def _hand_over(

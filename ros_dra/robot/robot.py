@@ -320,7 +320,6 @@ class Robot:
             weight = self._sweep_cost.rate(capabilities.speed) / floor.cell_size
             lap = self.coverage.lap_time
             max_cells = min(capabilities.limits.high / floor.cell_size**2, floor.total_weight)
-        if isinstance(self.coverage, CoverageController):
             max_cells = min(max_cells, self.coverage.room(self.membership))
         max_cells = max_cells if own.status == Status.MEMBER else 0.0
         return MemberRecord(
