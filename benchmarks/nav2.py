@@ -131,7 +131,7 @@ def disc_swept(prepared, rows):
 def report(prepared, rows, believed, values, predicted, folder, args):
     """The figures are of the last three laps, or of the whole of a shorter run."""
     floor, end = prepared.team.floor, rows[-1, 0]
-    lap = driven_laps(floor, rows, np.zeros(len(floor), int), 1)[0] or end
+    lap = driven_laps(floor, visits(floor, rows), np.zeros(len(floor), int), 1)[0] or end
     ends = [end - k * lap for k in (2, 1, 0) if end >= (k + 1) * lap]
     spans = [(rows[:, 0] > until - lap) & (rows[:, 0] <= until) for until in ends]
     laps = [rows[during] for during in spans]

@@ -112,8 +112,9 @@ def _add_lidar(base: Element, namespace: str) -> None:
     )
     sensor.set("type", "gpu_lidar")
     lidar = add(sensor, "lidar")
-    last = math.pi - math.tau / SCAN_BEAMS
-    add(lidar, "scan/horizontal", samples=SCAN_BEAMS, min_angle=-math.pi, max_angle=last)
+    # Gazebo renders the faces of a cube. A beam on an edge, at 45 degrees, can read the wrong face.
+    last = math.pi - math.pi / SCAN_BEAMS
+    add(lidar, "scan/horizontal", samples=SCAN_BEAMS, min_angle=-last, max_angle=last)
     add(lidar, "range", min=0.05, max=SCAN_RANGE, resolution=0.01)
 
 

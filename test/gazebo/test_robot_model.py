@@ -80,7 +80,12 @@ def test_a_lidar_sees_the_walls_of_a_turned_map_and_other_robots_but_not_its_own
     robots = [{"name": "a", "start": [4, -1]}, {"name": "b", "start": [4, 0]}]
     with gazebo_machine() as machine:
         gazebo = start(machine, tmp_path, {}, map=plan.name, start=[4, -1], robots=robots)
-        ranges = until(gazebo.listen("/a/scan"))[0]["ranges"]
-    behind, right, ahead, left = (ranges[degrees] for degrees in (0, 90, 180, 270))
-    assert (behind, right, ahead, left) == pytest.approx((1.95, 0.95, 0.85, 2.95), abs=0.03)
+        scan = until(gazebo.listen("/a/scan"))[0]
+    ranges = np.array(scan["ranges"])
+    angles = scan["angleMin"] + scan["angleStep"] * np.arange(360)
+    ahead, left = np.cos(angles), np.sin(angles)
+    walls = 1 / np.max([ahead / 3.95, -ahead / 1.95, left / 2.95, -left / 0.95], axis=0)
+    past_the_other = np.abs(angles) > 0.2
+    assert ranges[past_the_other] == pytest.approx(walls[past_the_other], rel=0.03)
+    assert ranges[180] == pytest.approx(0.85, abs=0.03)
     assert "[Err]" not in gazebo.log.read_text()
