@@ -45,7 +45,7 @@ install() {
 
     stamp=$venv/installed-$extras
     wanted="$root $(cksum <"$root/setup.py")"
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+    if ! grep -qsxF "$wanted" "$stamp"*; then # an install with further extras serves too
         say "installing; this takes a minute the first time"
         pip_install -e "$root${extras:+[$extras]}" || {
             tail -n 20 "$venv/install.log" >&2
