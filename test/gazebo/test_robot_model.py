@@ -87,5 +87,5 @@ def test_a_lidar_sees_the_walls_of_a_turned_map_and_other_robots_but_not_its_own
     walls = 1 / np.max([ahead / 3.95, -ahead / 1.95, left / 2.95, -left / 0.95], axis=0)
     past_the_other = np.abs(angles) > 0.2
     assert ranges[past_the_other] == pytest.approx(walls[past_the_other], rel=0.03)
-    assert ranges[180] == pytest.approx(0.85, abs=0.03)
+    assert ranges[::90] == pytest.approx((1.95, 0.95, 0.85, 2.95), abs=0.03)
     assert "[Err]" not in gazebo.log.read_text()
