@@ -45,7 +45,7 @@ class ScanInput:
         self._unread: tuple[float, bytes] | None = None
         self._scan = Scan()
         self._arrived = -math.inf
-        self._stamp = (0, 0)
+        self._stamp = 0.0
 
     @property
     def age(self) -> float:
@@ -81,10 +81,10 @@ class ScanInput:
                 message = deserialize_message(data, LaserScan)
             except (RuntimeError, ValueError, MemoryError):
                 return self._scan
-            stamp = message.header.stamp.sec, message.header.stamp.nanosec
+            stamp = to_seconds(message.header.stamp)
             angles = message.angle_min, message.angle_increment
             sound = len(message.ranges) and math.isfinite(sum(angles))
-            if sound and (stamp != self._stamp or stamp == (0, 0)):
+            if sound and (stamp != self._stamp or not stamp):
                 self._stamp, self._arrived = stamp, arrived
                 self._scan = self._placed(message, pose, self._mounts, self.open_floor)
         return self._scan if self.topic else None
