@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 from pathlib import Path
 
 from ros_dra.errors import InputError
@@ -18,9 +17,10 @@ def write_key(path: Path) -> None:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Name a new file for the key.") from error
+    key = os.urandom(32)  # importing secrets would load 4 MB of OpenSSL into the follower
     try:
         with open(descriptor, "w") as file:
-            file.write(f"{_LABEL}{secrets.token_hex(32)}\n")
+            file.write(f"{_LABEL}{key.hex()}\n")
             file.flush()
             os.fsync(descriptor)
     except OSError as error:
