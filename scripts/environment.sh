@@ -10,10 +10,14 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 say() { echo "ros_dra: $*" >&2; }
 
 # The first Python from 3.10 to 3.13, for which there are ROS wheels; else any from 3.10 on.
+# The distribution's comes first: it is built with optimisations that pyenv's lacks by default.
 choose_python() {
-    local beyond candidate
+    local beyond candidate system=
+    if /usr/bin/python3 -c 'import ensurepip' 2>/dev/null; then
+        system=/usr/bin/python3
+    fi
     for beyond in 14 99; do
-        for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11 python3.10}; do
+        for candidate in ${PYTHON:-$system python3 python3.13 python3.12 python3.11 python3.10}; do
             if "$candidate" -c "import sys; sys.exit(not (3, 10) <= sys.version_info < (3, $beyond))" 2>/dev/null; then
                 echo "$candidate"
                 return
