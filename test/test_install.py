@@ -35,8 +35,8 @@ def test_the_bundled_scenario_runs_from_an_install(tmp_path, source):
     where = "from ros_dra.scenario.bundled import bundled; print(bundled('swarm.yaml'))"
     assert run(sys.executable, "-c", where, **outside).startswith(str(target))
     assert (target / "share" / "ros_dra" / "launch" / "swarm.launch.py").exists()
-    command = "swarm" if find_spec("rclpy") else "simulate"
-    run(sys.executable, target / "bin" / "ros-dra", command, "--duration", 10, **outside)
+    command = ("swarm", "--processes", 2) if find_spec("rclpy") else ("simulate",)
+    run(sys.executable, target / "bin" / "ros-dra", *command, "--duration", 10, **outside)
     folder = tmp_path / "runs" / "swarm-1"
     assert len(json.loads((folder / "summary.json").read_text())["robots"]) == 8
     assert (folder / "report.html").stat().st_size > 20_000
