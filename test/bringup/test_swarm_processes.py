@@ -30,6 +30,7 @@ def wait_until(condition):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_bundled_scenario(tmp_path):
     options = "--time-scale", 0, "--duration", 1200, "--out", tmp_path
     with running(*ROS_DRA, "swarm", *options) as process:

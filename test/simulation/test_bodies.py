@@ -31,6 +31,7 @@ def areas_over_time(recorder, robot):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_in_the_bundled_scenario_the_laps_meet_again_after_a_robot_slows():
     prepared = prepare_scenario(read_scenario())
     summary, recorder = simulate(prepared)
