@@ -1,6 +1,7 @@
 """Helpers for the tests that run a whole swarm as processes."""
 
 import json
+import re
 from pathlib import Path
 
 
@@ -12,6 +13,12 @@ def read_until(process, text):
         if text in line:
             return output
     raise AssertionError(f"'{text}' never came:\n{output}")
+
+
+def run_until(process, seconds):
+    """Wait for this much simulated time. A loaded machine gets less far between status lines."""
+    while int(re.findall(r"\bt +(\d+) s", read_until(process, "worst share"))[-1]) < seconds:
+        pass
 
 
 def nodes_of(process):

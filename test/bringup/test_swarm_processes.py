@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from ros_support import ROS_DRA, TIMEOUT, rclpy, running
-from swarms import finish, nodes_of, read_until, summary_in
+from swarms import finish, nodes_of, read_until, run_until, summary_in
 from teams import TRIO, assert_at_the_optimum, write_scenario
 
 from ros_dra.bringup.swarm_processes import MAX_PROCESSES, SwarmPlan
@@ -149,7 +149,7 @@ def test_a_crowd_in_two_processes_has_room_in_shared_memory_and_nobody_is_deaf(t
     with swarm(tmp_path, "--robots", 18, "--processes", 2, demand=18, duration=1e4) as process:
         read_until(process, "worst share")
         maps = Path(f"/proc/{nodes_of(process)['scout']}/maps").read_text()
-        read_until(process, "worst share")
+        run_until(process, 60)  # one robot has nobody in range for the first 15 s
         process.terminate()
         output = finish(process)
     spans = re.findall(r"^(\w+)-(\w+) .* /dev/shm/fast", maps, re.MULTILINE)
