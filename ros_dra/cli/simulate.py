@@ -1,6 +1,7 @@
 """``ros-dra simulate``: the same robots without ROS."""
 
 import argparse
+import gc
 import sys
 
 from tqdm import tqdm
@@ -17,11 +18,14 @@ from ros_dra.simulation.runner import Simulation, check_costs, longest_run
 
 add_arguments = add_run_options
 
+_OBJECTS_IN_A_STEP = 500  # of one robot; they go at the next, so the collector need not see them
+
 
 def run(args: argparse.Namespace) -> int:
     """Simulate to the end, or until interrupted, and write the run's folder."""
     prepared = load(args.scenario, given_options(args))
     scenario = prepared.scenario
+    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_IN_A_STEP * len(scenario.robots)))
     with showing_progress("setting the robots up"):
         check_costs(prepared)
         simulation = Simulation(prepared)

@@ -15,6 +15,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,23 @@ _LEAST_GAIN = 0.05
 _PRICE_OF_DELAY = 0.2
 # How much gain a chain loses for each cell between its ends, so that it tends to close.
 _PULL = 0.3
+# A link this long is made only once nothing else rules it out.
+_LONG_LINK = 4
+
+
+class _Chain(NamedTuple):
+    """A chain whose last exchange leaves a line of all the cells."""
+
+    line: _Runs
+    ring: _Runs
+    exchange: _Exchange
+    gain: float
+    loose: int
+    apart: float
+    """The straight distance between its ends."""
+    loose_inward: int
+    fixed_inward: int
+    """The headings from its ends into it."""
 
 
 def improve(
@@ -64,30 +82,33 @@ class _Search:
         self._delay = 0
         self._least = _LEAST_GAIN * costs.floor.cell_size
         self._near: dict[int, list[int]] = {}
-        self._take(tour)
+        self._places = np.full(len(costs.floor), -1)
+        self._place = self._places.data  # the same, but quick to read one at a time
+        self.tour = tour
+        self._take(np.array(tour))
 
     def improve(self, loose: int, way: int) -> list[int]:
         """Try to be rid of a cell's link ahead (1) or behind (-1). Return the cells relinked."""
         origin = (self._place[loose] + way) % len(self.tour)
-        for line, saving in self._quicker_tours(origin, way):
-            if touched := self._adopt(line, origin, way, saving):
+        for chain in self._chains(origin, way):
+            if touched := self._adopt(chain, origin, way):
                 return touched
         return []
 
-    def _take(self, tour: list[int]) -> None:
-        self.tour = tour
-        self._place = dict(zip(tour, range(len(tour)), strict=True))
+    def _take(self, cells: Ints) -> None:
+        self._cells, self.tour = cells, cells.tolist()
+        self._places[cells] = np.arange(len(cells))
 
     def _candidates(self, cell: int) -> list[int]:
         """The few cells of the tour nearest to this one, the cheapest to reach first."""
         if cell not in self._near:
-            found = (c for _, c in dijkstra_order(self._costs.floor, cell) if c in self._place)
+            found = (c for _, c in dijkstra_order(self._costs.floor, cell) if self._place[c] >= 0)
             near = itertools.islice(found, 1, min(_CANDIDATES + 1, len(self.tour)))
             self._near[cell] = sorted(near, key=self._costs.links[cell].__getitem__)
         return self._near[cell]
 
-    def _quicker_tours(self, origin: int, way: int) -> Iterator[tuple[_Runs, float]]:
-        """Extend the most promising chain, again and again. Yield those that close with a gain."""
+    def _chains(self, origin: int, way: int) -> Iterator[_Chain]:
+        """Extend the most promising chain, again and again. Yield those that may save time."""
         tour, place, least = self.tour, self._place, self._least
         links, corners = self._costs.links, self._costs.corners
         count, waypoints = len(tour), self._costs.floor.waypoints
@@ -134,11 +155,8 @@ class _Search:
                     after[freed, cell] = OPEN
                     apart = math.dist(waypoints[freed], waypoints[fixed])
                     if whole and total - apart > least and is_within(freed, fixed, total - least):
-                        closing, to_fixed, to_freed = links[freed][fixed]
-                        closing += corners[onward][to_fixed]
-                        closing += corners[after.get((fixed, second), fixed_inward)][to_freed]
-                        if total - closing > least:
-                            yield _exchanged(line, ring, exchange)[0], total - closing
+                        headings = onward, after.get((fixed, second), fixed_inward)
+                        yield _Chain(line, ring, exchange, total, freed, apart, *headings)
                     rank = _PULL * apart - total, next(order)
                     heappush(
                         chains, (*rank, total, freed, cell, onward, line, ring, exchange, after)
@@ -148,21 +166,43 @@ class _Search:
             _, _, gain, loose, lost, inward, line, ring, exchange, relinked = heappop(chains)
             line, ring = _exchanged(line, ring, exchange)
 
-    def _adopt(self, line: _Runs, origin: int, way: int, saving: float) -> list[int]:
-        """Make a line the tour, if its saving pays for its delay. Return the cells relinked."""
-        cells = self.tour[origin::way] + self.tour[:origin:way]
-        parts = [cells[a : b + 1] if a <= b else cells[b : a + 1][::-1] for a, b in line]
-        tour = [cell for part in parts for cell in part][::way]
-        if self._any_due:
-            turns = self._turns[tour]
-            turns = turns[turns >= 0]
-            ahead, back = _longest_delay(turns), _longest_delay(turns[::-1])
-            delay, sense = (ahead, 1) if ahead <= back else (back, -1)
-            if saving < _PRICE_OF_DELAY * self._costs.floor.cell_size * (delay - self._delay):
-                return []
-            self._delay, tour = delay, tour[::sense]
-        self._take(tour)
-        return [cell for part in parts for cell in (part[0], part[-1])]
+    def _adopt(self, chain: _Chain, origin: int, way: int) -> list[int]:
+        """Close a line into the tour, if its saving pays for its delay. Return the cells relinked.
+
+        A long link takes far longer to make than all else here, so its delay is weighed first.
+        """
+        costs, cells, fixed = self._costs, self._cells, self.tour[origin]
+        is_short = chain.apart < _LONG_LINK * costs.floor.cell_size
+        if is_short and self._saving(chain, fixed) <= self._least:
+            return []
+        cells = np.concatenate((cells[origin::way], cells[:origin:way]))
+        runs = _exchanged(chain.line, chain.ring, chain.exchange)[0]
+        parts = [cells[a : b + 1] if a <= b else cells[b : a + 1][::-1] for a, b in runs]
+        tour = np.concatenate(parts)[::way]
+        delay, sense = self._delay_of(tour)
+        price = _PRICE_OF_DELAY * costs.floor.cell_size * (delay - self._delay)
+        if not costs.may_cost_under(chain.loose, fixed, chain.gain - max(price, 0) + 1e-6):
+            return []
+        if (saving := self._saving(chain, fixed)) <= self._least or saving < price:
+            return []
+        self._delay = delay
+        self._take(tour[::sense])
+        return [int(cell) for part in parts for cell in (part[0], part[-1])]
+
+    def _saving(self, chain: _Chain, fixed: int) -> float:
+        corners = self._costs.corners
+        closing, to_fixed, to_loose = self._costs.links[chain.loose][fixed]
+        closing += corners[chain.loose_inward][to_fixed]
+        return chain.gain - (closing + corners[chain.fixed_inward][to_loose])
+
+    def _delay_of(self, tour: Ints) -> tuple[int, int]:
+        """The most turns that a due cell loses, and the way round (1 or -1) that makes it least."""
+        if not self._any_due:
+            return 0, 1
+        turns = self._turns[tour]
+        turns = turns[turns >= 0]
+        ahead, back = _longest_delay(turns), _longest_delay(turns[::-1])
+        return (ahead, 1) if ahead <= back else (back, -1)
 
 
 def _cuts(runs: _Runs, at: int) -> list[tuple[int, _Exchange]]:
@@ -195,4 +235,6 @@ def _reversed(runs: _Runs) -> _Runs:
 
 def _longest_delay(turns: Ints) -> int:
     """The most turns that any cell loses, if they are driven in this order from the first due."""
-    return int(((np.arange(len(turns)) - turns.argmin()) % len(turns) - turns).max())
+    first, lost = int(turns.argmin()), np.arange(len(turns)) - turns
+    lost[:first] += len(turns)
+    return int(lost.max()) - first

@@ -167,26 +167,24 @@ def _sweep_in_passing(costs: TravelCosts, tour: list[int]) -> list[int]:
 
     This turns the way back along the lanes' ends into a lane of its own, and shortens the others.
     """
+    count, place = len(tour), {cell: index for index, cell in enumerate(tour)}
     for a, b in list(_links(tour)):
-        if b in costs.floor.neighbours[a]:
+        start = place[a]
+        if b in costs.floor.neighbours[a] or tour[(start + 1) % count] != b:
             continue
-        start = tour.index(a)
-        rotated = tour[start:] + tour[:start]
-        if rotated[1] != b:
-            continue
-        place = {cell: index for index, cell in enumerate(rotated)}
-        passed = sorted(place[cell] for cell in costs.via(a, b)[1:-1] if cell in place)
+        via = costs.via(a, b)
+        passed = sorted((place[cell] - start) % count for cell in via[1:-1] if cell in place)
         moved: set[int] = set()
         for run in np.split(passed, np.flatnonzero(np.diff(passed) > 1) + 1) if passed else ():
             low, high = int(run[0]), int(run[-1]) + 1
-            if low < 3 or high > len(tour) - 2:
+            if low < 3 or high > count - 2:
                 continue
-            without = rotated[low - 2 : low] + rotated[high : high + 2]
-            if costs.cost(without) < costs.cost(rotated[low - 2 : high + 2]) - 1e-6:
-                moved.update(rotated[low:high])
+            around = [tour[(start + k) % count] for k in range(low - 2, high + 2)]
+            if costs.cost(around[:2] + around[-2:]) < costs.cost(around) - 1e-6:
+                moved.update(around[2:-2])
         if moved:
-            new = [a, *(c for c in costs.via(a, b) if c in moved)]
-            new += [cell for cell in rotated[1:] if cell not in moved]
+            new = [a, *(cell for cell in via if cell in moved)]
+            new += [cell for cell in tour[start + 1 :] + tour[:start] if cell not in moved]
             if costs.lap_cost(new) < costs.lap_cost(tour) - 1e-6:
-                tour = new
+                tour, place = new, {cell: index for index, cell in enumerate(new)}
     return tour

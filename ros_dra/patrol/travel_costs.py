@@ -31,6 +31,7 @@ _LEAST_CORNER = 0.1  # cell sizes for each radian: even a slow robot should keep
 _REJOIN = 24  # cells further on
 _SHORT_SEARCH = 300  # cells
 _LONG_WAY_ROUND = 10.0  # metres
+_FIELDS = 2  # the distances to this many cells are kept: the two ends of a link
 _EAGERNESS = 1.05  # corners make a body's way about this much slower than its length
 
 
@@ -63,7 +64,7 @@ class TravelCosts:
         self._legs: dict[int, dict[int, Link]] = _OnDemand(self._legs_from)
         self.links: dict[int, dict[int, Link]] = _OnDemand(self._links_from)
         self._route: list[int] = []
-        self._field: tuple[int, float, Floats] = -1, 0.0, np.zeros(0)
+        self._fields: dict[int, tuple[float, Floats]] = {}
 
     def path(
         self, a: int, b: int, avoid: Container[int] = (), before: int | None = None
@@ -133,19 +134,28 @@ class TravelCosts:
 
     def _distances_to(self, b: int, a: int) -> Floats:
         """From every cell, or on a large floor from those that are not much further than ``a``."""
-        graph, waypoints = self.floor.graph, self.floor.waypoints
+        waypoints = self.floor.waypoints
         limit = 2 * math.dist(waypoints[a], waypoints[b]) + _LONG_WAY_ROUND
-        metres: Floats = dijkstra(graph, indices=b, limit=limit)
-        return metres if metres[a] < math.inf else np.asarray(dijkstra(graph, indices=b))
+        metres = self._distances_within(b, limit)
+        if metres[a] > limit:
+            return self._distances_within(b, math.inf)
+        return np.where(metres <= limit, metres, math.inf)  # the same, however far it has searched
+
+    def _distances_within(self, b: int, reach: float, margin: float = 1.0) -> Floats:
+        """From each cell within reach of ``b``. One that is further has its own, or infinity."""
+        known = self._fields.pop(b, None)
+        if known is None or known[0] < reach:
+            known = margin * reach, dijkstra(self.floor.graph, indices=b, limit=margin * reach)
+        self._fields[b] = known
+        if len(self._fields) > _FIELDS:
+            del self._fields[next(iter(self._fields))]
+        return known[1]
 
     def may_cost_under(self, a: int, b: int, bound: float) -> bool:
         """False rules it out, far more quickly than making the link if ``b`` is the last one."""
-        if a in self.links[b]:
-            return True
-        if self._field[0] != b or self._field[1] < bound:
-            reach = 1.5 * bound
-            self._field = b, reach, dijkstra(self.floor.graph, indices=b, limit=reach)
-        return bool(self._field[2][a] < bound)
+        if (link := self.links[b].get(a)) is not None:
+            return link.cost < bound + 1e-9
+        return bound > 0 and bool(self._distances_within(b, bound, 1.5)[a] < bound)
 
     def keep_only(self, cells: Container[int]) -> None:
         """Free the memory, which would grow as a territory wanders over the floor."""

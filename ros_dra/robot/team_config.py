@@ -43,7 +43,7 @@ class TeamConfig:
     homes: tuple[int, ...] = ()
     """With ``job: once``, each robot's cell to go back to. On a patrol there are none."""
 
-    @property
+    @cached_property
     def demand(self) -> float:
         """What there is to share out, before any robot is told of more."""
         return sum(self.initial_shares) * self.quantum

@@ -93,9 +93,10 @@ class OwnershipMap:
         """The map with the author as owner, wherever the owner is absent. It is only read."""
         if self.unaccepting.isdisjoint(absent):
             return self
-        entries, authors = self.entries, author_of(self.entries)
-        covered = np.isin(owner_of(entries), list(absent))
-        return OwnershipMap(np.where(covered, _pack(0, authors, authors), entries))
+        runs, authors = self.runs, author_of(self.runs.entries)
+        covered = np.isin(self._run_owners, list(absent))
+        entries = np.where(covered, _pack(0, authors, authors), runs.entries)
+        return OwnershipMap(entries.repeat(runs.lengths))
 
     def written(self, author: int, *parts: tuple[Ints, Ints | int]) -> "OwnershipMap":
         """Give each (cells, owners) a new version, written by ``author``."""

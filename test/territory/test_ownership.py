@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.territory.ownership import OwnershipMap, author_of, owner_of
 from ros_dra.territory.ownership_sync import MAX_DISTINCT_ENTRIES, MAX_RUNS, OwnershipSync
 
 CELLS = 200
@@ -60,3 +60,11 @@ def test_the_sender_stays_on_duty_until_it_sees_the_cell_accepted():
     assert 0 not in accepted.assigned_to(0).cells()
     assert accepted.territory_hash(1) != FIRST.territory_hash(1)
     assert accepted.territory_hash(2) == FIRST.territory_hash(2)
+
+
+@given(ownership_maps(), st.sets(st.integers(0, 3)))
+@settings(derandomize=True, deadline=None)
+def test_the_author_sweeps_just_the_cells_of_an_absent_owner(ownership, absent):
+    owners, authors = owner_of(ownership.entries), author_of(ownership.entries)
+    expected = [a if o in absent else o for o, a in zip(owners, authors, strict=True)]
+    assert owner_of(ownership.as_swept(absent).entries).tolist() == expected
