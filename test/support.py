@@ -14,3 +14,8 @@ def public_data(relative):
     if not path.exists():
         pytest.skip(f"the public data file {relative} is absent; set ROS_DRA_DATA to its folder")
     return path
+
+
+def long_cases(values):
+    """Further cases of a test, for which CI has no time. ``-m long`` runs them."""
+    return [pytest.param(value, marks=pytest.mark.long) for value in values]

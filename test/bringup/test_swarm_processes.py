@@ -87,6 +87,7 @@ def test_ctrl_c_while_the_nodes_are_starting_leaves_no_traceback(tmp_path):
         finish(process)
 
 
+@pytest.mark.slow
 def test_a_node_that_dies_at_the_start_fails_the_run(tmp_path, monkeypatch):
     (tmp_path / "flaky.py").write_text(
         "import sys, ros_dra\ncost = ros_dra.Quadratic(1.0)\nassert 'fox' not in sys.argv"
@@ -119,6 +120,7 @@ def test_a_robot_whose_process_is_killed_counts_as_crashed(tmp_path):
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
 
 
+@pytest.mark.slow
 def test_a_machine_that_cannot_keep_up_slows_time_and_says_so(tmp_path):
     with swarm(tmp_path, demand=10, time_scale=1e6) as process:
         read_until(process, "slowed to")
@@ -145,6 +147,7 @@ def test_robots_share_processes_past_the_discovery_limit(tmp_path, monkeypatch):
     assert "ROS_STATIC_PEERS" not in small.environment
 
 
+@pytest.mark.slow
 def test_a_crowd_in_two_processes_has_room_in_shared_memory_and_nobody_is_deaf(tmp_path):
     with swarm(tmp_path, "--robots", 18, "--processes", 2, demand=18, duration=1e4) as process:
         read_until(process, "worst share")

@@ -82,6 +82,7 @@ def test_a_follower_that_is_killed_is_started_again(site):
         bench.until(lambda: (0, 0) in base.commands)
 
 
+@pytest.mark.slow
 def test_a_base_that_restarts_with_the_other_twist_is_driven_again(site):
     with loopback(), robot("ash", "--pose=/odom", "--cmd-vel=/cmd_vel") as process:
         followers = set()
@@ -161,6 +162,7 @@ def test_the_doctor_names_another_map_no_pose_and_the_wrong_twist(site):
     assert "a running robot has this journal" in twice[1]
 
 
+@pytest.mark.slow
 def test_the_doctor_looks_at_a_robot_that_is_not_running(site):
     with ros_bench() as bench:
         bench.collect(TwistStamped, "/ash/cmd_vel", 1)

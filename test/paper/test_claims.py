@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import long_cases
 
 from ros_dra.allocation.mappings import LogQuantizer
 from ros_dra.allocation.reference.network import IdealNetwork
@@ -15,7 +16,7 @@ from ros_dra.report.paper_results import STATED
 
 pytestmark = pytest.mark.slow
 
-seeds = pytest.mark.parametrize("seed", range(3))
+seeds = pytest.mark.parametrize("seed", [0, *long_cases([1, 2])])
 
 
 def rounds(runs):
@@ -124,7 +125,7 @@ def test_signum_nodes_beat_linear_ones_at_the_same_small_step(seed):
     assert signum < linear / 2
 
 
-@pytest.mark.parametrize("seed", [2, 4])
+@pytest.mark.parametrize("seed", [2, *long_cases([4])])
 def test_once_all_are_tuned_momentum_wins_and_the_rest_are_alike(seed):
     runs, ladder = comparison(seed), dispatch(seed).bounds.stable_step() * LADDER
     assert all(ladder.min() < run.settings["step"] < ladder.max() for run in runs.values())

@@ -3,6 +3,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 from maps import drawn_floor
+from support import long_cases
 from teams import prepare, simulate
 
 from ros_dra.patrol.rendezvous import AWAY, OVERDUE, SEARCH, WAIT, Rendezvous
@@ -32,7 +33,7 @@ def equal_robots(tmp_path, count, **keys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("count", [2, 3, 5])
+@pytest.mark.parametrize("count", [2, 3, *long_cases([5])])
 def test_neighbours_with_equal_laps_and_a_range_of_two_cells_meet_within_the_bound(tmp_path, count):
     summary, recorder = equal_robots(tmp_path, count)
     lap = 1.1 * summary["revisit_ideal"]

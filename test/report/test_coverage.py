@@ -40,6 +40,7 @@ def test_a_complete_job_exits_with_0(tmp_path, capsys):
     assert "100% of the reachable cells; as whole squares, 32 m2" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_after_a_death_the_output_shows_who_sweeps_what_and_no_wait_under_the_body(
     tmp_path, capsys
 ):

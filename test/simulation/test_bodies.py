@@ -63,6 +63,7 @@ def test_a_robot_that_slows_untold_gives_up_floor_and_takes_it_back(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("frozen", [False, True])
 def test_the_laps_meet_only_through_the_exchange_of_gradients(tmp_path, monkeypatch, frozen):
     if frozen:

@@ -26,6 +26,7 @@ def column(summary, key):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_eight_points_on_a_real_floor():
     options = {"start": "3,8", "loss": "0.3", "duration": "1800"}
     scenario = read_scenario(

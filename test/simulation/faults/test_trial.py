@@ -1,4 +1,5 @@
 import pytest
+from support import long_cases
 
 from ros_dra.allocation.ledger import Ledger
 from ros_dra.cli.main import main
@@ -6,11 +7,11 @@ from ros_dra.robot.robot import Robot
 from ros_dra.simulation.faults import trial
 from ros_dra.simulation.faults.trial import Trial
 
-FURTHER_SEEDS = [pytest.param(seed, marks=pytest.mark.long) for seed in range(20, 60)]
+FURTHER_SEEDS = long_cases(range(10, 60))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(20), *FURTHER_SEEDS, 359, 413, 480, 874, 952, 1922])
+@pytest.mark.parametrize("seed", [*range(10), *FURTHER_SEEDS, 359, 413, 480, 874, 952, 1922])
 def test_the_invariants_hold_and_the_healed_team_reaches_the_optimum(seed):
     assert Trial(seed).run() is None
 
