@@ -17,6 +17,7 @@ from watching import Run, tint_of
 from ros_dra.report.live import LiveView
 from ros_dra.report.palette import colour_of
 from ros_dra.report.summary import revisit_times
+from ros_dra.report.text import summary_text
 
 MARKUP = ["</script><img src=x onerror=alert(1)>", "<b>$title &amp; '\"</b>", "<!-- ${x} 机器人"]
 
@@ -335,6 +336,17 @@ def test_a_run_shorter_than_a_lap_is_not_said_to_beat_the_ideal(page, tmp_path):
     open_report(page, Run(tmp_path).step(10))
     expect(page.locator("#figures")).to_contain_text("some cells had none")
     expect(page.locator("#figures")).not_to_contain_text("ideal")
+
+
+def test_the_page_rounds_as_the_terminal_does(page, tmp_path):
+    open_report(page, run := Run(tmp_path).step())
+    numbers = [*(np.arange(-40, 41) / 16).tolist(), 170.5, 171.5, 0.285, 2.675]
+    for decimals in range(4):
+        shown = page.evaluate(f"numbers => numbers.map((n) => fixedText(n, {decimals}))", numbers)
+        assert [float(text) for text in shown] == [float(f"{n:.{decimals}f}") for n in numbers]
+    summary = json.loads((run.folder / "summary.json").read_text()) | {"window": 170.5}
+    assert "any 170 s" in summary_text(summary)
+    assert page.evaluate("summary => figuresOf(summary, '')[2][0]", summary) == "170 s"
 
 
 def test_a_hundred_robots_with_no_map_fit_a_laptop(page, tmp_path):

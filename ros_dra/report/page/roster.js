@@ -118,7 +118,7 @@ class Roster {
   }
 }
 
-const chargeText = (charge) => `${Math.round(100 * charge)}%`;
+const chargeText = (charge) => `${fixedText(100 * charge)}%`;
 const silenceText = (seconds) => (seconds < 100 ? `${Math.floor(seconds)} s` : clockText(seconds));
 const isOut = (frame, robot) => ["left", "retired", "spare"].includes(frame.standings[robot]);
 

@@ -17,7 +17,7 @@ function showSummary(run, summary) {
 function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
   const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Cut off throughout" };
   const patrol = job === "patrol";
-  const waitText = (wait) => (wait === undefined ? "" : `${Math.round(wait)} s`);
+  const waitText = (wait) => (wait === undefined ? "" : `${fixedText(wait)} s`);
   fillTable(
     "coverage",
     ["Where", ...Object.values(areas), ...(patrol ? ["Priority", "Longest wait"] : [])],
@@ -40,7 +40,7 @@ function showShift({ absences, longest_waits: waits, duration }) {
   fillTable(
     "waits",
     ["Place", "From", "For"],
-    (waits ?? []).map((wait) => [`${wait.x.toFixed(1)}, ${wait.y.toFixed(1)}`, ...span(wait)]),
+    (waits ?? []).map((wait) => [`${fixedText(wait.x, 1)}, ${fixedText(wait.y, 1)}`, ...span(wait)]),
   );
   for (const card of document.querySelectorAll(".shift")) card.hidden = false;
   byId("waits").closest(".shift").hidden = !waits;
@@ -123,7 +123,7 @@ function figuresOf(summary, unit) {
   ];
   if (summary.job === "once") figures.unshift(jobFigureOf(summary, seconds));
   else if (worst !== null) {
-    let against = ideal ? `, ${(worst / ideal).toFixed(2)} times the ideal ${seconds(ideal)}` : "";
+    let against = ideal ? `, ${fixedText(worst / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
     if (worst >= summary.duration) against = ": some cells had none in the whole run";
     figures.push(
       [countText(summary.unowned_cells_max, "cell"), "the most at once with no robot on duty"],
@@ -141,7 +141,7 @@ function figuresOf(summary, unit) {
 
 function jobFigureOf({ finished_at: finish, revisit_ideal: ideal, coverage }, seconds) {
   if (finish === null) return [`${plainText(coverage.missed, 6)} m²`, "missed: the job is not complete"];
-  const against = ideal ? `, ${(finish / ideal).toFixed(2)} times the ideal ${seconds(ideal)}` : "";
+  const against = ideal ? `, ${fixedText(finish / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
   return [seconds(finish), `until every reachable cell was swept${against}`];
 }
 

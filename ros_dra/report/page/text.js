@@ -13,12 +13,19 @@ function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
+// An exact tie goes to the even digit, as in Python, so that the page agrees with the terminal.
+function fixedText(number, decimals = 0) {
+  const isTie = Math.abs(number * 2 ** (decimals + 1)) % 2 === 1;
+  const step = 2 / 10 ** decimals;
+  return (isTie ? step * Math.round(number / step) : number).toFixed(decimals);
+}
+
 // With the decimals that give `scale` so many digits, so that a column of amounts lines up.
 function amountText(amount, scale = amount, digits = 3) {
   if (amount === null) return "–";
   const power = scale ? Math.floor(Math.log10(Math.abs(scale))) : digits;
   if (power > 6 || power < -3) return amount.toExponential(digits - 1);
-  return amount.toFixed(Math.max(0, digits - 1 - power));
+  return fixedText(amount, Math.max(0, digits - 1 - power));
 }
 
 const plainText = (number, digits = 3) => String(Number(number.toPrecision(digits)));
@@ -26,10 +33,10 @@ const plainText = (number, digits = 3) => String(Number(number.toPrecision(digit
 function percentText(part) {
   if (part === null) return "–";
   if (part && part < 1e-6) return "< 0.0001%";
-  return `${part < 0.1 ? plainText(100 * part, 2) : Math.round(100 * part)}%`;
+  return `${part < 0.1 ? plainText(100 * part, 2) : fixedText(100 * part)}%`;
 }
 
-const lapText = (lap) => (lap === null ? "–" : `${Math.round(lap)} s`);
+const lapText = (lap) => (lap === null ? "–" : `${fixedText(lap)} s`);
 
 function clockText(time) {
   const whole = Math.floor(time);

@@ -86,8 +86,8 @@ class View {
     if (once || watched)
       setText(byId("heat-meaning"), once ? "Time of the first visit" : "Longest wait");
     byId("key-missed").hidden = !waits.includes(null);
-    setText(byId("heat-low"), `${Math.round(heat.low)} s`);
-    setText(byId("heat-high"), `${Math.round(heat.high)} s`);
+    setText(byId("heat-low"), `${fixedText(heat.low)} s`);
+    setText(byId("heat-high"), `${fixedText(heat.high)} s`);
     byId("heat-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
     const show = (on) => {
       this.map.heat = on ? heat : null;
@@ -136,7 +136,7 @@ class View {
     this.team.show(frame);
     // A robot with no cells has no lap to compare.
     const laps = (frame.laps ?? []).filter((lap, robot) => lap && frame.active[robot]);
-    const ends = new Set([Math.min(...laps), Math.max(...laps)].map(Math.round));
+    const ends = new Set([Math.min(...laps), Math.max(...laps)].map((lap) => fixedText(lap)));
     setText(byId("laps"), laps.length ? `${[...ends].join(" to ")} s` : "–");
     const amount = (number) => amountText(number, frame.demand, 5);
     setText(byId("total"), `${amount(frame.total)} of ${amount(frame.demand)}${unit}`);
