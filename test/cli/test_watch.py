@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from chromium import *  # noqa: F403
 from chromium import expect
-from released import check_out
+from released import FIRST
 from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
 
 # isort: split
@@ -59,8 +59,7 @@ def command(page, row, verb, speed=None):
 
 @pytest.mark.slow
 def test_a_real_team_is_shown_commanded_and_reported(page, tmp_path):
-    (tmp_path / "release").mkdir()
-    release = check_out(tmp_path / "release")
+    release = FIRST.check_out(tmp_path / "release")
     write_key(key := tmp_path / "team.key")
     prepared = prepare(tmp_path, size=(6, 3), robots=ROBOTS, rate=4)
     team = prepared.scenario.path, f"--key={key}"

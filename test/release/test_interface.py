@@ -1,4 +1,4 @@
-"""All that the first release offered to other programs is still there."""
+"""All that the releases offered to other programs is still there."""
 
 import ast
 import re
@@ -7,12 +7,13 @@ from importlib.util import find_spec
 
 import pytest
 import surface
-from released import check_out, fixture
+from released import FIRST, SECOND, each_release
 
 
-def test_python_names_keep_their_parameters_in_order():
+@each_release
+def test_python_names_keep_their_parameters_in_order(release):
     now = surface.python_names()
-    for name, parameters in fixture("surface")["python"].items():
+    for name, parameters in release.fixture("surface")["python"].items():
         assert name in now
         assert now[name][: len(parameters)] == parameters, name
 
@@ -20,15 +21,17 @@ def test_python_names_keep_their_parameters_in_order():
 @pytest.mark.slow
 def test_commands_keep_their_options():
     now = surface.commands()
-    for command, options in fixture("surface")["commands"].items():
-        assert set(options) - set(now[command]) == set(), command
+    for release in (FIRST, SECOND):
+        for command, options in release.fixture("surface")["commands"].items():
+            assert set(options) - set(now[command]) == set(), command
 
 
-def test_all_that_the_manual_examples_and_launch_files_imported_still_imports(tmp_path):
-    release = check_out(tmp_path)
-    scripts = [*release.glob("examples/*.py"), *release.glob("launch/*.py")]
+@each_release
+def test_all_that_the_manual_examples_and_launch_files_imported_still_imports(tmp_path, release):
+    release.check_out(tmp_path)
+    scripts = [*tmp_path.glob("examples/*.py"), *tmp_path.glob("launch/*.py")]
     sources = [path.read_text() for path in scripts]
-    for page in release.glob("docs/*.md"):
+    for page in tmp_path.glob("docs/*.md"):
         sources += re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
     imports = {
         (node.module, alias.name)
@@ -39,7 +42,7 @@ def test_all_that_the_manual_examples_and_launch_files_imported_still_imports(tm
     }
     assert len(imports) > 20
     for module, name in imports:
-        if module.endswith(".launching") and not find_spec("launch_ros"):
+        if module.endswith((".launching", ".launch_actions")) and not find_spec("launch_ros"):
             assert find_spec(module)
         else:
             assert hasattr(import_module(module), name)

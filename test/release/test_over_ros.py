@@ -1,11 +1,11 @@
-"""The first release's topics and parameters, and one of its robots in a team with one of ours."""
+"""The releases' topics and parameters, and one of their robots in a team with one of ours."""
 
 import json
 import subprocess
 
 import pytest
 import surface
-from released import FIXTURES, check_out, fixture
+from released import FIRST, each_release
 from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
 
 # isort: split
@@ -17,23 +17,24 @@ from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 
 
 @pytest.mark.slow
-def test_nodes_keep_their_topics_and_parameters():
-    before = fixture("surface")["ros"]
+@each_release
+def test_nodes_keep_their_topics_and_parameters(release):
+    before = release.fixture("surface")["ros"]
     with loopback():
-        now = surface.ros_graph(FIXTURES / "rooms.yaml", before)
+        now = surface.ros_graph(release.folder / f"{release.scenarios[0]}.yaml", before)
     for kind, lines in before.items():
         assert set(lines) - set(now[kind]) == set()
 
 
 @pytest.mark.slow
+@each_release
 @pytest.mark.parametrize("spares", [0, MAX_BROADCAST_TEAM])
-def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, spares):
-    (tmp_path / "release").mkdir()
-    release = check_out(tmp_path / "release")
+def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, release, spares):
+    old_code = release.check_out(tmp_path / "release")
     write_key(key := tmp_path / "team.key")
     robots = [{"name": "old", "speed": 0.2}, {"name": "new", "speed": 0.6}]
     robots += [{"name": f"spare{k}", "spare": True} for k in range(spares)]
-    keys = {"map": str(FIXTURES / "rooms_map.yaml"), "start": [1.25, 1.25], "rate": 5}
+    keys = {"map": str(FIRST.folder / "rooms_map.yaml"), "start": [1.25, 1.25], "rate": 5}
     (scenario := tmp_path / "team.yaml").write_text(json.dumps(keys | {"robots": robots}))
     command = (
         *ROS_DRA,
@@ -45,7 +46,7 @@ def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, sp
     )
     with (
         ros_bench() as bench,
-        running(*command, "--name=old", cwd=release),  # python -m looks in its folder first
+        running(*command, "--name=old", cwd=old_code),  # python -m looks in its folder first
         running(*command, "--name=new", cwd=tmp_path),
     ):
         heard = [bench.collect(String, f"/{name}/state", TICKS) for name in ("old", "new")]
@@ -58,7 +59,7 @@ def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, sp
             areas = [0.25 * sum(state["territory"]["lengths"]) for state in states]
             return (
                 shares[1] > 1.5 * shares[0]
-                and sum(shares) == sum(areas) == fixture("rooms")["demand"]
+                and sum(shares) == sum(areas) == FIRST.fixture("rooms")["demand"]
                 and areas == pytest.approx(shares, abs=0.75)
             )
 
@@ -66,7 +67,7 @@ def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, sp
         old, new = (json.loads(messages[-1].data) for messages in heard)
         assert new.keys() >= old.keys()
         assert new["books"].keys() >= old["books"].keys()
-        for operator in (release, tmp_path):
+        for operator in (old_code, tmp_path):
             status = subprocess.run(
                 [
                     *ROS_DRA,

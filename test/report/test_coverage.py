@@ -104,7 +104,7 @@ def test_export_writes_over_no_map_and_no_part_of_the_run(half_done, tmp_path, c
 
 
 def test_a_run_of_the_first_release_has_a_proof_too(tmp_path):
-    shutil.copytree(ROOT / "test/release/v1/run", tmp_path / "run")
+    shutil.copytree(ROOT / "test/release/751f4aa/run", tmp_path / "run")
     assert main(["export", str(tmp_path / "run"), "--coverage"]) == 0
     states = [cell["state"] for cell in rows_of(tmp_path / "run/coverage.csv")]
     assert states.count("swept") > 0.9 * len(states) == 0.9 * 128

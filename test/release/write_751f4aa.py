@@ -1,6 +1,6 @@
-"""Write ``v1/``: what commit 751f4aa stored and sent. It runs on that commit's code only.
+"""Write ``751f4aa/``: what commit 751f4aa stored and sent. It runs on that commit's code only.
 
-PYTHONPATH=CHECKOUT_OF_751f4aa:test python test/release/write_fixtures.py
+PYTHONPATH=CHECKOUT_OF_751f4aa:test python test/release/write_751f4aa.py
 """
 
 import json
@@ -21,7 +21,7 @@ from ros_dra.robot.wire import Wire
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.scenario.stage import set_stage
 
-FOLDER = Path(__file__).parent / "v1"
+FOLDER = Path(__file__).parent / "751f4aa"
 KEY = bytes(range(32))
 TEAM = """\
 robots:
