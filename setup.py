@@ -25,7 +25,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["ros_dra", "ros_dra.*"]),
-    package_data={"ros_dra": ["py.typed"], "ros_dra.report": ["page/*"]},
+    package_data={"ros_dra": ["py.typed"], "ros_dra.report.page": ["static/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/ros_dra"]),
         ("share/ros_dra", ["package.xml"]),

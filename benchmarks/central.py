@@ -22,11 +22,11 @@ from jobs import run_job
 from maps import print_head, print_row
 from PIL import Image
 
-from ros_dra.patrol.corner_rounding import rounding
-from ros_dra.patrol.route import Route
-from ros_dra.report.track import visits
+from ros_dra.motion.route import Route
+from ros_dra.report.record.track import visits
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.kinematics import make_base
+from ros_dra.tours.corner_rounding import rounding
 
 CELL = 0.5
 PIXELS = 10  # in a cell's side

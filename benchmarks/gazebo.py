@@ -30,9 +30,9 @@ from ros_dra.errors import InputError, RunError
 from ros_dra.gazebo.topics import topic
 from ros_dra.gazebo.world import WORLD
 from ros_dra.nodes.executor import ros, spin
-from ros_dra.report.map_plot import floor_figure
+from ros_dra.report.plots.map_plot import floor_figure
+from ros_dra.report.record.track import longest_waits
 from ros_dra.report.run_folder import prepare_folder
-from ros_dra.report.track import longest_waits
 from ros_dra.scenario.boxes import Box
 from ros_dra.signals import StopRequest
 

@@ -12,8 +12,8 @@ import numpy as np
 from maps import OFFICE, print_head, print_row
 from patrol_run import Run, name_of, scenario_on
 
-from ros_dra.report.recorder import Recorder
-from ros_dra.report.summary import revisit_times, summarise
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.summary import revisit_times, summarise
 from ros_dra.scenario.model import Event, Zone
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.simulation.runner import Simulation

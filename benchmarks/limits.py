@@ -11,7 +11,7 @@ from random import Random
 
 from maps import print_head, print_row
 
-from ros_dra.report.recorder import Recorder
+from ros_dra.report.record.recorder import Recorder
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation

@@ -15,12 +15,12 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import make_driving_graph
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.wall_distance import WallDistance
-from ros_dra.patrol.body import Body
-from ros_dra.patrol.tour import plan_tour
-from ros_dra.patrol.travel_costs import TravelCosts
+from ros_dra.motion.body import Body
 from ros_dra.scenario.map_file import read_map
 from ros_dra.territory.bisection import equal_partition, repartition
 from ros_dra.territory.connectivity import side_pairs
+from ros_dra.tours.tour import plan_tour
+from ros_dra.tours.travel_costs import TravelCosts
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ import numpy as np
 from maps import OFFICE, STARTS
 from scipy.spatial import cKDTree
 
-from ros_dra.report.recorder import Recorder
-from ros_dra.report.summary import revisit_times, summarise
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.summary import revisit_times, summarise
 from ros_dra.scenario.model import Event, Scenario
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario

@@ -32,16 +32,16 @@ from ros_dra.dds.loopback import Loopback
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.nodes.conversions import to_pose, to_route
 from ros_dra.nodes.executor import ros
-from ros_dra.nodes.peer_transport import to_array
+from ros_dra.nodes.radio.peer_transport import to_array
 from ros_dra.nodes.topics import LATEST, RADIO
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.journal import MemoryJournal, to_bytes
-from ros_dra.robot.key_file import write_key
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.kinematics import PointBase
+from ros_dra.storage.journal import MemoryJournal, to_bytes
+from ros_dra.storage.key_file import write_key
+from ros_dra.wire.codec import Codec
 
 RESTARTS = 200
 POSE_RATE = 20

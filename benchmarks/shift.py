@@ -14,8 +14,8 @@ from object_size import own_bytes
 from patrol_run import Run, name_of, scenario_on
 
 from ros_dra.charging.chargers import Charger
-from ros_dra.report.track import all_waits, longest_waits
-from ros_dra.report.unreachable import unreachable_cells
+from ros_dra.report.record.track import all_waits, longest_waits
+from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import prepare_scenario
 

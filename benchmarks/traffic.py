@@ -21,8 +21,8 @@ sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 from namespaces import machines, until
 from robot_site import Site
 
-from ros_dra.robot.capabilities import battery_derating
-from ros_dra.robot.journal import from_bytes
+from ros_dra.storage.journal import from_bytes
+from ros_dra.team.capabilities import battery_derating
 
 WINDOW = 30  # seconds
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}

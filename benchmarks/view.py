@@ -10,12 +10,12 @@ import timeit
 from contextlib import closing
 from pathlib import Path
 
-from ros_dra.report.html_document import report_page
-from ros_dra.report.live import LiveView
-from ros_dra.report.recorder import Recorder
-from ros_dra.report.replay import pack_replay, read_replay
+from ros_dra.report.page.html_document import report_page
+from ros_dra.report.page.live import LiveView
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.replay import pack_replay, read_replay
+from ros_dra.report.results.summary import revisit_times
 from ros_dra.report.run_folder import prepare_folder, write_folder
-from ros_dra.report.summary import revisit_times
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation

@@ -12,10 +12,10 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 
+from ros_dra.motion.pose import Pose
+from ros_dra.motion.tracking.dead_reckoning import approach
 from ros_dra.nodes.conversions import to_pose, to_time
 from ros_dra.nodes.topics import LATEST
-from ros_dra.patrol.dead_reckoning import approach
-from ros_dra.patrol.pose import Pose
 
 RATE = 30
 BEAMS = np.radians(np.arange(-180, 180))

@@ -10,13 +10,13 @@ from namespaces import until
 from support import ROOT
 
 from ros_dra.dds.environment import FAST_DDS_PROFILES
-from ros_dra.robot.journal_file import FileJournal
-from ros_dra.robot.key_file import write_key
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.invariants import BalanceCheck
+from ros_dra.storage.journal_file import FileJournal
+from ros_dra.storage.key_file import write_key
 
 ROS_DRA = (sys.executable, "-m", "ros_dra")
 SPEEDS = {"ash": 0.3, "birch": 0.4, "cedar": 0.5, "elm": 0.6, "fir": 0.7}

@@ -4,13 +4,13 @@ import json
 
 from maps import room, write_map
 
-from ros_dra.report.recorder import Recorder
-from ros_dra.report.summary import revisit_times, summarise
-from ros_dra.robot.journal import MemoryJournal
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.summary import revisit_times, summarise
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation
+from ros_dra.storage.journal import MemoryJournal
 
 BODY = {"acceleration": 1.0, "turn_rate": 1.5, "turn_acceleration": 3.2}
 TRIO = [

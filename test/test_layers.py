@@ -5,11 +5,15 @@ from support import ROOT
 
 LAYERS = [
     *("cli", "nodes", "bringup", "dds", "gazebo"),
-    *("report", "paper", "simulation", "static_allocation"),
-    *("scenario", "robot", "job", "charging", "patrol"),
-    *("territory", "floor", "analysis", "allocation"),
+    *("paper", "report", "simulation", "static_allocation", "scenario"),
+    *("robot", "wire", "storage", "work", "team", "navigation", "charging"),
+    *("tours", "territory", "motion", "floor", "analysis", "allocation"),
     *("moved_modules", "lossy_channel", "progress_line"),
     *("exit_watchdog", "signals", "errors", "arrays"),
+]
+IN_A_ROBOT = [
+    *("robot", "wire", "work", "team", "navigation", "charging"),
+    *("tours", "territory", "motion", "floor"),
 ]
 ROS = ("rclpy", "rcl_interfaces", "builtin_interfaces")
 LAUNCH = ("launch", "launch_ros")
@@ -55,7 +59,7 @@ def test_the_tests_mirror_the_folders():
         assert (PACKAGE / mirrored).is_dir() or mirrored.name == "release"
 
 
-@pytest.mark.parametrize("layer", ["robot", "charging", "patrol", "territory", "floor"])
+@pytest.mark.parametrize("layer", IN_A_ROBOT)
 def test_a_robot_has_no_clock_socket_thread_or_random_state(layer):
     barred = {"time", "datetime", "socket", "threading", "random", "asyncio"}
     for path in modules(layer):

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from maps import room, write_map
 
-from ros_dra.report.recorder import Recorder
+from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.run_folder import write_folder
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from ros_dra.bringup.child_process import Process
 from ros_dra.dds.addresses import parse_peers
-from ros_dra.patrol.body import MODEST, Body
-from ros_dra.robot.key_file import read_key
+from ros_dra.motion.body import MODEST, Body
 from ros_dra.scenario.fields import Fields
+from ros_dra.storage.key_file import read_key
 
 DRIVES = ("nav2", "goal_pose", "cmd_vel", "twist", "twist_stamped", "route")
 

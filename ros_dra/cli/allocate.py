@@ -14,7 +14,7 @@ from ros_dra.allocation.rule import Rule
 from ros_dra.allocation.solver import optimum
 from ros_dra.errors import InputError, suggest
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.allocation_table import as_json, as_text, write_csv
+from ros_dra.report.results.allocation_table import as_json, as_text, write_csv
 from ros_dra.scenario.graph import make_graph
 from ros_dra.scenario.table import LARGEST, Table, read_table
 from ros_dra.scenario.text import parse_number
@@ -104,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
         if args.csv:
             write_csv(args.csv, table, costs, result, args.excel)
         if args.plot:  # Only then is matplotlib worth the second that it takes to load.
-            report = import_module("ros_dra.report.allocation_plot")
+            report = import_module("ros_dra.report.plots.allocation_plot")
             report.save_allocation_figure(args.plot, table.names, table.limits, result)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}. Choose another file.") from error

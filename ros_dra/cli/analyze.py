@@ -15,7 +15,7 @@ from ros_dra.analysis.spectrum import check_size
 from ros_dra.analysis.verdict import Verdict, in_rounds, judge
 from ros_dra.errors import InputError
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.contacts import read_run
+from ros_dra.report.results.contacts import read_run
 from ros_dra.scenario.csv_file import read_csv
 from ros_dra.scenario.graph import make_graph
 

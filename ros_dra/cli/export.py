@@ -8,17 +8,17 @@ from pathlib import Path
 
 from ros_dra.errors import InputError
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.coverage_plot import coverage_picture
-from ros_dra.report.frames import Json
-from ros_dra.report.replay import damaged, read_replay
-from ros_dra.report.replay_plot import animation, still
-from ros_dra.report.run_folder import TABLES, for_excel, prepare_folder, write_whole
-from ros_dra.report.stored_coverage import (
+from ros_dra.report.plots.coverage_plot import coverage_picture
+from ros_dra.report.plots.replay_plot import animation, still
+from ros_dra.report.results.frames import Json
+from ros_dra.report.results.replay import damaged, read_replay
+from ros_dra.report.results.stored_coverage import (
     coverage_csv,
     coverage_map,
     is_coverage_map,
     read_coverage,
 )
+from ros_dra.report.run_folder import TABLES, for_excel, prepare_folder, write_whole
 from ros_dra.scenario.units import TIME
 from ros_dra.scenario.yaml_file import as_number
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ros_dra.robot.key_file import write_key
+from ros_dra.storage.key_file import write_key
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

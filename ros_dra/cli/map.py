@@ -113,8 +113,8 @@ def _describe(scenario: Scenario, site: Site) -> None:
 
 def _draw(scenario: Scenario, site: Site, out: Path) -> None:
     # matplotlib takes a second to load, which a refusal need not wait for.
-    from ros_dra.report.lettering import lettering
-    from ros_dra.report.map_plot import floor_figure
+    from ros_dra.report.plots.lettering import lettering
+    from ros_dra.report.plots.map_plot import floor_figure
 
     title = "Cells in blue, other free floor in white, the start as a star"
     if chargers := [charger.position for charger in scenario.chargers]:

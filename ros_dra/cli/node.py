@@ -7,7 +7,7 @@ from pathlib import Path
 from ros_dra.bringup.child_process import UNFINISHED
 from ros_dra.dds.environment import require_ros
 from ros_dra.exit_watchdog import FOLLOWER_GRACE, ROBOT_GRACE, ExitWatchdog
-from ros_dra.patrol.body import Body
+from ros_dra.motion.body import Body
 from ros_dra.signals import StopRequest
 
 

@@ -12,8 +12,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ros_dra.errors import InputError
+from ros_dra.paper.results import PARTS
 from ros_dra.paper.trace import TARGET
-from ros_dra.report.paper_results import PARTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,9 +10,9 @@ from ros_dra.cli.loading import load
 from ros_dra.cli.run_options import add_run_options, given_options
 from ros_dra.errors import RunError
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.recorder import Recorder
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.text import summary_text, unfinished
 from ros_dra.report.run_folder import prepare_folder, write_folder
-from ros_dra.report.text import summary_text, unfinished
 from ros_dra.signals import StopRequest
 from ros_dra.simulation.runner import Simulation, check_costs, longest_run
 

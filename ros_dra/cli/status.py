@@ -9,8 +9,8 @@ from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
 from ros_dra.dds.wifi_profiles import DdsProfile
-from ros_dra.robot.member_status import Status
 from ros_dra.robot.shift import WORKING
+from ros_dra.team.member_status import Status
 
 if TYPE_CHECKING:
     from ros_dra.nodes.operator.team_listener import TeamListener

@@ -9,11 +9,11 @@ from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
-from ros_dra.robot.capabilities import MAX_AMOUNT
-from ros_dra.robot.packets import PAUSE_VERBS, TEAM, VERBS
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.text import parse_number
 from ros_dra.scenario.units import SPEED, parse_quantity
+from ros_dra.team.capabilities import MAX_AMOUNT
+from ros_dra.team.packets import PAUSE_VERBS, TEAM, VERBS
 
 _WITHOUT_VALUE = ("retire", "leave", "join", *PAUSE_VERBS)
 _EVERYONE = ("team", "all")

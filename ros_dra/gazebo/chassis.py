@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ros_dra.patrol.body import MODEST, Body
+from ros_dra.motion.body import MODEST, Body
 from ros_dra.scenario.model import RobotSpec
 
 MIN_RADIUS = 0.05

@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 import yaml
 
-from ros_dra.patrol.body import NAMED, Body
+from ros_dra.motion.body import NAMED, Body
 from ros_dra.scenario.model import RobotSpec, Scenario
 from ros_dra.scenario.yaml_file import read_yaml
 

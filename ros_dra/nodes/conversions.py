@@ -8,9 +8,9 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
 from ros_dra.arrays import Point
+from ros_dra.motion.pose import bearing
+from ros_dra.motion.route import Route
 from ros_dra.nodes.topics import FRAME
-from ros_dra.patrol.pose import bearing
-from ros_dra.patrol.route import Route
 
 
 def to_time(seconds: float) -> Time:

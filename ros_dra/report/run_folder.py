@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ros_dra.errors import InputError
-from ros_dra.report import replay
-from ros_dra.report.html_document import report_page
-from ros_dra.report.recorder import Recorder
-from ros_dra.report.spreadsheet import as_cell, csv_bytes
-from ros_dra.report.summary import results
-from ros_dra.report.watch_recorder import WatchRecorder
+from ros_dra.report.page.html_document import report_page
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results import replay
+from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
+from ros_dra.report.results.summary import results
 
 TABLES = ("cells.csv", "track.csv", "links.csv")
 _NAME_COLUMNS = ("owner", "robot", "a", "b")

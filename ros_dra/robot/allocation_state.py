@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 from ros_dra.allocation.agent import Agent, Auto
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.ledger import Ledger, Link
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.membership import Membership
-from ros_dra.robot.packets import Heartbeat, MemberId, RelayedTransfer
 from ros_dra.robot.state import LedgerSnapshot
-from ros_dra.robot.team_config import TeamConfig
-from ros_dra.robot.transfer_relay import TransferRelay
+from ros_dra.team.member_status import Status
+from ros_dra.team.membership import Membership
+from ros_dra.team.packets import Heartbeat, MemberId, RelayedTransfer
+from ros_dra.team.team_config import TeamConfig
+from ros_dra.team.transfer_relay import TransferRelay
 
 _RELAY_EVERY = 4  # steps
 

@@ -6,8 +6,8 @@ said that it knows too, or has been silent for so long that it is taken to be go
 
 import math
 
-from ros_dra.job.progress import CellState
 from ros_dra.robot.robot import Robot
+from ros_dra.work.job.progress import CellState
 
 # In seconds.
 _LINGER = 12.0  # for its own last news to be heard, and its last poses to be fetched

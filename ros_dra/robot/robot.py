@@ -10,21 +10,21 @@ from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.message import Message
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.patrol.route import Route
+from ros_dra.motion.range_scan import Scan
+from ros_dra.motion.route import Route
 from ros_dra.robot.allocation_state import AllocationState
-from ros_dra.robot.capabilities import Capabilities
-from ros_dra.robot.command_filter import CommandFilter
-from ros_dra.robot.controller import REPLAN_STEPS, Controller
-from ros_dra.robot.coverage_controller import CoverageController
-from ros_dra.robot.incarnations import NONCE_BITS as NONCE_BITS  # its released place
-from ros_dra.robot.incarnations import changed_status, first_record, news_of_itself
-from ros_dra.robot.job_controller import JobController
-from ros_dra.robot.journal import Checkpoint, Journal
-from ros_dra.robot.member_status import Status, StatusEvent
-from ros_dra.robot.membership import Membership
-from ros_dra.robot.notices import Pauses
-from ros_dra.robot.packets import (
+from ros_dra.robot.shift import Shift
+from ros_dra.robot.state import State
+from ros_dra.robot.sweep_cost import SweepCost
+from ros_dra.storage.journal import Checkpoint, Journal
+from ros_dra.team.capabilities import Capabilities
+from ros_dra.team.command_filter import CommandFilter
+from ros_dra.team.incarnations import NONCE_BITS as NONCE_BITS  # its released place
+from ros_dra.team.incarnations import changed_status, first_record, news_of_itself
+from ros_dra.team.member_status import Status, StatusEvent
+from ros_dra.team.membership import Membership
+from ros_dra.team.notices import Pauses
+from ros_dra.team.packets import (
     PAUSE_VERBS,
     STEP_BITS,
     Command,
@@ -36,13 +36,13 @@ from ros_dra.robot.packets import (
     Packet,
     ProgressPacket,
 )
-from ros_dra.robot.peers import Peers
-from ros_dra.robot.progress_gossip import ProgressGossip
-from ros_dra.robot.shift import Shift
-from ros_dra.robot.state import State
-from ros_dra.robot.sweep_cost import SweepCost
-from ros_dra.robot.team_config import TeamConfig
-from ros_dra.robot.wire_frame import MAX_ENTRIES, MAX_RELAYED, room_for_records
+from ros_dra.team.peers import Peers
+from ros_dra.team.team_config import TeamConfig
+from ros_dra.wire.frame import MAX_ENTRIES, MAX_RELAYED, room_for_records
+from ros_dra.work.job.job import Job
+from ros_dra.work.job.progress_gossip import ProgressGossip
+from ros_dra.work.patrol.patrol import Patrol
+from ros_dra.work.work import REPLAN_STEPS, Work
 
 _INBOX = 1024
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
@@ -63,15 +63,15 @@ class Robot:
         self.capabilities = capabilities
         self.membership = Membership(team, index, saved.records)
         self.peers = Peers(saved.serials)
-        self.coverage: Controller | None = None
+        self.coverage: Work | None = None
         self.progress_gossip: ProgressGossip | None = None
         if team.floor and saved.ownership:
             terms = team, team.floor, index, saved.ownership, capabilities
             if team.homes:
-                self.coverage = job = JobController(*terms, saved.progress)
+                self.coverage = job = Job(*terms, saved.progress)
                 self.progress_gossip = ProgressGossip(job.progress)
             else:
-                self.coverage = CoverageController(*terms)
+                self.coverage = Patrol(*terms)
         self.shift = Shift(team, index, Pauses(saved.pauses))
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
@@ -95,9 +95,9 @@ class Robot:
         self._progress_to_save = 0
 
     @property
-    def job(self) -> JobController | None:
+    def job(self) -> Job | None:
         """With ``job: once``, its controller."""
-        return self.coverage if isinstance(self.coverage, JobController) else None
+        return self.coverage if isinstance(self.coverage, Job) else None
 
     @property
     def own(self) -> MemberRecord:
@@ -340,15 +340,15 @@ class Robot:
             for peer in self.peers.near() if robot == self.index else [robot]:
                 self.peers.forget(peer)
 
-    def _follow_measured_time(self, coverage: Controller) -> None:
+    def _follow_measured_time(self, coverage: Work) -> None:
         members, share = self.membership.members, self._allocation.agent.share
-        if isinstance(coverage, JobController):
+        if isinstance(coverage, Job):
             if self._steps % REPLAN_STEPS == 1:
                 self._progress_to_save = coverage.progress.revision
                 self._sweep_cost.follow_job(coverage, self.capabilities.speed)
                 self._update_cost_and_limits()
         elif (
-            isinstance(coverage, CoverageController)
+            isinstance(coverage, Patrol)
             and self.index not in coverage.absent
             and self._sweep_cost.follow_lap_time(coverage, members, share)
         ):

@@ -15,18 +15,18 @@ from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
 
 from ros_dra.allocation.message import NOT_TRADING, Entry, Message
-from ros_dra.robot.packets import (
+from ros_dra.robot.robot import Robot
+from ros_dra.team.packets import (
     Heartbeat,
     NoticePacket,
     OwnershipPacket,
     Packet,
     ProgressPacket,
 )
-from ros_dra.robot.peers import LINGER
-from ros_dra.robot.robot import Robot
-from ros_dra.robot.wire_frame import size_on_air
+from ros_dra.team.peers import LINGER
 from ros_dra.territory.handover import NOBODY
 from ros_dra.territory.ownership_sync import OwnershipSync
+from ros_dra.wire.frame import size_on_air
 
 MAX_BROADCAST_TEAM = 5
 """Up to this many robots, a copy of every packet for each fits in the budget."""

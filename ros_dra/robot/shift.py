@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from ros_dra.arrays import Point
 from ros_dra.charging.cycle import ChargingCycle, Situation
 from ros_dra.charging.schedule import ChargePlan, Phase
-from ros_dra.patrol.route import NEAR_ENOUGH
-from ros_dra.robot.controller import Controller
-from ros_dra.robot.job_controller import JobController
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.notices import Notices, Pauses
-from ros_dra.robot.packets import MemberRecord
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.motion.route import NEAR_ENOUGH
+from ros_dra.team.member_status import Status
+from ros_dra.team.notices import Notices, Pauses
+from ros_dra.team.packets import MemberRecord
+from ros_dra.team.team_config import TeamConfig
+from ros_dra.work.job.job import Job
+from ros_dra.work.work import Work
 
 WORKING, PAUSED, FINISHED = "working", "paused", "finished"
 ACTIVITIES = {
@@ -61,9 +61,7 @@ class Shift:
         """The seconds since a pause or a charge could last explain a robot's silence."""
         return now - max(self._excused_at.get(k, 0.0) for k in (robot, self._robot))
 
-    def follow_team(
-        self, now: float, members: Mapping[int, MemberRecord], coverage: Controller
-    ) -> None:
+    def follow_team(self, now: float, members: Mapping[int, MemberRecord], coverage: Work) -> None:
         """Tell the coverage controller who is away, and who is paused."""
         pauses = self.notices.pauses
         if not (self.cycle or pauses.stamps):
@@ -80,14 +78,14 @@ class Shift:
         self,
         now: float,
         own: MemberRecord,
-        coverage: Controller,
+        coverage: Work,
         position: Point | None,
         level: float,
         speed: float,
     ) -> Point | None:
         """Go on with the charging cycle. Return the position, or None to keep the robot still."""
-        job = coverage if isinstance(coverage, JobController) and coverage.is_complete else None
-        left = isinstance(coverage, JobController) and own.status == Status.RETIRED
+        job = coverage if isinstance(coverage, Job) and coverage.is_complete else None
+        left = isinstance(coverage, Job) and own.status == Status.RETIRED
         self.finished = left or (job is not None and self._is_at_rest(job, level))
         if self.paused or (own.status == Status.RETIRED and not self.cycle):
             return None
@@ -110,5 +108,5 @@ class Shift:
         stands = own.status == Status.RETIRED and coverage.errand is None
         return None if stands or self.phase == Phase.CHARGING else position
 
-    def _is_at_rest(self, job: JobController, level: float) -> bool:
+    def _is_at_rest(self, job: Job, level: float) -> bool:
         return not level or (self.cycle.is_parked if self.cycle else job.is_home)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ros_dra.allocation.costs import Cost, Limits
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import MemberId
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import MemberId
 from ros_dra.territory.ownership import Runs
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from ros_dra.allocation.costs import Quadratic
-from ros_dra.robot.capabilities import battery_derating
-from ros_dra.robot.coverage_controller import CoverageController
-from ros_dra.robot.job_controller import JobController
-from ros_dra.robot.lap_dead_band import LapDeadBand
-from ros_dra.robot.packets import MemberRecord
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.team.capabilities import battery_derating
+from ros_dra.team.packets import MemberRecord
+from ros_dra.team.team_config import TeamConfig
+from ros_dra.work.job.job import Job
+from ros_dra.work.patrol.lap_dead_band import LapDeadBand
+from ros_dra.work.patrol.patrol import Patrol
 
 _IDLE_DEAD_BAND = 0.02  # of the territory
 
@@ -39,13 +39,13 @@ class SweepCost:
         self._derating = 1.0 if self._team.chargers else battery_derating(level, before)
         return self._derating != before
 
-    def follow_job(self, job: JobController, speed: float) -> None:
+    def follow_job(self, job: Job, speed: float) -> None:
         """What is done counts for nothing, so the gradient is the time that it still needs."""
         self._dead_band.stretch = job.pace * speed * self._derating / self._width
         self._idle_area = job.area - job.lap_time * self.rate(speed)
 
     def follow_lap_time(
-        self, coverage: CoverageController, members: Mapping[int, MemberRecord], share: float
+        self, coverage: Patrol, members: Mapping[int, MemberRecord], share: float
     ) -> bool:
         """While others are absent, a robot's floor is larger than its share by their part."""
         absent, demand = coverage.absent, self._team.demand

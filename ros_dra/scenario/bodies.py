@@ -3,7 +3,7 @@
 import re
 
 from ros_dra.errors import suggest
-from ros_dra.patrol.body import NAMED, Body
+from ros_dra.motion.body import NAMED, Body
 from ros_dra.scenario.fields import Fields
 
 _LIMITS = {"acceleration": (0.01, 100), "turn_rate": (0.05, 20), "turn_acceleration": (0.05, 1000)}

@@ -8,11 +8,11 @@ from ros_dra.charging.chargers import MAX_CHARGERS, Charger
 from ros_dra.errors import InputError
 from ros_dra.floor.free_space import nearest_pixel
 from ros_dra.floor.parking_spots import GAP
-from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.fields import Fields, as_point
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.units import RADIANS
 from ros_dra.scenario.yaml_file import as_number
+from ros_dra.team.team_config import TeamConfig
 
 _FURTHEST = 1.0  # metres, or cells if those are larger, from a charger to the floor
 

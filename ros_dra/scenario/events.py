@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ros_dra.errors import InputError, suggest
-from ros_dra.patrol.body import Body
-from ros_dra.robot.capabilities import MAX_SPEED, Capabilities, is_built_in
-from ros_dra.robot.packets import PAUSE_VERBS
+from ros_dra.motion.body import Body
 from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
 from ros_dra.scenario.robots import read_cost, read_robot
+from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in
+from ros_dra.team.packets import PAUSE_VERBS
 from ros_dra.territory.ownership import MAX_ROBOTS
 
 MAX_EVENTS = 10_000

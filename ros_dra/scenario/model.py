@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ros_dra.allocation.costs import Limits, load_cost
 from ros_dra.arrays import Point
 from ros_dra.charging.chargers import Charger
-from ros_dra.patrol.body import Body
-from ros_dra.robot.capabilities import Capabilities, is_built_in, parse_cost
+from ros_dra.motion.body import Body
+from ros_dra.team.capabilities import Capabilities, is_built_in, parse_cost
 
 FORMAT = 1
 BOX_KEYS = ("block", "unblock")

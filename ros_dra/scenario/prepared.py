@@ -13,16 +13,16 @@ from ros_dra.charging.chargers import Chargers
 from ros_dra.errors import InputError, suggest
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
-from ros_dra.job.first_parts import first_parts
-from ros_dra.job.homes import home_cells
-from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.body_notes import body_warnings, point_note
 from ros_dra.scenario.chargers import check_chargers
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.site import read_site
 from ros_dra.scenario.zones import with_priorities, zone_cells
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.work.job.first_parts import first_parts
+from ros_dra.work.job.homes import home_cells
 
 _QUANTA = 2**20  # in a mean share: a millionth is fine enough, and lets transfers come to rest
 _SUSPECT = 0.15  # of the free area: less suggests a start in a closet, or a wrong 'negate'

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from ros_dra.allocation.costs import Limits
 from ros_dra.errors import InputError
-from ros_dra.patrol.body import Body
-from ros_dra.robot.capabilities import MAX_SPEED, Capabilities, is_built_in, parse_cost
+from ros_dra.motion.body import Body
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.scenario.yaml_file import Data
+from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in, parse_cost
 from ros_dra.territory.ownership import MAX_ROBOTS
 
 MAX_NAME = 64

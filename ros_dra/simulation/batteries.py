@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from ros_dra.arrays import Point
-from ros_dra.patrol.route import NEAR_ENOUGH
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.simulation.kinematics import Base
+from ros_dra.team.team_config import TeamConfig
 
 STANDBY = 0.1
 """Where there are chargers, a robot at rest uses this part of its power."""

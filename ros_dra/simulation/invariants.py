@@ -5,9 +5,9 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from ros_dra.arrays import Ints
-from ros_dra.robot.member_status import Status
 from ros_dra.robot.state import State
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.team.member_status import Status
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import Runs, owner_of
 
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.arrays import Point
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.robot.capabilities import cost_text, parse_cost
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import PAUSE_VERBS
+from ros_dra.motion.range_scan import Scan
 from ros_dra.robot.state import LedgerSnapshot, State
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.model import Event, Radio
 from ros_dra.simulation.world import WorldState
+from ros_dra.team.capabilities import cost_text, parse_cost
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import PAUSE_VERBS
 from ros_dra.territory.ownership import Runs
 
 FORMAT = 1

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from random import Random
 
 from ros_dra.arrays import Point
-from ros_dra.patrol.body import Body
-from ros_dra.patrol.dead_reckoning import approach
-from ros_dra.patrol.path_tracking import LATENCY, PERIOD, PathTracker
-from ros_dra.patrol.pose import Pose, Velocity
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.patrol.route import Route, WaypointQueue
-from ros_dra.patrol.safe_speed import MARGIN, safe_gap, safe_speed
+from ros_dra.motion.body import Body
+from ros_dra.motion.pose import Pose, Velocity
+from ros_dra.motion.range_scan import Scan
+from ros_dra.motion.route import Route, WaypointQueue
+from ros_dra.motion.safe_speed import MARGIN, safe_gap, safe_speed
+from ros_dra.motion.tracking.dead_reckoning import approach
+from ros_dra.motion.tracking.path_tracking import LATENCY, PERIOD, PathTracker
 from ros_dra.scenario.model import RobotSpec
 
 TrackPoint = tuple[float, float, float]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ros_dra.arrays import Point
 from ros_dra.floor.open_floor import PixelSet
-from ros_dra.patrol.range_scan import RANGE
+from ros_dra.motion.range_scan import RANGE
 from ros_dra.scenario.boxes import Box
 
 _ROUND = [(math.cos(math.tau * k / 12), math.sin(math.tau * k / 12)) for k in range(12)]

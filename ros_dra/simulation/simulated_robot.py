@@ -7,16 +7,16 @@ from random import Random
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.lossy_channel import LossyChannel
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.robot.capabilities import Capabilities
-from ros_dra.robot.incarnations import NONCE_BITS
-from ros_dra.robot.journal import Journal, MemoryJournal
-from ros_dra.robot.packets import PAUSE_VERBS, TEAM, Packet
+from ros_dra.motion.range_scan import Scan
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.state import State
-from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.storage.journal import Journal, MemoryJournal
+from ros_dra.team.capabilities import Capabilities
+from ros_dra.team.incarnations import NONCE_BITS
+from ros_dra.team.packets import PAUSE_VERBS, TEAM, Packet
+from ros_dra.team.team_config import TeamConfig
 
 
 class SimulatedRobot:

@@ -8,13 +8,13 @@ from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Point
 from ros_dra.floor.parking_spots import GAP, parking_spots
-from ros_dra.patrol.path_tracking import PERIOD
-from ros_dra.patrol.range_scan import RANGE, Scan
-from ros_dra.patrol.safe_speed import safe_gap
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.motion.range_scan import RANGE, Scan
+from ros_dra.motion.safe_speed import safe_gap
+from ros_dra.motion.tracking.path_tracking import PERIOD
 from ros_dra.scenario.boxes import MAX_BOXES, Box
 from ros_dra.simulation.kinematics import Base, DifferentialBase, TrackPoint, commands_in
 from ros_dra.simulation.range_sensor import box_points, disc_points, nearest_points, sees_disc
+from ros_dra.team.team_config import TeamConfig
 
 _SCAN_EVERY = 2  # commands, which makes ten scans a second
 _NEAREST = 8  # a sensor sees no further robots in a crowd

@@ -8,8 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.robot.packets import PAUSE_VERBS
+from ros_dra.motion.range_scan import Scan
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import BOX_KEYS, Event, Radio
@@ -18,6 +17,7 @@ from ros_dra.simulation.batteries import Batteries
 from ros_dra.simulation.kinematics import Base, anywhere, make_base
 from ros_dra.simulation.radio import Pair, links_among
 from ros_dra.simulation.solids import Solids
+from ros_dra.team.packets import PAUSE_VERBS
 
 
 class WorldState(NamedTuple):

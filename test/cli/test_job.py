@@ -11,7 +11,7 @@ from simulated_base import SimulatedBase
 from teams import write_scenario
 
 from ros_dra.cli.main import main
-from ros_dra.robot.key_file import write_key
+from ros_dra.storage.key_file import write_key
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@ import pytest
 from ros_dra.bringup.robot_options import TeamCredentials
 from ros_dra.cli.main import main
 from ros_dra.errors import InputError
-from ros_dra.robot.key_file import read_key
+from ros_dra.storage.key_file import read_key
 
 
 @pytest.fixture

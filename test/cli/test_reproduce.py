@@ -5,8 +5,8 @@ from PIL import Image
 
 from ros_dra.cli.main import main
 from ros_dra.paper import comparison, experiments, one_way, unions
+from ros_dra.paper.results import PARTS
 from ros_dra.paper.trace import follow
-from ros_dra.report.paper_results import PARTS
 
 
 def test_it_writes_every_figure_and_its_numbers(tmp_path, capsys, monkeypatch):

@@ -23,7 +23,7 @@ from ros_dra.cli.main import main
 from ros_dra.cli.robot import add_arguments
 from ros_dra.cli.team_options import team_options
 from ros_dra.nodes.executor import ros
-from ros_dra.robot.key_file import write_key
+from ros_dra.storage.key_file import write_key
 
 ROBOTS = [{"name": "ash", "speed": 0.6}, {"name": "birch", "speed": 0.3}]
 

@@ -20,8 +20,8 @@ from teams import prepare, write_scenario
 
 from ros_dra.cli.main import main
 from ros_dra.nodes.topics import RADIO
-from ros_dra.report.telemetry import read_telemetry
-from ros_dra.robot.key_file import write_key
+from ros_dra.report.record.telemetry import read_telemetry
+from ros_dra.storage.key_file import write_key
 
 MARKUP = "<b>elm</b>"
 ROBOTS = [

@@ -5,7 +5,7 @@ from maps import drawn_floor, office_floor
 from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.floor.shortest_paths import nearest_of
-from ros_dra.patrol.travel_costs import TravelCosts
+from ros_dra.tours.travel_costs import TravelCosts
 
 
 def test_paths_are_as_short_as_scipys():

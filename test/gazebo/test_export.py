@@ -15,7 +15,7 @@ from teams import write_scenario
 
 from ros_dra.errors import InputError
 from ros_dra.gazebo.export import GazeboExport
-from ros_dra.patrol.body import MODEST, NAMED
+from ros_dra.motion.body import MODEST, NAMED
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 

@@ -11,8 +11,8 @@ from ros_dra.paper import experiments, one_way, unions
 from ros_dra.paper.comparison import LADDER, comparison
 from ros_dra.paper.experiments import COARSE, FAILURES, FINE, LINEAR, SIGNUM, update
 from ros_dra.paper.problems import dispatch, quartic, quartic_where
+from ros_dra.paper.results import STATED
 from ros_dra.paper.trace import Trace, follow
-from ros_dra.report.paper_results import STATED
 
 pytestmark = pytest.mark.slow
 

@@ -12,8 +12,8 @@ from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
 from std_msgs.msg import String
 
 from ros_dra.nodes.topics import TICKS
-from ros_dra.robot.key_file import write_key
 from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
+from ros_dra.storage.key_file import write_key
 
 
 @pytest.mark.slow

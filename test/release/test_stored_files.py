@@ -11,16 +11,16 @@ from released import FIRST, KEY, SECOND, as_read
 from teams import StandingTeam
 
 from ros_dra.cli.main import main
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.journal_file import FileJournal
-from ros_dra.robot.packets import Command
-from ros_dra.robot.pose_log import POSE, PoseLog
-from ros_dra.robot.pose_packets import PoseReply, PoseRequest
-from ros_dra.robot.wire_frame import Rejected, WireFrame
 from ros_dra.scenario.model import RuleSpec
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.invariants import BalanceCheck
+from ros_dra.storage.journal_file import FileJournal
+from ros_dra.storage.pose_log import POSE, PoseLog
+from ros_dra.team.packets import Command
+from ros_dra.wire.codec import Codec
+from ros_dra.wire.frame import Rejected, WireFrame
+from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
 RELEASE_OF = {name: release for release in (FIRST, SECOND) for name in release.scenarios}
 RUNS = {r.folder / run: name for r in (FIRST, SECOND) for run, name in r.runs.items()}

@@ -8,7 +8,7 @@ from watching import Run, tint_of
 
 from ros_dra.cli.main import main
 from ros_dra.report.palette import colour_of
-from ros_dra.report.replay import FILE, read_replay
+from ros_dra.report.results.replay import FILE, read_replay
 
 
 def export(*words):

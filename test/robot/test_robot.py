@@ -4,10 +4,10 @@ import pytest
 from teams import TRIO, StandingTeam, prepare
 
 from ros_dra.errors import InputError
-from ros_dra.robot.capabilities import battery_derating
-from ros_dra.robot.journal import MemoryJournal
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import Command, Heartbeat
+from ros_dra.storage.journal import MemoryJournal
+from ros_dra.team.capabilities import battery_derating
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import Command, Heartbeat
 
 
 class Flash(MemoryJournal):

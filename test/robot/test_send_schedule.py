@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from teams import StandingTeam, prepare
 
-from ros_dra.robot.codec import Codec
 from ros_dra.robot.send_schedule import BYTES_PER_STEP, PARTNERS, SendSchedule, ranked_peers
-from ros_dra.robot.wire_frame import size_on_air
 from ros_dra.simulation.invariants import BalanceCheck
 from ros_dra.simulation.kinematics import PointBase
+from ros_dra.wire.codec import Codec
+from ros_dra.wire.frame import size_on_air
 
 
 class AddressingTeam(StandingTeam):

@@ -2,7 +2,7 @@ import pytest
 from teams import BODY, TRIO, StandingTeam, prepare
 
 from ros_dra.errors import InputError
-from ros_dra.patrol.body import NAMED, Body
+from ros_dra.motion.body import NAMED, Body
 
 
 def test_a_robot_has_its_own_body_or_else_the_teams(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from teams import BODY, TRIO, prepare, simulate
 
-from ros_dra.report.summary import coverage, revisit_times
+from ros_dra.report.results.summary import coverage, revisit_times
 
 RADIO = {"range": 4, "loss": 0.3}
 ZONE = {"name": "door", "area": [[0, 0], [2, 0], [2, 2], [0, 2]], "priority": 3}

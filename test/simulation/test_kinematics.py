@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from ros_dra.patrol.body import NAMED, Body
-from ros_dra.patrol.path_tracking import PERIOD
-from ros_dra.patrol.route import Route
+from ros_dra.motion.body import NAMED, Body
+from ros_dra.motion.route import Route
+from ros_dra.motion.tracking.path_tracking import PERIOD
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.simulation.kinematics import make_base
 

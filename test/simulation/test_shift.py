@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from teams import BODY, TRIO, assert_at_the_optimum, prepare, simulate
 
-from ros_dra.report.track import longest_waits
+from ros_dra.report.record.track import longest_waits
 from ros_dra.simulation.runner import Simulation
 
 RADIO = {"range": 4, "loss": 0.3}

@@ -8,7 +8,7 @@ from maps import room, write_map
 from teams import BODY, prepare, simulate
 
 from ros_dra.errors import InputError
-from ros_dra.report.track import longest_waits, visits
+from ros_dra.report.record.track import longest_waits, visits
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.runner import Simulation
 
@@ -69,7 +69,7 @@ def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, cou
 
 def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path, monkeypatch):
     monkeypatch.setattr("ros_dra.simulation.kinematics.safe_speed", lambda *_: 9.0)
-    monkeypatch.setattr("ros_dra.patrol.giving_way.GivingWay.must_act", lambda *_: False)
+    monkeypatch.setattr("ros_dra.navigation.giving_way.GivingWay.must_act", lambda *_: False)
     events = [{"at": 0, "block": [3, 0, 4, 4]}]
     prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
     summary, recorder = simulate(prepared)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from maps import drawn_floor, office_floor
 
-from ros_dra.robot.packets import MemberRecord
+from ros_dra.team.packets import MemberRecord
 from ros_dra.territory.bisection import equal_partition, repartition
 from ros_dra.territory.border_flows import goals, transfers
 from ros_dra.territory.connectivity import count_strays, outline

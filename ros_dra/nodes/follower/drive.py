@@ -5,9 +5,9 @@ from typing import Protocol
 
 from rclpy.duration import Duration
 
-from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.patrol.pose import Pose
-from ros_dra.patrol.route import Route
+from ros_dra.motion.pose import Pose
+from ros_dra.motion.route import Route
+from ros_dra.nodes.base.base_topics import BaseTopics
 
 TWIST, STAMPED, GOAL = (f"geometry_msgs/msg/{n}" for n in ("Twist", "TwistStamped", "PoseStamped"))
 TAKES = {

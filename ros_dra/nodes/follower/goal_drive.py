@@ -7,12 +7,12 @@ from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from rclpy.client import Client
 
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.pose import Pose
+from ros_dra.motion.route import Route
+from ros_dra.motion.tracking.goal_selection import GoalSelector
+from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import FLUSH, command_topic, listeners
-from ros_dra.patrol.goal_selection import GoalSelector
-from ros_dra.patrol.pose import Pose
-from ros_dra.patrol.route import Route
 
 _RESEND_AFTER = 5.0  # seconds at rest; a planner may have started late, or given up
 _CANCELS = 5  # the first may overtake the last goal

@@ -7,15 +7,15 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.publisher import Publisher
 
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.pose import Pose
+from ros_dra.motion.route import Route
+from ros_dra.motion.tracking.short_paths import ShortPaths
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
+from ros_dra.nodes.base.pose_input import SHARED, timekeeper
 from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import FLUSH
 from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
-from ros_dra.nodes.nav2_interfaces import Nav2Interfaces
-from ros_dra.nodes.pose_input import SHARED, timekeeper
-from ros_dra.patrol.pose import Pose
-from ros_dra.patrol.route import Route
-from ros_dra.patrol.short_paths import ShortPaths
 
 # In metres.
 _END_MOVED = 0.08  # a path whose end has moved less is not sent again

@@ -11,19 +11,19 @@ from std_msgs.msg import Float64
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.exit_watchdog import ExitWatchdog
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.body import Body
+from ros_dra.motion.tracking.path_tracking import PERIOD
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces
+from ros_dra.nodes.base.pose_input import PoseSource, timekeeper
+from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.conversions import to_route
 from ros_dra.nodes.executor import every, ros, spin
 from ros_dra.nodes.follower.drive import Drive
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.follower.velocity_drive import VelocityDrive
-from ros_dra.nodes.nav2_interfaces import nav2_interfaces
-from ros_dra.nodes.pose_input import PoseSource, timekeeper
-from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
-from ros_dra.patrol.body import Body
-from ros_dra.patrol.path_tracking import PERIOD
 from ros_dra.signals import StopRequest
 
 

@@ -7,16 +7,16 @@ from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.publisher import Publisher
 
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.body import Body
+from ros_dra.motion.pose import Pose, Velocity
+from ros_dra.motion.route import Route
+from ros_dra.motion.safe_speed import REACTION, safe_speed
+from ros_dra.motion.tracking.path_tracking import OFF_ROUTE, PathTracker
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.pose_input import PoseSource
+from ros_dra.nodes.base.scan_input import ScanInput, to_pixel_set
 from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, listeners
-from ros_dra.nodes.pose_input import PoseSource
-from ros_dra.nodes.scan_input import ScanInput, to_pixel_set
 from ros_dra.nodes.topics import LATEST
-from ros_dra.patrol.body import Body
-from ros_dra.patrol.path_tracking import OFF_ROUTE, PathTracker
-from ros_dra.patrol.pose import Pose, Velocity
-from ros_dra.patrol.route import Route
-from ros_dra.patrol.safe_speed import REACTION, safe_speed
 
 # More than the robot allows before it plans again, by what an arc cuts off a corner.
 _LOST = OFF_ROUTE + 0.15

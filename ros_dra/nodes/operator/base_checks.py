@@ -9,12 +9,12 @@ from rclpy.node import Node
 
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.errors import InputError
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import dock_interfaces, nav2_interfaces
+from ros_dra.nodes.base.pose_input import PoseInput, PoseSource
+from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.follower.drive import command_topic, listeners
 from ros_dra.nodes.follower.nav2_drive import find_controller
-from ros_dra.nodes.nav2_interfaces import dock_interfaces, nav2_interfaces
-from ros_dra.nodes.pose_input import PoseInput, PoseSource
-from ros_dra.nodes.tf_input import pose_source
 
 OK, NOTE, FAULT = "ok", "note", "FAULT"
 

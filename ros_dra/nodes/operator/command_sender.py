@@ -7,12 +7,12 @@ from contextlib import suppress
 from ros_dra.allocation.costs import Limits
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.team_listener import TeamListener
-from ros_dra.robot.capabilities import MAX_AMOUNT, Capabilities
-from ros_dra.robot.journal import MemoryJournal
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import Command, MemberRecord
 from ros_dra.robot.robot import Robot
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.storage.journal import MemoryJournal
+from ros_dra.team.capabilities import MAX_AMOUNT, Capabilities
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import Command, MemberRecord
+from ros_dra.team.team_config import TeamConfig
 
 _SETTINGS = ("speed", "min", "max")
 _SURELY_SILENT = 3.0  # seconds for which a robot must be unheard before it is retired

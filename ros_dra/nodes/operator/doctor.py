@@ -11,9 +11,9 @@ from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.operator.base_checks import FAULT, NOTE, OK, BaseChecks, Finding
 from ros_dra.nodes.operator.team_listener import TeamListener, team_listener
 from ros_dra.nodes.server_client import server_client
-from ros_dra.robot.journal_file import FileJournal, JournalInUse
-from ros_dra.robot.member_status import Status
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.storage.journal_file import FileJournal, JournalInUse
+from ros_dra.team.member_status import Status
 
 
 class Doctor:

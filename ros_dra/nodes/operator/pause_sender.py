@@ -4,8 +4,8 @@ import time
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.team_listener import TeamListener
-from ros_dra.robot.packets import TEAM, Command
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.team.packets import TEAM, Command
+from ros_dra.team.team_config import TeamConfig
 
 
 class PauseSender:

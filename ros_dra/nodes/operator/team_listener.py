@@ -15,13 +15,13 @@ from std_msgs.msg import Float64MultiArray
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.errors import RunError
 from ros_dra.nodes.executor import ros
-from ros_dra.nodes.peer_transport import PeerListener, to_array
+from ros_dra.nodes.radio.peer_transport import PeerListener, to_array
 from ros_dra.nodes.topics import COMMANDS, RADIO
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.notices import Pauses
-from ros_dra.robot.packets import Command, Heartbeat, MemberRecord, NoticePacket, Packet
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
+from ros_dra.team.notices import Pauses
+from ros_dra.team.packets import Command, Heartbeat, MemberRecord, NoticePacket, Packet
+from ros_dra.wire.codec import Codec
 
 _REPORTS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 

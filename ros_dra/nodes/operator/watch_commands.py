@@ -10,10 +10,10 @@ from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.command_sender import CommandSender
 from ros_dra.nodes.operator.pause_sender import PauseSender
 from ros_dra.nodes.operator.team_listener import TeamListener
-from ros_dra.robot.packets import PAUSE_VERBS, TEAM
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
+from ros_dra.team.packets import PAUSE_VERBS, TEAM
 
 _VERBS = ("speed", "leave", "join", "retire", *PAUSE_VERBS)
 _WAIT = 30.0  # seconds

@@ -12,18 +12,18 @@ from std_msgs.msg import String, UInt8MultiArray
 
 from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.operator.watch_commands import WatchCommands
-from ros_dra.nodes.peer_transport import PeerListener
+from ros_dra.nodes.radio.peer_transport import PeerListener
 from ros_dra.nodes.topics import RADIO, robot_topic
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.live import LiveView
+from ros_dra.report.page.live import LiveView
+from ros_dra.report.record.telemetry import read_telemetry
+from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results.watch_summary import watch_text
 from ros_dra.report.run_folder import write_folder
-from ros_dra.report.telemetry import read_telemetry
-from ros_dra.report.watch_recorder import WatchRecorder
-from ros_dra.report.watch_summary import watch_text
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.packets import Packet
-from ros_dra.robot.pose_packets import PoseReply
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.team.packets import Packet
+from ros_dra.wire.codec import Codec
+from ros_dra.wire.pose_packets import PoseReply
 
 _PERIOD = 1.0  # seconds
 # A robot's silence goes on while the laptop sleeps, and only this clock counts that.

@@ -9,16 +9,16 @@ from std_msgs.msg import Float64
 from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.floor.pose_check import why_impossible
-from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.battery_input import BatteryInput
+from ros_dra.motion.range_scan import Scan
+from ros_dra.motion.route import Route
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.battery_input import BatteryInput
+from ros_dra.nodes.base.scan_input import ScanInput, to_grid
+from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.conversions import to_path, to_time
 from ros_dra.nodes.robot.docking import Docking
-from ros_dra.nodes.scan_input import ScanInput, to_grid
-from ros_dra.nodes.tf_input import pose_source
 from ros_dra.nodes.topics import LATEST
-from ros_dra.patrol.range_scan import Scan
-from ros_dra.patrol.route import Route
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.team.team_config import TeamConfig
 
 _POSE_LOST = 5.0  # seconds; by then the follower has long stopped
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from ros_dra.nodes.peer_transport import PeerListener
+from ros_dra.nodes.radio.peer_transport import PeerListener
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.shift import WORKING
-from ros_dra.robot.wire_frame import REASONS
+from ros_dra.wire.frame import REASONS
 
 _MAX_LISTED = 8
 

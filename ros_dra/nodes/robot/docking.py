@@ -6,12 +6,12 @@ from enum import Enum, auto
 
 from ros_dra.charging.chargers import Charger, Chargers
 from ros_dra.errors import InputError
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.pose import Pose
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import DOCK_ACTIONS, DockInterfaces, dock_interfaces
+from ros_dra.nodes.base.pose_input import timekeeper
 from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
-from ros_dra.nodes.nav2_interfaces import DOCK_ACTIONS, DockInterfaces, dock_interfaces
-from ros_dra.nodes.pose_input import timekeeper
-from ros_dra.patrol.pose import Pose
 
 _ON_A_DOCK = 0.6  # metres; a robot that starts this near a charger may be on it
 _TRIES = 3

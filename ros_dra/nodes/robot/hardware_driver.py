@@ -10,23 +10,23 @@ from rclpy.node import Node
 from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.floor.pose_check import has_left
+from ros_dra.motion.tracking.path_tracking import OFF_ROUTE
+from ros_dra.navigation.visits import VisitCheck
 from ros_dra.nodes.executor import every
-from ros_dra.nodes.peer_transport import ECHOES
+from ros_dra.nodes.radio.inboxes import Inboxes
+from ros_dra.nodes.radio.peer_transport import ECHOES
 from ros_dra.nodes.robot.base_connection import BaseConnection
 from ros_dra.nodes.robot.diagnostics import status_of
-from ros_dra.nodes.robot.inboxes import Inboxes
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.robot.pose_server import PoseServer
-from ros_dra.patrol.path_tracking import OFF_ROUTE
-from ros_dra.patrol.visit_check import VisitCheck
-from ros_dra.report.telemetry import telemetry_of
-from ros_dra.robot.duplicate_name import DuplicateName
-from ros_dra.robot.incarnations import NONCE_BITS
+from ros_dra.report.record.telemetry import telemetry_of
 from ros_dra.robot.job_end import JobEnd
-from ros_dra.robot.journal import Journal
-from ros_dra.robot.packets import Command, Heartbeat, Packet
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM, SendSchedule
+from ros_dra.storage.journal import Journal
+from ros_dra.team.duplicate_name import DuplicateName
+from ros_dra.team.incarnations import NONCE_BITS
+from ros_dra.team.packets import Command, Heartbeat, Packet
 
 _ROUTE_AHEAD = {"nav2": 1.4, "goal_pose": 3.0}  # metres; a planner needs more than a tracker
 # A first transfer takes three heartbeats in turn, so on a new contact each is sent repeatedly.

@@ -26,18 +26,18 @@ from ros_dra.bringup.robot_options import (
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import RunError
 from ros_dra.exit_watchdog import FOLLOWER_GRACE
+from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces, tf_message
 from ros_dra.nodes.executor import ros, spin, steady_clock
-from ros_dra.nodes.nav2_interfaces import nav2_interfaces, tf_message
 from ros_dra.nodes.robot.hardware_driver import HardwareDriver
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.robot.pose_server import PoseServer
 from ros_dra.nodes.server_client import server_client
-from ros_dra.robot.capabilities import Capabilities, cost_text, parse_cost
-from ros_dra.robot.journal_file import FileJournal
-from ros_dra.robot.pose_log import PoseLog
 from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
+from ros_dra.storage.journal_file import FileJournal
+from ros_dra.storage.pose_log import PoseLog
+from ros_dra.team.capabilities import Capabilities, cost_text, parse_cost
 
 _CARRIED = "ROS_DRA_CARRIED"  # what the process keeps as it starts over, beyond its journal
 

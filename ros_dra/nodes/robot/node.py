@@ -11,18 +11,18 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from std_msgs.msg import Float64, String
 
+from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_time
-from ros_dra.nodes.peer_transport import PeerTransport
+from ros_dra.nodes.radio.peer_transport import PeerTransport
 from ros_dra.nodes.robot.diagnostics import status_of
 from ros_dra.nodes.robot.parameters import cost_setting, declare_adjustable
 from ros_dra.nodes.topics import LATEST, TICKS
-from ros_dra.patrol.route import Route
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.packets import Packet
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import write_state
+from ros_dra.team.packets import Packet
+from ros_dra.wire.codec import Codec
 
 _shared_codec = lru_cache(maxsize=1)(Codec)
 

@@ -8,8 +8,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ros_dra.errors import InputError
-from ros_dra.robot.capabilities import is_built_in
 from ros_dra.robot.robot import Robot
+from ros_dra.team.capabilities import is_built_in
 
 T = TypeVar("T", str, float, int, bool)
 

@@ -5,8 +5,8 @@ from std_msgs.msg import UInt8MultiArray
 from ros_dra.arrays import Point
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.topics import RADIO
-from ros_dra.robot.pose_log import PoseLog
-from ros_dra.robot.pose_packets import POSES_IN_A_REPLY, REPLIES, PoseReply, PoseRequest
+from ros_dra.storage.pose_log import PoseLog
+from ros_dra.wire.pose_packets import POSES_IN_A_REPLY, REPLIES, PoseReply, PoseRequest
 
 _LEAST_INTERVAL = 0.2  # seconds between answers, however many ask
 

@@ -6,10 +6,10 @@ from std_msgs.msg import String
 
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.topics import EVENTS, TICKS
-from ros_dra.robot.packets import Command, Packet
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.json_messages import TickInput, read_tick_input
 from ros_dra.simulation.simulated_robot import SimulatedRobot
+from ros_dra.team.packets import Command, Packet
 
 
 class SimulationDriver:

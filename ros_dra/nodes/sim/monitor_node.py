@@ -12,10 +12,10 @@ from std_msgs.msg import String
 from ros_dra.nodes.sim.rviz_publisher import RvizPublisher
 from ros_dra.nodes.topics import BACKLOG, EVENTS, WORLD, robot_topic
 from ros_dra.progress_line import showing_progress
-from ros_dra.report.live import LiveView
-from ros_dra.report.recorder import Recorder
+from ros_dra.report.page.live import LiveView
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.text import status_line, summary_text, unfinished
 from ros_dra.report.run_folder import write_folder
-from ros_dra.report.text import status_line, summary_text, unfinished
 from ros_dra.robot.state import State
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario

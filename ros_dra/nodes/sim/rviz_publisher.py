@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ros_dra.nodes.sim import rviz_markers as markers
 from ros_dra.nodes.topics import LATEST, robot_topic
-from ros_dra.report.recorder import Recorder
+from ros_dra.report.record.recorder import Recorder
 
 MAP = "/map"
 LAYERS = {name: f"/markers/{name}" for name in ("territories", "tours", "links", "robots")}

@@ -4,7 +4,7 @@ import errno
 import os
 from random import Random
 
-from ros_dra.robot.journal import Checkpoint, from_bytes, to_bytes
+from ros_dra.storage.journal import Checkpoint, from_bytes, to_bytes
 
 
 class PowerCutError(Exception):

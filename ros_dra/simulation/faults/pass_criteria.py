@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ros_dra.allocation.solver import Infeasible, optimum
-from ros_dra.robot.member_status import Status
 from ros_dra.robot.shift import WORKING
 from ros_dra.robot.state import State
-from ros_dra.robot.team_config import TeamConfig
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
+from ros_dra.team.member_status import Status
+from ros_dra.team.team_config import TeamConfig
 
 SHARE_TOLERANCE = 1e-3
 """Of the mean share."""

@@ -11,10 +11,10 @@ from ros_dra.allocation.costs import Limits
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
-from ros_dra.patrol.body import Body
-from ros_dra.robot.team_config import TeamConfig
+from ros_dra.motion.body import Body
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.model import RobotSpec
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
 

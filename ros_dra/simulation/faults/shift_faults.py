@@ -5,12 +5,12 @@ from dataclasses import replace
 from random import Random
 
 from ros_dra.charging.chargers import Charger, Chargers
-from ros_dra.robot.packets import TEAM
-from ros_dra.robot.team_config import TeamConfig
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.simulation.batteries import Batteries
 from ros_dra.simulation.kinematics import Base
 from ros_dra.simulation.simulated_robot import SimulatedRobot
+from ros_dra.team.packets import TEAM
+from ros_dra.team.team_config import TeamConfig
 
 _CHARGERS = (Charger((0.4, 3.6)), Charger((5.6, 0.4)))
 _RATE = 0.04  # faults in a step

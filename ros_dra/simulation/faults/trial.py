@@ -5,9 +5,6 @@ from collections.abc import Callable
 from itertools import permutations
 from random import Random
 
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import Packet
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
 from ros_dra.simulation.faults.network import FaultyNetwork
@@ -18,6 +15,9 @@ from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.simulation.kinematics import make_base
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.simulation.solids import Solids
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import Packet
+from ros_dra.wire.codec import Codec
 
 FAULTY_TICKS = 240
 HEALED_TICKS = 2000

@@ -17,12 +17,12 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from ros_dra.bringup.robot_options import BaseOptions
-from ros_dra.nodes.base_topics import BaseTopics
+from ros_dra.motion.pose import Pose
+from ros_dra.motion.route import Route
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
-from ros_dra.nodes.nav2_interfaces import Nav2Interfaces
-from ros_dra.patrol.pose import Pose
-from ros_dra.patrol.route import Route
 
 
 class Follower:

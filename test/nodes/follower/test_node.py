@@ -20,15 +20,15 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float64
 
 from ros_dra.bringup.robot_options import BaseOptions
-from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.battery_input import BatteryInput
+from ros_dra.motion.body import MODEST
+from ros_dra.motion.route import Route
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.battery_input import BatteryInput
+from ros_dra.nodes.base.pose_input import SENSOR, PoseInput
 from ros_dra.nodes.conversions import to_path, to_pose, to_time
 from ros_dra.nodes.follower.drive import listeners
 from ros_dra.nodes.follower.node import FollowerNode
-from ros_dra.nodes.pose_input import SENSOR, PoseInput
 from ros_dra.nodes.topics import LATEST
-from ros_dra.patrol.body import MODEST
-from ros_dra.patrol.route import Route
 
 
 @pytest.fixture

@@ -13,10 +13,10 @@ from rclpy.node import Node
 
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.errors import InputError
-from ros_dra.nodes.base_topics import BaseTopics
-from ros_dra.nodes.nav2_interfaces import DockInterfaces, dock_interfaces
+from ros_dra.motion.pose import Pose
+from ros_dra.nodes.base.base_topics import BaseTopics
+from ros_dra.nodes.base.nav2_interfaces import DockInterfaces, dock_interfaces
 from ros_dra.nodes.robot import docking
-from ros_dra.patrol.pose import Pose
 
 
 class Base:

@@ -21,17 +21,17 @@ from std_msgs.msg import Float64MultiArray
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.nodes.conversions import to_pose, to_time
 from ros_dra.nodes.executor import steady_clock
-from ros_dra.nodes.peer_transport import to_array
+from ros_dra.nodes.radio.peer_transport import to_array
 from ros_dra.nodes.robot.hardware_driver import HardwareDriver
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.topics import COMMANDS, LATEST, RADIO
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.journal import MemoryJournal
-from ros_dra.robot.member_status import Status
-from ros_dra.robot.packets import Command
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
+from ros_dra.storage.journal import MemoryJournal
+from ros_dra.team.member_status import Status
+from ros_dra.team.packets import Command
+from ros_dra.wire.codec import Codec
 
 KEY = bytes(range(32))
 

@@ -9,8 +9,8 @@ from namespaces import machines, until
 from robot_site import SPEEDS, Site
 from ros_support import ROS_DRA
 
-from ros_dra.robot.journal import from_bytes
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
+from ros_dra.storage.journal import from_bytes
 
 pytestmark = pytest.mark.slow
 

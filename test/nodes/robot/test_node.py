@@ -16,12 +16,12 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64, Float64MultiArray, String
 
 from ros_dra.nodes.conversions import to_seconds
-from ros_dra.nodes.peer_transport import to_array, to_frame
+from ros_dra.nodes.radio.peer_transport import to_array, to_frame
 from ros_dra.nodes.topics import LATEST, RADIO, TICKS
-from ros_dra.robot.codec import Codec
-from ros_dra.robot.packets import Heartbeat, RelayedTransfer
-from ros_dra.robot.wire_frame import MAX_NUMBERS
 from ros_dra.simulation.json_messages import TickInput, write_tick_input
+from ros_dra.team.packets import Heartbeat, RelayedTransfer
+from ros_dra.wire.codec import Codec
+from ros_dra.wire.frame import MAX_NUMBERS
 
 NAMES = ("scout", "mule")
 

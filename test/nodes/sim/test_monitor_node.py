@@ -14,7 +14,7 @@ from std_msgs.msg import String
 
 from ros_dra.nodes.sim.monitor_node import MonitorNode
 from ros_dra.nodes.topics import BACKLOG, EVENTS, WORLD
-from ros_dra.report.replay import read_replay
+from ros_dra.report.results.replay import read_replay
 from ros_dra.simulation.json_messages import write_state, write_truth
 from ros_dra.simulation.runner import Simulation
 

@@ -10,10 +10,10 @@ from support import ROOT
 from watching import Run
 
 from ros_dra.floor.occupancy_grid import GridFrame
+from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_time
 from ros_dra.nodes.sim.rviz_publisher import LAYERS, MAP, RvizPublisher
 from ros_dra.nodes.topics import FRAME, LATEST
-from ros_dra.patrol.route import Route
 from ros_dra.scenario.model import Event
 
 nav_msgs = pytest.importorskip("nav_msgs.msg")

@@ -9,10 +9,10 @@ from nav_msgs.msg import Path
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_seconds, to_time
 from ros_dra.nodes.sim.simulator_node import SimulatorNode
 from ros_dra.nodes.topics import TICKS, WORLD
-from ros_dra.patrol.route import Route
 from ros_dra.simulation.json_messages import read_tick_input
 
 

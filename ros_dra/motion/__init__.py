@@ -1,0 +1,1 @@
+"""Bodies, poses, routes and scans, and how fast a base may drive."""

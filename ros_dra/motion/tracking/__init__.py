@@ -1,0 +1,1 @@
+"""Follow a route, with velocity commands or with goals for a planner."""

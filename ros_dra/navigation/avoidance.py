@@ -1,0 +1,66 @@
+"""What a route planner does about obstacles: what to remember, and when to give way."""
+
+from collections.abc import Container, Sequence
+
+from ros_dra.arrays import Point
+from ros_dra.floor.open_floor import PixelSet
+from ros_dra.motion.range_scan import Scan
+from ros_dra.navigation.giving_way import Detour, FreeWays, GivingWay
+from ros_dra.navigation.obstacle_memory import ObstacleMemory
+from ros_dra.navigation.obstacles import Obstacles, clearance_for
+from ros_dra.tours.itinerary import Itinerary
+
+_AT_HAND = 1.0  # metres
+_LAPS_TO_FORGET = 1.5
+_SOONEST_FORGOTTEN = 240.0  # seconds
+
+
+class Avoidance:
+    """Call ``detour`` once in each step."""
+
+    def __init__(
+        self, tour: Itinerary, walls: PixelSet, robot: int, radius: float, period: float
+    ) -> None:
+        self.giving_way = GivingWay(robot, radius, period)
+        self.crowded = False
+        """Set it while many robots are heard nearby."""
+        self._tour = tour
+        self._radius = radius
+        self._memory = ObstacleMemory(tour.whole_floor, walls, clearance_for(radius))
+
+    def detour(
+        self,
+        now: float,
+        position: Point,
+        scan: Scan,
+        coming: Sequence[Point],
+        head: int,
+        destination: int | None,
+        skipped: Container[int],
+    ) -> Detour | None:
+        """What should replace the route, whose ``coming`` points end at the cell ``head``."""
+        tour, obstacles = self._tour, Obstacles(scan.points, self._radius)
+        keep_for = max(_LAPS_TO_FORGET * tour.lap.seconds, _SOONEST_FORGOTTEN)
+        changed = self._memory.update(now, position, scan, keep_for, self.crowded)
+        changed = changed or head in tour.unreachable
+        if changed and (detour := self._follow_memory(now, position, obstacles, head)):
+            tour.rewind(coming)
+            return detour
+        if not self.giving_way.must_act(position, obstacles, coming):
+            return None
+        tour.rewind(coming)
+        floor, here = tour.costs.floor, tour.whole_floor.nearest(position)
+        target = tour.due(now, head, skipped, anywhere=True) if destination is None else destination
+        planned = tour.costs.route(here, target) or [here, target]
+        return self.giving_way.detour(floor, obstacles, position, planned)
+
+    def _follow_memory(
+        self, now: float, position: Point, obstacles: Obstacles, head: int
+    ) -> Detour | None:
+        """Tell the tour what is blocked. A route that ends beyond that goes to a cell at hand."""
+        tour = self._tour
+        ways = FreeWays(tour.whole_floor, obstacles, position, _AT_HAND)
+        tour.block(now, self._memory.blocked, ways.lengths)
+        reachable = (cell for cell in ways.lengths if cell not in tour.unreachable)
+        cell = next(reachable, None) if head in tour.unreachable else None
+        return None if cell is None else ways.to(cell)

@@ -1,0 +1,229 @@
+"""The route planner: follow the tour of a territory, and resume it after each rendezvous."""
+
+import math
+from collections import deque
+from functools import partial
+from itertools import pairwise
+
+from ros_dra.arrays import Point
+from ros_dra.motion.body import Body
+from ros_dra.motion.range_scan import Scan
+from ros_dra.motion.route import Route
+from ros_dra.motion.speed_profile import BRAKING
+from ros_dra.navigation.avoidance import Avoidance
+from ros_dra.navigation.lap_timer import LapTimer
+from ros_dra.navigation.route_progress import RouteProgress
+from ros_dra.navigation.visits import VisitCheck
+from ros_dra.tours.corner_rounding import rounding
+from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
+
+# In metres.
+_LEAST_AHEAD = 0.5  # more than a base's goal tolerance, or it would wait for a further point
+_LONG_LINK = 8.0  # a longer way is hardly one of the tour
+_OFF_ROUTE = 2.0  # a robot this far from its route gets a new one
+
+# In seconds.
+_AHEAD = 1.5  # how much driving is planned at a time: a rendezvous starts and stops this late
+_AT_REST = 3.0
+TIMEOUT = 20.0
+"""A waypoint is skipped after this long with no progress towards it."""
+
+
+class Navigator:
+    """Turns a robot's duty and its position into a route."""
+
+    def __init__(self, tour: Itinerary, body: Body | None, period: float) -> None:
+        graph = tour.graph
+        self.tour = tour
+        self.floor = tour.whole_floor
+        self.cell: int | None = None
+        """Where the route ends."""
+        self.skipped: dict[int, float] = {}
+        """The cells that could not be reached, and when to try each again."""
+        self.least_ahead = _LEAST_AHEAD
+        """The metres of route that the base needs before it."""
+        self.visits: VisitCheck | None = None
+        """With none, the base is trusted to pass every point of its route."""
+        self.avoidance: Avoidance | None = None
+        """For a robot that has a range sensor."""
+        self._body = body
+        self._period = period
+        self._progress = RouteProgress(partial(rounding, graph) if graph else None)
+        self._timer = LapTimer()
+        self._has_moved = False
+        self._way: deque[int] = deque()
+        self._committed: deque[int] = deque(maxlen=32)
+        self._stalled_for = self._crept = 0.0
+
+    @property
+    def route(self) -> Route:
+        """What to drive next."""
+        return self._progress.route
+
+    @property
+    def stretch(self) -> float:
+        """How many times longer its lap takes than its cells would in one line at full speed."""
+        return self.tour.stretch * self._timer.slowness
+
+    @property
+    def present_stretch(self) -> float:
+        """The same at its present pace, which ``stretch`` takes a lap to follow."""
+        return self.tour.stretch * self._timer.present
+
+    @property
+    def slowness(self) -> float:
+        """The real time over the planned, as far as it has driven. It needs no whole lap."""
+        return self._timer.so_far
+
+    def drive(
+        self,
+        now: float,
+        position: Point | None,
+        speed: float,
+        destination: int | None,
+        scan: Scan | None = None,
+    ) -> None:
+        """Keep the route a little ahead of the robot: along the tour, or to ``destination``."""
+        if position is None:
+            if self.route.points:
+                self.tour.rewind(self.route.points[1:])
+                self.restart()
+                self._progress.restart([])
+            return
+        if speed and speed != self.tour.costs.speed:
+            self.tour.change_speed(now, speed)
+            self._timer = LapTimer()
+        head = self._keep_up(now, position, speed)
+        if self.avoidance and scan is not None:
+            head = self.cell = self._avoid(self.avoidance, now, position, scan, head, destination)
+            if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
+                self._stalled_for = 0.0
+                return
+            destination = None if destination in self.tour.unreachable else destination
+        ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
+        if self._body:  # room to brake, short of the arc at the last point
+            braking = speed**2 / (2 * BRAKING * self._body.acceleration)
+            ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
+        while self._progress.remaining < ahead:
+            target = self.tour.due(now, head, self.skipped) if destination is None else destination
+            if target == head:
+                break
+            if not self._way or self._way[-1] != target:
+                self._way = deque(self._path(head, target, destination is None)[1:])
+            if not self._way:
+                self.skipped.setdefault(target, self._retry_time(now))
+                break
+            onward = self._way[0]
+            paces = self.tour.lap.paces if destination is None else {}
+            pace = paces.get((self._cell_before(head), head, onward), math.nan)
+            self._progress.extend(self.floor.leg(head, onward), pace)
+            head = self._way.popleft()
+            self._committed.append(head)
+            if self.visits is None:
+                self.tour.swept(now, head)
+            elif destination is None and head == target:
+                self.visits.expect(head, self.route.first + len(self.route.points) - 1)
+        self.cell = head
+
+    def corners_passed(self, position: Point) -> tuple[Point, ...]:
+        """The points of its route that a robot at full speed has passed since the last step."""
+        if self.cell is None:
+            return ()
+        return self._progress.passed(position, self.tour.costs.speed * self._period)
+
+    def restart(self) -> None:
+        """Plan the next route from where the robot then is."""
+        self.cell = None
+
+    def _avoid(
+        self,
+        avoidance: Avoidance,
+        now: float,
+        position: Point,
+        scan: Scan,
+        head: int,
+        destination: int | None,
+    ) -> int:
+        """Take a detour if one is due. Return the cell where the route then ends."""
+        costs, coming = self.tour.costs, self.route.points[1:]
+        detour = avoidance.detour(now, position, scan, coming, head, destination, self.skipped)
+        if detour or costs is not self.tour.costs:
+            self._way.clear()
+        if detour is None:
+            return head
+        self._progress.restart([position, *detour.approach])
+        for a, b in pairwise(detour.cells):
+            self._progress.extend(self.floor.leg(a, b), math.nan)
+        self._committed.extend(detour.cells)
+        self._stalled_for = 0.0
+        if self.visits:
+            self.visits.restart()
+        return detour.cells[-1]
+
+    def _cell_before(self, head: int) -> int | None:
+        last = self._committed
+        return last[-2] if len(last) > 1 and last[-1] == head else None
+
+    def _time(self, planned: float) -> None:
+        """A base that has never moved is taken to be not yet switched on, and not to be slow."""
+        if len(self.tour.cells) < FEWEST_CELLS:
+            planned = self._period
+        self._has_moved |= self._crept > 0.1
+        if self._has_moved and not math.isnan(planned):
+            self._timer.add(self._period, planned, self.tour.lap.seconds)
+
+    def _keep_up(self, now: float, position: Point, speed: float) -> int:
+        """Follow the robot along the route, and start anew if it is lost or stuck."""
+        if self.skipped:
+            self.skipped = {cell: until for cell, until in self.skipped.items() if until > now}
+        if self.cell is not None:
+            gained, planned, off = self._progress.advance(position, speed * self._period)
+            self._crept += gained
+            if speed:
+                self._time(planned)
+            self._stalled_for += self._period
+            if self._stalled_for > _AT_REST:
+                self._progress.finish_near(position)
+            if self._crept > 0.1 or not speed or self._progress.remaining < _LEAST_AHEAD:
+                self._stalled_for = self._crept = 0.0
+            if self._stalled_for > TIMEOUT:
+                self._skip(self._retry_time(now))
+            elif off < _OFF_ROUTE:
+                for cell in self.visits.advance(position, self.route.first) if self.visits else ():
+                    self.tour.swept(now, cell)
+                return self.cell
+        if self.visits:
+            self.visits.restart()
+        cell, points = self.floor.approach(position)
+        if cell in self.skipped:
+            cell, points = self._way_back(position) or (cell, points)
+        self.tour.rewind(self.route.points[1:])
+        self._progress.restart([position, *points])
+        self._way.clear()
+        self._stalled_for = self._crept = 0.0
+        return cell
+
+    def _skip(self, until: float) -> None:
+        coming = self.route.points[1:]
+        cells = {self.floor.waypoints[cell]: cell for cell in (*self._committed, self.cell or 0)}
+        self.skipped[next(cells[point] for point in coming if point in cells)] = until
+
+    def _way_back(self, position: Point) -> tuple[int, tuple[Point, ...]] | None:
+        """The last cell passed, if it is in plain sight."""
+        floor = self.floor
+        cells = [cell for cell in set(self._committed) if cell not in self.skipped]
+        for cell in sorted(cells, key=lambda cell: math.dist(floor.waypoints[cell], position)):
+            if floor.clear(position, floor.waypoints[cell]):
+                return cell, (floor.waypoints[cell],)
+        return None
+
+    def _retry_time(self, now: float) -> float:
+        return now + max(self.tour.lap.seconds, 15 * TIMEOUT)
+
+    def _path(self, head: int, target: int, on_tour: bool) -> list[int]:
+        waypoints = self.floor.waypoints
+        if on_tour and math.dist(waypoints[head], waypoints[target]) < _LONG_LINK:
+            cells = self.tour.costs.via(head, target)
+            if self.skipped.keys().isdisjoint(cells[1:]):
+                return cells
+        return self.tour.costs.route(head, target, self.skipped, self._cell_before(head))

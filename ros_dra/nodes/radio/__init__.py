@@ -1,0 +1,1 @@
+"""The topics on which robots hear each other."""

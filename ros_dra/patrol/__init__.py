@@ -1,1 +1,0 @@
-"""How one robot moves: its tour, its route, its rendezvous and its path tracker."""

@@ -1,0 +1,39 @@
+"""Draw the proof of coverage as a heat map."""
+
+import io
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgb
+
+from ros_dra.report.palette import CUT_OFF, HEAT, MISSED
+from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones, plan_figure
+from ros_dra.report.plots.lettering import lettering, literal
+from ros_dra.report.results.coverage import swept_text
+from ros_dra.report.results.frames import Json, unpack_plan
+from ros_dra.report.results.stored_coverage import StoredCoverage
+
+
+def coverage_picture(stored: StoredCoverage, replay: Json) -> bytes:
+    """As a PNG file."""
+    setting, heat, coverage = replay["setting"], stored.heat, stored.coverage
+    zones, title = setting.get("zones", []), literal(setting["title"], 60)
+    shades = LinearSegmentedColormap.from_list("heat", HEAT)
+    scale = ScalarMappable(Normalize(0, stored.hottest), shades)
+    colours = scale.to_rgba(np.nan_to_num(heat))[:, :3]
+    colours[np.isnan(heat)] = to_rgb(CUT_OFF)
+    colours[coverage.missed] = to_rgb(MISSED)
+    areas = coverage.areas(stored.cell_size)
+    words = "{swept:g} m² swept, {swept_twice:g} of them twice; {missed:g} missed (blue)"
+    words = f"{swept_text(areas)}\nAs whole squares: {words.format(**areas)}"
+    words += "; grey is cut off" if (np.isnan(heat) & ~coverage.missed).any() else ""
+    file = io.BytesIO()
+    with lettering([title, *(zone["name"] for zone in zones)]):
+        plan = unpack_plan(setting["plan"])
+        figure, axes = plan_figure(plan)
+        FloorPlanPlot(axes, plan).paint(colours)
+        draw_zones(axes, ((zone["name"], zone["priority"], zone["corners"]) for zone in zones))
+        axes.set_title(f"{title}: {words}", size=10)
+        figure.colorbar(scale, ax=axes, shrink=0.7, label=f"{stored.meaning} (s)")
+        figure.savefig(file, format="png", dpi=150)
+    return file.getvalue()

@@ -1,0 +1,62 @@
+"""The poses that a watcher has fetched from the robots' own logs."""
+
+import math
+import secrets
+from dataclasses import dataclass
+
+import numpy as np
+
+from ros_dra.report.record.track import Track
+from ros_dra.wire.pose_packets import PoseReply, PoseRequest
+
+_EVERY = 4.0  # seconds between requests to a robot whose log is all here
+_FAR = 1e8  # metres
+
+
+@dataclass
+class _Cursor:
+    log: int = 0
+    next: int = 0
+    behind: bool = True
+    asked_at: float = -math.inf
+    until: float = -math.inf
+
+
+class FetchedPoses:
+    """Times are the watcher's own. A job is fetched whole, so its first poses may be before 0."""
+
+    def __init__(self, robots: int, once: bool, most: int | None) -> None:
+        self.track = Track(most)
+        self._once = once
+        self._nonce = secrets.randbits(64)
+        self._cursors = [_Cursor() for _ in range(robots)]
+
+    def until(self, robot: int) -> float | None:
+        """The time of the last pose that is here."""
+        until = self._cursors[robot].until
+        return until if until > -math.inf else None
+
+    def request(self, now: float, robot: int) -> PoseRequest | None:
+        """The next one for a robot in range, if it is due."""
+        cursor = self._cursors[robot]
+        if not cursor.behind and now < cursor.asked_at + _EVERY:
+            return None
+        cursor.asked_at, cursor.behind = now, True
+        seconds = math.inf if self._once else now
+        return PoseRequest(robot, self._nonce, cursor.log, cursor.next, seconds)
+
+    def hear(self, now: float, reply: PoseReply) -> None:
+        """Take in a reply, unless one before it is missing."""
+        if reply.nonce != self._nonce or reply.robot >= len(self._cursors):
+            return
+        cursor = self._cursors[reply.robot]
+        if reply.log == cursor.log and reply.first != cursor.next:
+            return
+        poses = np.frombuffer(reply.poses, "<f8").reshape(-1, 3)
+        cursor.log, cursor.next = reply.log, reply.first + len(poses)
+        cursor.behind = cursor.next < reply.total
+        for time, x, y in poses.tolist():
+            at = time - reply.now + now  # the robots' clocks need not agree
+            if cursor.until < at <= now + 1 and math.hypot(x, y) < _FAR and (self._once or at >= 0):
+                cursor.until = at
+                self.track.extend([(at, reply.robot, x, y)])

@@ -1,0 +1,115 @@
+"""Record a real team as it is heard, in bounded memory, however long the watch."""
+
+import math
+from typing import NamedTuple
+
+from ros_dra.arrays import Floats, Ints
+from ros_dra.report.record.fetched_poses import FetchedPoses
+from ros_dra.report.record.heard_team import HeardRobot, HeardTeam
+from ros_dra.report.record.recording import Bounds, Recording
+from ros_dra.report.record.track import unbroken
+from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.simulation.radio import Pair
+from ros_dra.territory.ownership import OwnershipMap, Runs
+
+BOUNDS = Bounds(track_rows=300_000, contacts=50_000, captions=1000)
+
+_CHANGES = {
+    "member": "joined",
+    "leaving": "is leaving",
+    "left": "has left",
+    "retired": "is retired",
+}
+
+
+class WatchSample(NamedTuple):
+    """The team as heard at one moment."""
+
+    tick: int
+    time: float
+    robots: tuple[HeardRobot, ...]
+    links: list[Pair]
+    owners: Runs | None
+    """Runs whose entries are the owners' numbers, or -1 where the owner is not known."""
+    demand: float
+    refusal: str | None = None
+
+    @property
+    def total(self) -> float:
+        """Of the shares as last heard: they are of different moments, and omit any in transit."""
+        return math.fsum(robot.share or 0.0 for robot in self.robots)
+
+
+class WatchRecorder(Recording[WatchSample]):
+    """Give ``team`` each packet, and call ``record`` at even intervals."""
+
+    def __init__(self, prepared: PreparedScenario, keyed: bool, bounds: Bounds = BOUNDS) -> None:
+        super().__init__(prepared, bounds)
+        self.team = HeardTeam(prepared.team, keyed)
+        count = len(prepared.team.names)
+        self.poses = FetchedPoses(count, prepared.scenario.once, bounds.track_rows)
+        self.direct_ticks = [0] * count
+        self.longest_silences: list[float | None] = [None] * count
+        self.lowest_batteries: list[float | None] = [None] * count
+        robots = tuple(self.team.robot(0.0, k) for k in range(count))
+        self._latest = WatchSample(-1, 0.0, robots, [], None, prepared.team.demand)
+
+    def record(self, now: float) -> None:
+        """Take in what is known at this time, in seconds from the start of the watch."""
+        team, before, time = self.team, self._latest, round(now, 2)
+        robots = tuple(team.robot(now, k) for k in range(len(before.robots)))
+        links, owners = team.links(now), team.owners()
+        if links == before.links:
+            links = before.links  # the samples share it
+        else:
+            self._change_links(time, links)
+        for k, (old, new) in enumerate(zip(before.robots, robots, strict=True)):
+            self._follow(time, k, old, new)
+        runs = None if owners is None else OwnershipMap(owners).runs
+        self._latest = WatchSample(self.ticks, time, robots, links, runs, team.demand, team.refusal)
+        if team.refusal and team.refusal != before.refusal:
+            self.event_log.note(time, team.refusal)
+        self._end_tick(time)
+
+    def sample(self) -> WatchSample:
+        """The latest tick."""
+        return self._latest
+
+    def owners(self) -> Ints | None:
+        """Each cell's owner, or -1 if that is not known. None with no map."""
+        return self.team.owners()
+
+    def track_rows(self) -> Floats:
+        """The poses that the robots recorded. If none has given any, the positions as heard."""
+        return self.poses.track.rows() if self.has_proof else self.track.rows()
+
+    @property
+    def has_proof(self) -> bool:
+        """Whether the track is what the robots recorded."""
+        return any(self.poses.until(k) is not None for k in range(len(self.direct_ticks)))
+
+    def _lines(self) -> Floats:
+        return unbroken(self.track_rows(), self.prepared.team.period)
+
+    def _follow(self, time: float, robot: int, old: HeardRobot, new: HeardRobot) -> None:
+        self.direct_ticks[robot] += new.heard == "directly"
+        if new.position and new.position != old.position:
+            self.track.extend([(time, robot, *new.position)])
+        if new.silence is not None and new.in_team:
+            self.longest_silences[robot] = max(self.longest_silences[robot] or 0.0, new.silence)
+        if new.battery is not None:
+            lowest = self.lowest_batteries[robot]
+            self.lowest_batteries[robot] = min(new.battery, 1.0 if lowest is None else lowest)
+        changes = []
+        if old.standing and new.standing != old.standing and new.standing in _CHANGES:
+            changes.append(_CHANGES[new.standing])
+        if new.in_team and new.heard == "silent" != old.heard:
+            changes.append("is silent")
+        elif new.in_team and old.heard == "silent" != new.heard:
+            changes.append("is heard again")
+        if new.activity != old.activity:
+            changes.append(f"is {new.activity}")
+        if new.problem and new.problem != old.problem:
+            changes.append(new.problem)
+        for change in changes:
+            self.event_log.note(time, f"{self.prepared.team.names[robot]} {change}")

@@ -1,0 +1,1 @@
+"""From a recording to figures, tables and text."""

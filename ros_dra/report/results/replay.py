@@ -1,0 +1,70 @@
+"""A finished run as one small file, from which the report and the pictures are drawn."""
+
+import gzip
+import io
+import json
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from ros_dra.arrays import Floats
+from ros_dra.errors import InputError
+from ros_dra.report.record.recorder import Recorder, Sample
+from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample
+from ros_dra.report.results.frames import Json, frame_of, rounded, setting_of, to_json
+
+FORMAT = 1
+FILE = "replay.json.gz"
+MAX_BYTES = 3_500_000
+"""A third more as Base64, this keeps the report under 5 MB."""
+
+_MAX_UNPACKED = 100_000_000
+
+
+def pack_replay(recorder: Recorder | WatchRecorder, summary: Json, waits: Floats | None) -> bytes:
+    """JSON under gzip. Frames are dropped evenly until it fits; the first and the last stay."""
+    last = recorder.sample()
+    samples: Sequence[Sample | WatchSample] = recorder.samples
+    frames = [frame_of(s) for s in samples if s.tick < last.tick]
+    cut_off = []
+    if isinstance(recorder, Recorder):
+        cut_off = recorder.unreachable().tolist()
+    replay = {
+        "format": FORMAT,
+        "setting": setting_of(recorder),
+        "captions": recorder.event_log.captions,
+        "waits": None if waits is None else rounded(waits.tolist(), 3),
+        "unreachable": cut_off,
+        "summary": json.loads(to_json(summary), parse_constant=lambda _: None),
+    }
+    while True:
+        text = to_json(replay | {"frames": [*frames, frame_of(last)]})
+        packed = gzip.compress(text, compresslevel=5, mtime=0)
+        excess = max(len(packed) / MAX_BYTES, len(text) / _MAX_UNPACKED)
+        if excess <= 1 or len(frames) <= 1:
+            return packed
+        frames = frames[:: int(excess) + 1]
+
+
+def read_replay(folder: Path) -> Json:
+    """The replay in a run's folder."""
+    path = folder / FILE
+    try:
+        packed = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Give the folder that simulate, swarm or watch wrote."
+        ) from error
+    try:
+        replay: Json = json.loads(gzip.GzipFile(fileobj=io.BytesIO(packed)).read(_MAX_UNPACKED))
+        version = replay["format"]
+    except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
+        raise damaged(folder) from error
+    if version != FORMAT:
+        raise InputError(f"{path}: this release reads format {FORMAT} only. Upgrade ros_dra.")
+    return replay
+
+
+def damaged(folder: Path) -> InputError:
+    """The error for a replay that is not as it was written."""
+    return InputError(f"{folder / FILE}: the file is damaged. Copy it again, or repeat the run.")

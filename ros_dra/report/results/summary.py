@@ -1,0 +1,143 @@
+"""A run's figures: ``summary.json``, and the same as text."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ros_dra.allocation.agent import Paper
+from ros_dra.analysis.window import connectivity_window
+from ros_dra.arrays import Floats, Ints
+from ros_dra.floor.cell_graph import Floor
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.record.track import Visits, all_waits, driven_laps, longest_waits_of
+from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results.coverage import Coverage, coverage_of, coverage_summary
+from ros_dra.report.results.watch_summary import summarise_watch, watched_coverage
+from ros_dra.territory.connectivity import count_strays
+
+FORMAT = 1
+
+_SOONEST = 0.001  # seconds; a heat of 0 means cut off, and NaN missed
+_PLACES = 5
+_APART = 10  # cells
+
+
+def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats | None]:
+    """The summary, and each cell's heat: its revisit time, or in a job that of its first visit."""
+    if isinstance(recorder, WatchRecorder):
+        proof = watched_coverage(recorder)
+        waits = None if proof is None else proof.longest_wait
+        summary = {"format": FORMAT} | summarise_watch(recorder)
+        summary |= coverage_summary(recorder.prepared, proof, waits)
+    else:
+        proof, waits = coverage(recorder), revisit_times(recorder)
+        summary = summarise(recorder, waits)
+    if proof is None or waits is None:
+        return summary, None
+    heat = np.maximum(proof.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
+    heat[~proof.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
+    heat[proof.missed] = np.nan
+    return summary, heat
+
+
+def revisit_times(recorder: Recorder) -> Floats | None:
+    """Each cell's longest wait in the last third of the run, or 0 if no robot can get there."""
+    floor, end = recorder.prepared.team.floor, recorder.truth.time
+    if floor is None:
+        return None
+    waits = longest_waits_of(recorder.visits(), len(floor), 2 * end / 3, end)
+    waits[recorder.unreachable()] = 0.0
+    return waits
+
+
+def coverage(recorder: Recorder) -> Coverage | None:
+    """None with no map."""
+    floor, truth = recorder.prepared.team.floor, recorder.truth
+    unreachable = recorder.unreachable()
+    return coverage_of(recorder.visits(), len(floor), truth.time, unreachable) if floor else None
+
+
+def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
+    """The content of ``summary.json``. What needs a map is None without one."""
+    scenario, team, truth = recorder.prepared.scenario, recorder.prepared.team, recorder.truth
+    optimality, floor, duty = recorder.sample().optimality, team.floor, recorder.duty
+    active = [robot for robot, on in enumerate(optimality.active) if on]
+    speed = sum(truth.speeds[robot] for robot in active)
+    areas: list[float | None] = [None] * len(team.names)
+    laps, swept = areas.copy(), areas.copy()
+    contiguous = longest = None
+    unreachable = recorder.unreachable()
+    if floor and duty:
+        sweepers = recorder.sweepers()
+        areas, swept = (
+            (np.bincount(robots + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2).tolist()
+            for robots in (duty.owners, sweepers)
+        )
+        if not scenario.once:
+            laps = driven_laps(floor, recorder.visits(), sweepers, len(team.names))
+            longest = _worst_places(floor, recorder.visits(), truth.time, unreachable)
+        contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
+    rule: dict[str, object] = {"name": scenario.rule.name}
+    if isinstance(team.rule, Paper):
+        rule = asdict(scenario.rule) | {"step": team.rule.step}
+    return {
+        "format": FORMAT,
+        "title": scenario.title,
+        "seed": scenario.seed,
+        "duration": truth.time,
+        "period": team.period,
+        "pace": recorder.pace,
+        "radio": asdict(truth.radio),
+        "rule": rule,
+        "demand": optimality.demand,
+        "robots": [
+            {
+                "name": name,
+                "active": optimality.active[k],
+                "share": optimality.shares[k],
+                "optimal_share": optimality.optimal_shares[k],
+                "area": areas[k],
+                "sweeps": swept[k],
+                "lap": laps[k],
+                "speed": truth.speeds[k],
+                "heard": state.heard if state else 0,
+                "curvature": float(state.cost.curvature(state.share)) if state else 0.0,
+            }
+            for k, (name, state) in enumerate(zip(team.names, recorder.states, strict=True))
+        ],
+        "in_transit": optimality.in_transit,
+        "shortfall": optimality.shortfall,
+        "cost_gap": float(optimality.cost_gap),
+        "balance_error_max": recorder.balance.worst * team.quantum,
+        "balance_checked": recorder.balanced_ticks / recorder.ticks,
+        "unowned_cells_max": duty.worst if duty else 0,
+        "contiguous_fraction": contiguous,
+        "connected_fraction": recorder.connected_ticks / recorder.ticks,
+        "window": connectivity_window(recorder.contacts(), active, 0.0, truth.time),
+        "revisit_worst": None if waits is None else float(waits.max()),
+        "revisit_ideal": (len(floor) - len(unreachable)) * floor.cell_size / speed
+        if floor and speed
+        else None,
+        "collisions": truth.collisions,
+        "flat_batteries": truth.flat_batteries,
+        "unreachable": len(unreachable) * floor.cell_size**2 if floor else None,
+        "absences": recorder.shift.absences(),
+        "longest_waits": longest,
+    } | coverage_summary(recorder.prepared, coverage(recorder), waits)
+
+
+def _worst_places(
+    floor: Floor, seen: Visits, end: float, unreachable: Ints
+) -> list[dict[str, float]]:
+    """The longest waits of the whole run, in different parts of the floor."""
+    cells, lengths, ends = all_waits(seen, len(floor), end)
+    left, found = ~np.isin(cells, unreachable), []
+    for _ in range(_PLACES):
+        if left.any():
+            worst = np.flatnonzero(left)[lengths[left].argmax()]
+            x, y = point = floor.points[cells[worst]]
+            row = {"x": x, "y": y, "from": ends[worst] - lengths[worst], "to": ends[worst]}
+            found.append({key: round(float(value), 2) for key, value in row.items()})
+            left &= (np.hypot(*(floor.points - point).T) > _APART * floor.cell_size)[cells]
+    return found

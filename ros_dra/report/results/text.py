@@ -1,0 +1,130 @@
+"""A run in words, for a terminal."""
+
+from typing import Any
+
+from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.coverage import swept_text
+
+_MAX_ROWS = 24
+
+
+def status_line(recorder: Recorder) -> str:
+    """The latest tick in one line."""
+    truth, optimality, *_ = recorder.sample()
+    total = sum(optimality.shares) + optimality.in_transit
+    parts = [
+        f"t {truth.time:6.0f} s",
+        f"robots {sum(optimality.active)}",
+        f"links {len(truth.links):2}",
+        f"worst share off by {optimality.share_error:7.2%}",
+        f"total {total:.6g} of {optimality.demand:.6g}",
+    ]
+    if optimality.shortfall:
+        parts.append(f"shortfall {optimality.shortfall:.6g}")
+    return "   ".join(parts)
+
+
+def summary_text(summary: dict[str, Any]) -> str:
+    """A table of the robots, and the run's main figures."""
+    robots, on_map = summary["robots"], summary["revisit_worst"] is not None
+    width = max(5, *(len(robot["name"]) for robot in robots[:_MAX_ROWS]))
+    keys = ["share", "optimal_share", *["area"] * on_map]
+    heads = "speed      share    optimum" + "       area" * on_map
+    if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
+        keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
+    lines = [f"{'robot':{width}}  {heads}{'      lap' * on_map}"]
+    for robot in robots[:_MAX_ROWS]:
+        digits = ".2f" if on_map else ".6g"
+        row = f"{robot['name']:{width}}  {robot['speed']:5.2f}"
+        row += "".join(f" {robot[key]:10{digits}}" for key in keys)
+        if on_map:
+            row += f"{'-':>9}" if robot["lap"] is None else f" {robot['lap']:6.0f} s"
+        lines.append(row if robot["active"] else f"{row}  (not active)")
+    if len(robots) > _MAX_ROWS:
+        lines.append(f"... and {len(robots) - _MAX_ROWS} more")
+    window = summary["window"]
+    joined = f"; the links of any {window:.0f} s joined the whole team" if window else ""
+    if window is None:
+        joined = "; the links never joined the whole team"
+    lines += [
+        "",
+        f"total     {summary['demand']:.6g}{' m2' if on_map else ''}, off by at most "
+        f"{summary['balance_error_max']:g}; {summary['in_transit']:.2g} in transit",
+        f"radio     connected {summary['connected_fraction']:.0%} of the time{joined}",
+    ]
+    if on_map:
+        lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no robot on duty")
+    if area := summary.get("unreachable"):
+        lines.append(f"blocked   no robot can get to {area:g} m2, which is left out below")
+    if count := summary.get("collisions"):
+        lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
+    if count := summary.get("flat_batteries"):
+        lines.append(f"battery   one ran out away from a charger {count} times")
+    if absences := summary.get("absences"):
+        lines += _shift_lines(absences, summary)
+    ideal = summary["revisit_ideal"]
+    if summary["job"] == "once":
+        lines += coverage_lines(summary)
+    elif ideal and summary["duration"] < 2 * ideal:
+        lines.append(f"revisit   an ideal lap takes {ideal:.0f} s; to measure it, run for several")
+    elif ideal:
+        worst = summary["revisit_worst"]
+        lines.append(
+            f"revisit   worst {worst:.0f} s, {worst / ideal:.2f} times the ideal {ideal:.0f} s"
+        )
+    lines += zone_lines(summary)
+    if shortfall := summary["shortfall"]:
+        side = "a shortfall of" if shortfall > 0 else "the minimums exceed it by"
+        lines.append(f"The team cannot meet the demand: {side} {abs(shortfall):.6g}.")
+    return "\n".join(lines)
+
+
+def coverage_lines(summary: dict[str, Any]) -> list[str]:
+    """What was swept, and for a job when it was finished."""
+    areas = summary["coverage"]
+    lines = [f"coverage  {swept_text(areas)}; as whole squares, {_areas(areas)}"]
+    if (finish := summary["finished_at"]) is not None:
+        ideal = summary.get("revisit_ideal")
+        against = f", {finish / ideal:.2f} times the ideal {ideal:.0f} s" if ideal else ""
+        lines.append(f"job       every reachable cell was swept by {finish:.0f} s{against}")
+    return lines
+
+
+def zone_lines(summary: dict[str, Any]) -> list[str]:
+    """A line for each zone."""
+    zones, once = summary["zones"], summary["job"] == "once"
+    return [
+        f"zone      {zone['name']}: "
+        + (
+            _areas(zone)
+            if once
+            else f"priority {zone['priority']}, worst revisit {zone['revisit_worst']:.0f} s"
+        )
+        for zone in zones[:_MAX_ROWS]
+    ]
+
+
+def unfinished(summary: dict[str, Any]) -> str | None:
+    """Why a job has failed. None if it has not, and for a patrol."""
+    if summary["job"] != "once" or summary["finished_at"] is not None:
+        return None
+    missed, end = summary["coverage"]["missed"], summary["duration"]
+    return f"The job is not complete: {missed:g} m2 were not swept by {end:.0f} s."
+
+
+def _areas(areas: dict[str, Any]) -> str:
+    return "{swept:g} m2 swept, {missed:g} missed, {swept_twice:g} swept twice".format(**areas)
+
+
+def _shift_lines(absences: list[dict[str, Any]], summary: dict[str, Any]) -> list[str]:
+    seconds: dict[str, float] = {}
+    for absence in absences:
+        span = (absence["to"] or summary["duration"]) - absence["from"]
+        seconds[absence["why"]] = seconds.get(absence["why"], 0.0) + span
+    lines = [f"away      in all, {', '.join(f'{s:.0f} s {why}' for why, s in seconds.items())}"]
+    for wait in (summary["longest_waits"] or [])[:1]:
+        lines.append(
+            f"waited    longest at {wait['x']:g},{wait['y']:g}, "
+            f"from {wait['from']:.0f} s to {wait['to']:.0f} s"
+        )
+    return lines

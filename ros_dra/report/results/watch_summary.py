@@ -1,0 +1,105 @@
+"""What a watch of a real team came to: ``summary.json``, and the same as text."""
+
+from typing import Any
+
+import numpy as np
+
+from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results.coverage import Coverage, coverage_of
+from ros_dra.report.results.text import coverage_lines, zone_lines
+
+_POSES_LATE = 15.0  # seconds
+
+
+def summarise_watch(recorder: WatchRecorder) -> dict[str, Any]:
+    """The figures as last heard. What was never heard is None."""
+    last, team, owners = recorder.sample(), recorder.prepared.team, recorder.owners()
+    areas: list[float | None] = [None] * len(team.names)
+    if team.floor and owners is not None and owners.min() >= 0:
+        areas = [int((owners == k).sum()) * team.floor.cell_size**2 for k in range(len(areas))]
+    return {
+        "watched": True,
+        "keyed": recorder.team.keyed,
+        "refusal": last.refusal,
+        "title": recorder.prepared.scenario.title,
+        "duration": last.time,
+        "demand": last.demand,
+        "total": last.total,
+        "robots": [
+            {
+                "name": name,
+                "standing": robot.standing,
+                "heard": robot.heard,
+                "seconds_without_news": _tenths(robot.silence),
+                "longest_silence": _tenths(recorder.longest_silences[k]),
+                "heard_fraction": recorder.direct_ticks[k] / recorder.ticks,
+                "share": robot.share,
+                "area": areas[k],
+                "lap_time": robot.lap,
+                "speed": robot.speed,
+                "battery": robot.battery,
+                "lowest_battery": recorder.lowest_batteries[k],
+                "problem": robot.problem,
+                "poses_until": _tenths(recorder.poses.until(k)),
+            }
+            for k, (name, robot) in enumerate(zip(team.names, last.robots, strict=True))
+        ],
+    }
+
+
+def watched_coverage(recorder: WatchRecorder) -> Coverage | None:
+    """From the first recorded pose to the last. A watcher does not know what is cut off."""
+    floor = recorder.prepared.team.floor
+    if not (floor and recorder.has_proof):
+        return None
+    seconds = float(np.ptp(recorder.track_rows()[:, 0]))
+    return coverage_of(recorder.visits(), len(floor), seconds, np.zeros(0, np.int64))
+
+
+def watch_text(summary: dict[str, Any]) -> str:
+    """A table of the robots, their problems and the total."""
+    robots = summary["robots"]
+    rows = [("robot", "standing", "heard", "share", "lap", "battery", "longest silence")]
+    rows += [
+        (
+            robot["name"],
+            robot["standing"] or "unknown",
+            robot["heard"] or "no",
+            _text("{:.6g}", robot["share"]),
+            _text("{:.0f} s", robot["lap_time"]),
+            _text("{:.0%}", robot["battery"]),
+            _text("{:.1f} s", robot["longest_silence"]),
+        )
+        for robot in robots
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    lines += ["", *(f"{robot['name']} {robot['problem']}" for robot in robots if robot["problem"])]
+    if any(robot["heard"] for robot in robots):
+        total, demand = summary["total"], summary["demand"]
+        lines.append(f"The shares as last heard add up to {total:.6g}, of {demand:.6g}.")
+    else:
+        cause = summary["refusal"] or "'ros-dra doctor' looks for the cause."
+        return f"No robot of this team was heard. {cause}"
+    if summary["coverage"]:
+        lines += [*coverage_lines(summary), *zone_lines(summary), *_gaps_in_proof(summary)]
+    return "\n".join(lines)
+
+
+def _gaps_in_proof(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    for robot in summary["robots"]:
+        name, until = robot["name"], robot["poses_until"]
+        if until is None and robot["standing"] != "spare":
+            lines.append(f"That leaves out {name}, which gave no poses.")
+        elif until is not None and until < summary["duration"] - _POSES_LATE:
+            lines.append(f"The poses of {name} end at {until:.0f} s.")
+    return lines
+
+
+def _tenths(seconds: float | None) -> float | None:
+    return None if seconds is None else round(seconds, 1)
+
+
+def _text(form: str, number: float | None) -> str:
+    return "" if number is None else form.format(number)

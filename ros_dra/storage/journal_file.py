@@ -1,0 +1,96 @@
+"""The journal of a real robot: one small file, replaced whole at each change."""
+
+import fcntl
+import os
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from ros_dra.errors import InputError
+from ros_dra.storage.journal import Checkpoint, from_bytes, to_bytes
+from ros_dra.team.team_config import TeamConfig
+
+
+class JournalInUse(InputError):  # noqa: N818
+    """A running robot holds the lock."""
+
+
+class FileJournal:
+    """Holds a lock until closed, so that a robot cannot be started twice on one machine."""
+
+    def __init__(self, path: Path, team: TeamConfig, robot: int) -> None:
+        self.path = path
+        self.note: str | None = None
+        """Why an existing file was set aside."""
+        self._team = team
+        self._owners = [(hashes, robot) for hashes in (team.fingerprints, *team.older_fingerprints)]
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = os.open(self._beside("lock"), os.O_RDWR | os.O_CREAT, 0o600)
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise JournalInUse(f"{path}: a running robot has this journal. Stop it.") from None
+        except OSError as error:
+            raise self._unusable(error) from error
+
+    def check(self) -> None:
+        """Try a write beside the journal, which stays as it is. Raises InputError."""
+        try:
+            with tempfile.TemporaryFile(dir=self.path.parent, buffering=0) as file:
+                file.write(bytes(4096))
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise self._unusable(error) from error
+
+    def close(self) -> None:
+        """Let go of the lock."""
+        os.close(self._lock)
+
+    def load(self) -> Checkpoint | None:
+        """A file that is torn, or another team's, is kept under a new name."""
+        try:
+            checkpoint = from_bytes(self.path.read_bytes())
+            if checkpoint and (checkpoint.team, checkpoint.robot) in self._owners:
+                return checkpoint
+            count = 1
+            while (kept := self._beside(f"old{count}")).exists():
+                count += 1
+            self.path.rename(kept)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise self._unusable(error) from error
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from error
+        fault = "from another map, scenario or robot" if checkpoint else "damaged"
+        self.note = f"The journal was {fault}. It is kept as {kept}, and the robot starts anew."
+        if checkpoint and checkpoint.team[0] != self._team.fingerprints[0] and self._team.grid_turn:
+            self.note += " If it is from before the grid was turned, 'grid_angle: 0' opens it."
+        return None
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        """Returns only when the change would outlast a power cut."""
+        partial = self._beside("new")
+        try:
+            with open(partial, "wb") as file:
+                file.write(to_bytes(checkpoint))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError:
+            with suppress(OSError):
+                partial.unlink()
+            raise
+        partial.replace(self.path)
+        folder = os.open(self.path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+    def _beside(self, suffix: str) -> Path:
+        return self.path.with_name(f"{self.path.name}.{suffix}")
+
+    def _unusable(self, error: OSError) -> InputError:
+        return InputError(
+            f"{self.path}: the journal cannot be used ({error.strerror}). Choose another place."
+        )

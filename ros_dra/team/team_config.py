@@ -1,0 +1,123 @@
+"""The configuration that the whole team shares from the start."""
+
+import hashlib
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+
+from ros_dra.allocation.agent import Agent, Auto, Paper, Rule
+from ros_dra.allocation.costs import Limits, Quadratic
+from ros_dra.allocation.ledger import Ledger
+from ros_dra.charging.chargers import Chargers
+from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
+from ros_dra.floor.occupancy_grid import Occupancy
+from ros_dra.floor.open_floor import PixelSet, open_floor
+from ros_dra.floor.wall_distance import WallDistance
+from ros_dra.motion.body import Body
+from ros_dra.territory.ownership import OwnershipMap
+
+
+@dataclass(frozen=True, eq=False)
+class TeamConfig:
+    """The same on every robot. A robot is known by its place in ``names``."""
+
+    names: tuple[str, ...]
+    spares: frozenset[int]
+    """These start outside the team, with nothing, and can join it."""
+    initial_shares: tuple[int, ...]
+    """Each robot's first share, in quanta."""
+    quantum: float
+    rule: Rule | None
+    """With None, nothing is transferred, and the members have equal shares."""
+    period: float
+    radio_range: float
+    retire_after: float | None = None
+    floor: Floor | None = None
+    ownership: OwnershipMap | None = None
+    occupancy: Occupancy | None = None
+    robot_radius: float = 0.0
+    cover: bool = True
+    """Whether robots sweep the floor of one that is silent."""
+    chargers: Chargers | None = None
+    homes: tuple[int, ...] = ()
+    """With ``job: once``, each robot's cell to go back to. On a patrol there are none."""
+
+    @cached_property
+    def demand(self) -> float:
+        """What there is to share out, before any robot is told of more."""
+        return sum(self.initial_shares) * self.quantum
+
+    @property
+    def grid_turn(self) -> float:
+        """The degrees from the map's rows to the grid of cells."""
+        if self.floor is None or self.occupancy is None:
+            return 0.0
+        return self.floor.free_space.frame.turn_from(self.occupancy)
+
+    def radius_of(self, body: Body | None) -> float:
+        """A body with no radius of its own is as large as the routes allow.
+
+        They keep ``robot_radius`` less a pixel from a wall, and on a coarse map half of it.
+        """
+        wanted, pixel = self.robot_radius, self.occupancy.resolution if self.occupancy else 0.0
+        return (body and body.radius) or max(wanted - pixel, min(wanted, pixel) / 2)
+
+    @cached_property
+    def walls(self) -> PixelSet:
+        """What a range sensor cannot see through."""
+        assert self.occupancy
+        return PixelSet(self.occupancy.occupied, self.occupancy)
+
+    @cached_property
+    def open_floor(self) -> PixelSet:
+        """Where a point of a scan is an obstacle."""
+        assert self.occupancy
+        return open_floor(self.occupancy)
+
+    @cached_property
+    def signal_size(self) -> int:
+        """How many numbers an agent sends under this rule."""
+        agent = Agent(0, Quadratic(1.0), Limits(), Ledger(), self.quantum, self.rule or Auto())
+        return len(agent.step().signal)
+
+    @cached_property
+    def driving_graph(self) -> DrivingGraph:
+        """The floor as robots with a body drive it."""
+        if self.floor is None or self.occupancy is None:
+            raise ValueError("This team has no map.")
+        return make_driving_graph(self.floor, WallDistance(self.occupancy), self.robot_radius)
+
+    @cached_property
+    def fingerprints(self) -> tuple[int, int]:
+        """Hashes of the map and of the rest. Robots that differ in either ignore each other."""
+        # The first release had no equal shares after a retirement, so its total would differ.
+        return self._fingerprints(True if self.rule else "equal shares")
+
+    @cached_property
+    def older_fingerprints(self) -> set[tuple[int, int]]:
+        """The first release's for this scenario, where a robot of it cannot be in this team.
+
+        It hashed whether the scenario was free of ``cost`` and ``min``.
+        """
+        return {self._fingerprints(True), self._fingerprints(False)} - {self.fingerprints}
+
+    def _fingerprints(self, variant: bool | str) -> tuple[int, int]:
+        rule, zones = self.rule, self.floor.priorities if self.floor else None
+        terms = (
+            self.names,
+            sorted(self.spares),
+            self.initial_shares,
+            self.quantum,
+            type(rule).__name__,
+            f"{rule.step} {rule.node_mapping} {rule.link_mapping}"
+            if isinstance(rule, Paper)
+            else "",
+            self.period,
+            variant,
+            self.ownership.digest if self.ownership else 0,
+            *([self.homes] if self.homes else ()),
+            *([zlib.crc32(zones.astype("<i8").tobytes())] if zones is not None else ()),
+        )
+        digest = hashlib.sha256(ascii(terms).encode()).digest()
+        return self.floor.fingerprint if self.floor else 0, int.from_bytes(digest[:6], "big")

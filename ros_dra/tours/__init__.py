@@ -1,0 +1,1 @@
+"""The order in which to sweep some cells, and the time that it takes."""

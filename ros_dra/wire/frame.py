@@ -1,0 +1,119 @@
+"""The layout of a packet on the wire: labelled sections of numbers, and their sizes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ros_dra.team.packets import (
+    VERBS,
+    Header,
+    Heartbeat,
+    MemberRecord,
+    NoticePacket,
+    OwnershipPacket,
+    Packet,
+    ProgressPacket,
+    RelayedTransfer,
+)
+from ros_dra.territory.handover import TerritorySummary
+
+VERSION = 1
+MAX_NUMBERS = 126
+"""With its labels, a frame of this many numbers is under 1,200 bytes."""
+MAX_ENTRIES = 12
+MAX_RELAYED = 2
+
+HEARTBEAT = ("ros_dra", "sender", "gradient", "floor", "ledger", "news", "post", "seal")
+OWNERSHIP = ("ros_dra", "sender", "blocks", "entries", "runs", "seal")
+NOTICES = ("ros_dra", "sender", "pauses", "charging", "seal")
+PROGRESS = ("ros_dra", "sender", "progress", "seal")
+COMMAND = ("ros_dra", "command", "seal")
+TAG_SIZE = 3  # numbers of 48 bits each
+_FIXED = (
+    3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE
+)  # the rest of a heartbeat
+CELL_BITS = 23
+_HEADER_BYTES = 354  # the labels, RTPS, UDP, IP and Ethernet
+
+
+class WireFrame(NamedTuple):
+    """Each section's label and size, and all the numbers."""
+
+    labels: tuple[str, ...]
+    sizes: tuple[int, ...]
+    numbers: Sequence[float]
+
+
+class Rejected(Exception):  # noqa: N818
+    """A frame that must change nothing. ``reason`` is one of REASONS."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+OLDER_RELEASE = "an older release"
+DIFFERENCES = ("another wire version", "another map", "another scenario")
+MISMATCHES = (*DIFFERENCES, OLDER_RELEASE)
+REASONS = ("forged", "replayed", "malformed", "oversized", "not finite", *MISMATCHES)
+
+
+def room_for_records(entries: int, transfers: int) -> int:
+    """How many membership records fit beside this many ledger entries and relayed transfers."""
+    taken = _FIXED + 5 * entries + len(RelayedTransfer._fields) * transfers
+    return (MAX_NUMBERS - taken) // len(MemberRecord._fields)
+
+
+def size_on_air(packet: Packet) -> int:
+    """About the bytes that a packet takes with a key, the headers down to Ethernet's included."""
+    _, sections = sections_of(packet)
+    return _HEADER_BYTES + 8 * (3 + sum(map(len, sections)) + TAG_SIZE)
+
+
+def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]:
+    """All the labels, and the sections between the preamble and the tag."""
+    if isinstance(packet, Heartbeat):
+        return HEARTBEAT, _heartbeat_sections(packet)
+    if isinstance(packet, OwnershipPacket):
+        return OWNERSHIP, _ownership_packet_sections(packet)
+    if isinstance(packet, NoticePacket):
+        pauses = [number for row in packet.pauses for number in row]
+        plans = [number for row in packet.plans for number in (*row[:3], *row.plan)]
+        return NOTICES, [packet.header, pauses, plans]
+    if isinstance(packet, ProgressPacket):
+        first, deflated = packet.states
+        words = (deflated[k : k + 6].ljust(6, b"\0") for k in range(0, len(deflated), 6))
+        return PROGRESS, [packet.header, [first, *(int.from_bytes(x, "big") for x in words)]]
+    return COMMAND, [(VERBS.index(packet.verb), *packet[1:])]
+
+
+def _heartbeat_sections(heartbeat: Heartbeat) -> list[Sequence[float]]:
+    ledger = [
+        number
+        for member_id, entry in heartbeat.message.entries.items()
+        if isinstance(member_id, tuple)
+        for number in (*member_id, entry.sent, entry.received, entry.extra)
+    ]
+    news = [number for record in heartbeat.news for number in record]
+    relayed = [number for transfer in heartbeat.transfers for number in transfer]
+    gradient = (*heartbeat.message.signal, heartbeat.message.stamp)
+    return [heartbeat.header, gradient, heartbeat.summary or (), ledger, news, relayed]
+
+
+def _ownership_packet_sections(ownership_packet: OwnershipPacket) -> list[Sequence[float]]:
+    runs = ownership_packet.delta.runs
+    entries, which = np.unique(runs.entries, return_inverse=True)
+    packed = (which << CELL_BITS | runs.starts) << CELL_BITS | runs.lengths
+    return [
+        ownership_packet.header,
+        ownership_packet.delta.blocks.tolist(),
+        entries.tolist(),
+        packed.tolist(),
+    ]
+
+
+def require(condition: bool) -> None:
+    """Refuse a frame as malformed, unless something holds."""
+    if not condition:
+        raise Rejected("malformed")

@@ -1,0 +1,1 @@
+"""What a robot does with its territory: a patrol, or a job."""

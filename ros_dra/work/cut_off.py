@@ -1,0 +1,72 @@
+"""The cells and the peers that obstacles cut off from a robot."""
+
+import math
+from collections.abc import Container, Mapping
+
+import numpy as np
+
+from ros_dra.territory.border_flows import AreaTarget
+from ros_dra.territory.handover import NOBODY, Contact, Handover
+from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
+
+_SHUT_IN = 60.0  # seconds; robots in a crowd hem each other in for less
+_SHORT_OF = 0.95  # of the shares; the cells under an obstacle are no reason to move borders
+
+
+class CutOff:
+    """A peer's place comes from its heartbeats, so nothing is added to the wire."""
+
+    def __init__(self, tour: Itinerary, handover: Handover) -> None:
+        self._tour = tour
+        self._handover = handover
+        self._peer_cells: dict[int, int] = {}
+        self._cells: tuple[object, tuple[int, ...]] = None, ()
+        self._cramped_since = math.inf
+
+    @property
+    def cells(self) -> tuple[int, ...]:
+        """Those of its territory."""
+        if not self._tour.unreachable:
+            return ()
+        unreachable, territory = self._tour.unreachable, self._handover.territory
+        if self._cells[0] != (inputs := (territory, unreachable)):
+            cells = territory.cells().tolist()
+            self._cells = inputs, tuple(cell for cell in cells if cell in unreachable)
+        return self._cells[1]
+
+    def room(self, now: float, robot: int, members: Mapping[int, AreaTarget]) -> float:
+        """Its part of the cells on its side, if that is well short of its share. Else infinity.
+
+        Robots that have not seen the obstacle must be told, or they would pass cells towards this
+        one for ever, and its neighbours would pass them back. It works only if all on this side
+        say so, and on the larger side some may never come near the obstacle.
+        """
+        tour, room, floor = self._tour, math.inf, self._tour.whole_floor
+        if not tour.unreachable.isdisjoint(self._peer_cells.values()):
+            beside = {k for k, cell in self._peer_cells.items() if cell not in tour.unreachable}
+            beside = (beside - self._handover.absent | {robot}) & members.keys()
+            shares = sum(members[k].share for k in beside)
+            beyond = np.fromiter(tour.unreachable.difference(self.cells), np.int64)
+            cells = floor.total_weight - floor.weights(beyond).sum()
+            short = min(_SHORT_OF * shares / floor.cell_size**2, floor.total_weight / 2)
+            if robot in beside and cells < short:
+                room = max(math.ceil(cells * members[robot].share / shares), 1)
+        self._cramped_since = min(self._cramped_since, now) if room < math.inf else math.inf
+        return room if now > self._cramped_since + _SHUT_IN else math.inf
+
+    def hand_over(self, contacts: Mapping[int, Contact], takers: Container[int]) -> frozenset[int]:
+        """Give each taker beyond an obstacle the cells on its side. Return all robots beyond one.
+
+        No other border may move between them, or the one with less to do would be given ever more
+        cells that it cannot reach.
+        """
+        tour, beyond = self._tour, set()
+        for peer, contact in contacts.items():
+            if contact.summary.cell != NOBODY:
+                self._peer_cells[peer] = contact.summary.cell
+        for peer, cell in self._peer_cells.items() if tour.unreachable else ():
+            if cell in tour.unreachable and len(its := tour.region_of(cell)) >= FEWEST_CELLS:
+                beyond.add(peer)
+                if peer in contacts and contacts[peer].mutual and peer in takers:
+                    self._handover.give(peer, its)
+        return frozenset(beyond)

@@ -1,0 +1,108 @@
+"""Tell the rendezvous which robots are worth a trip, and how soon."""
+
+import math
+from collections import deque
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ros_dra.team.packets import MemberRecord
+from ros_dra.territory.handover import Contact, Handover
+from ros_dra.territory.rebalance_planner import RebalancePlan
+from ros_dra.work.patrol.rendezvous import LATER, SOON, Rendezvous
+
+
+class Tolerances(NamedTuple):
+    """The first four are parts of a territory's size, or of a lap time."""
+
+    dead_band: float
+    """Borders rest while each territory is this near its share."""
+    uneven: float
+    """Laps that differ by this are worth a rendezvous, if the robots do not meet by themselves."""
+    urgent: float
+    """A difference of this is worth leaving the tour for at once."""
+    unaccepted: float
+    """So is a gift of more than this that has not been accepted."""
+    slight_wait: float
+    """The laps that a smaller border move, or its acceptance, waits for a meeting by chance."""
+
+
+POINT = Tolerances(dead_band=0.0, uneven=0.004, urgent=0.01, unaccepted=0.0, slight_wait=SOON)
+# A border move changes a body's corners, and so its lap, by a per cent or two.
+BODY = Tolerances(dead_band=0.025, uneven=0.025, urgent=0.08, unaccepted=0.08, slight_wait=LATER)
+
+_SETTLING_STEPS = 6  # an exchange that still moved the gradient this lately was cut short
+
+
+class TripReasons:
+    """Call ``follow`` at each step."""
+
+    def __init__(
+        self, robot: int, tolerances: Tolerances, handover: Handover, rendezvous: Rendezvous
+    ) -> None:
+        self._robot = robot
+        self._tolerances = tolerances
+        self._handover = handover
+        self._rendezvous = rendezvous
+        self._serials: dict[int, int] = {}
+        self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
+        self._gradient_when_met: dict[int, float] = {}
+
+    def follow(self, now: float, contacts: Mapping[int, Contact], gradient: float) -> None:
+        """Note who has been met."""
+        self._gradients.append(gradient)
+        for peer, contact in contacts.items():
+            if contact.mutual and not contact.age:
+                self._rendezvous.met(now, peer)
+                self._gradient_when_met[peer] = self._gradients[0]
+
+    def urgent(self, plan: RebalancePlan, team: Mapping[int, MemberRecord]) -> set[int]:
+        """The robots to leave the tour for at once."""
+        handover, tolerances = self._handover, self._tolerances
+        sizes = handover.swept.sizes
+        size = sizes[self._robot]
+        urgent = {
+            k
+            for k, wanted in plan.repartitions.items()
+            if abs(wanted - handover.size) > tolerances.urgent * handover.size
+        }
+        urgent |= plan.neighbours - team.keys()
+        if handover.territory.lengths.sum() - size > tolerances.unaccepted * size:
+            urgent |= handover.unaccepted()
+        if not team[self._robot].max_cells or not size:
+            # A robot with no cells has no neighbours, but may have a record or share to pass on.
+            urgent |= set(np.flatnonzero(sizes).tolist())
+        return urgent
+
+    def uneven(
+        self,
+        now: float,
+        plan: RebalancePlan,
+        team: Mapping[int, MemberRecord],
+        present: Collection[int],
+    ) -> dict[int, float]:
+        """Those with whom there is something to settle, and the laps for which that can wait."""
+        tolerances = self._tolerances
+        unsettled = {*plan.repartitions, *self._handover.unaccepted()}
+        uneven = dict.fromkeys(unsettled, tolerances.slight_wait)
+        for peer in team.keys() & present:
+            if self._serials.get(peer) != team[peer].serial:
+                self._serials[peer] = team[peer].serial
+                self._rendezvous.heard_of(now, peer)
+            if self._is_uneven(peer, team, tolerances.urgent):
+                uneven[peer] = SOON
+            elif self._is_uneven(peer, team, tolerances.uneven):
+                uneven.setdefault(peer, LATER)
+        return uneven
+
+    def _is_uneven(self, peer: int, team: Mapping[int, MemberRecord], tolerance: float) -> bool:
+        """Whether the two laps differ, and this robot's gradient has moved since they last met.
+
+        With limits or costs of their own, laps differ at the optimum too, so both must hold.
+        """
+        before = self._gradient_when_met.get(peer, math.inf)
+        return not (
+            math.isclose(team[peer].lap, team[self._robot].lap, rel_tol=tolerance)
+            or math.isclose(before, self._gradients[-1], rel_tol=tolerance / 2)
+        )

@@ -1,0 +1,45 @@
+import numpy as np
+from teams import prepare
+
+from ros_dra.navigation.giving_way import FreeWays, GivingWay
+from ros_dra.navigation.obstacles import Obstacles
+from ros_dra.work.patrol.tour_keeper import TourKeeper
+
+
+def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_ever(tmp_path):
+    floor, here = prepare(tmp_path).team.floor, (3.25, 1.25)
+    across_the_room = Obstacles([(3.6, k / 10) for k in range(41)], 0.15)
+    giving_way = GivingWay(0, 0.15, 0.5)
+    planned = [floor.nearest((x, 1.25)) for x in (3.25, 3.75, 4.25)]
+    x, y = floor.waypoints[giving_way.detour(floor, across_the_room, here, planned).cells[-1]]
+    standing = []
+    for _ in range(30):
+        giving_way.must_act((x - 0.2, y), across_the_room, [(x, y)])
+        standing.append(giving_way.stands_aside)
+    assert standing[0]
+    assert not standing[-1]
+
+
+def test_a_robot_that_is_a_hair_too_near_to_a_wall_can_still_back_off(tmp_path):
+    floor = prepare(tmp_path).team.floor
+    space = floor.free_space
+    y = space.points(np.argwhere(space.mask)[:, ::-1])[:, 1]
+    here = (3.4, float(y.min()) - 0.0005)
+    assert not floor.clear(here, here)
+    in_its_cell = Obstacles([(3.22, k / 20) for k in range(12)], 0.15)
+    ways = FreeWays(floor, in_its_cell, here, 1.0)
+    assert ways.lengths
+    assert not any(in_its_cell.block((here, *ways.to(cell).approach)) for cell in ways.lengths)
+
+
+def test_a_neglected_cell_is_not_hurried_to_again_once_it_was_found_cut_off(tmp_path):
+    floor = prepare(tmp_path).team.floor
+    here, far = floor.nearest((0.75, 0.75)), floor.nearest((6.25, 3.25))
+    tour = TourKeeper(floor, None, 0.5)
+    tour.assign(0, frozenset(range(len(floor))), {far})
+    assert tour.due(0, here, ()) == far
+    tour.block(10, {(min(far, k), max(far, k)) for k in floor.neighbours[far]}, [here])
+    onward = tour.due(20, here, ())
+    tour.block(30, set(), [here])
+    assert tour.due(40, here, ()) == onward != far
+    assert far in tour.cells

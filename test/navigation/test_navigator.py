@@ -1,0 +1,86 @@
+import math
+from collections import Counter
+
+from maps import drawn_floor
+
+from ros_dra.motion.route import Route, WaypointQueue
+from ros_dra.navigation.navigator import TIMEOUT, Navigator
+from ros_dra.scenario.model import RobotSpec
+from ros_dra.simulation.kinematics import PointBase
+from ros_dra.work.patrol.tour_keeper import TourKeeper
+
+FLOOR = drawn_floor(*["......"] * 4)
+ALL = frozenset(range(len(FLOOR)))
+
+
+class Drive:
+    def __init__(self, duty=ALL):
+        self.patrol, self.now, self.visits = (
+            Navigator(TourKeeper(FLOOR, None, 1.0), None, 0.5),
+            0.0,
+            [],
+        )
+        self.base = PointBase(RobotSpec("a", "a", 1.0, None), FLOOR.start)
+        self.patrol.tour.assign(0.0, duty)
+
+    def run(self, seconds, trip=None, blocked=None):
+        for _ in range(2 * seconds):
+            self.patrol.drive(self.now, self.base.position, 1.0, trip)
+            self.base.waypoints.follow(self.patrol.route)
+            at = self.base.position
+            ahead = [point for point in self.base.waypoints.ahead if point != at]
+            if ahead[:1] == [blocked] and math.dist(at, blocked) <= 0.75:
+                self.now += 0.5
+                continue
+            for _, x, y in self.base.drive(self.now, 0.5):
+                if (x, y) in FLOOR.waypoints:
+                    self.visits.append(FLOOR.waypoints.index((x, y)))
+            self.now += 0.5
+        return self
+
+
+def test_each_lap_visits_every_cell_once():
+    assert set(Counter(Drive().run(72).visits[1:73]).values()) == {3}
+
+
+def test_a_rendezvous_loses_no_progress():
+    drive = Drive().run(12)
+    seen = set(drive.visits)
+    drive.run(15, trip=drive.visits[0])
+    assert drive.base.position == FLOOR.waypoints[drive.visits[0]]
+    drive.visits.clear()
+    assert set(drive.run(12 + 6).visits) >= ALL - seen
+
+
+def test_cells_that_have_waited_longest_stay_first_through_a_hand_over():
+    drive = Drive().run(12)
+    seen = set(drive.visits)
+    drive.patrol.tour.assign(drive.now, ALL - set(drive.visits[3:6]))
+    drive.visits.clear()
+    assert set(drive.run(12 + 2).visits) >= ALL - seen
+
+
+def test_a_waypoint_that_cannot_be_reached_is_skipped_and_reported():
+    cell = FLOOR.waypoints.index((3.5, 2.5))
+    drive = Drive().run(int(3 * TIMEOUT) + 48, blocked=(3.5, 2.5))
+    assert list(drive.patrol.skipped) == [cell]
+    assert set(drive.visits[-30:]) == ALL - {cell}
+
+
+def test_a_robot_that_is_carried_off_gets_a_route_from_where_it_is():
+    drive = Drive().run(2)
+    drive.base.position = (5.2, 3.4)
+    drive.patrol.drive(drive.now, drive.base.position, 1.0, None)
+    assert drive.patrol.route.points[:2] == ((5.2, 3.4), (5.5, 3.5))
+
+
+def test_a_waypoint_queue_takes_only_what_is_new_in_a_route():
+    a, b, c, d = ((float(k), 0.0) for k in range(4))
+    waypoints = WaypointQueue()
+    waypoints.follow(Route(0, (a, b, c)))
+    waypoints.ahead.popleft()
+    waypoints.ahead.popleft()
+    waypoints.follow(Route(1, (b, c, d)))
+    assert list(waypoints.ahead) == [c, d]
+    waypoints.follow(Route(9, (b, a)))
+    assert list(waypoints.ahead) == [b, a]

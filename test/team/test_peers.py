@@ -1,0 +1,19 @@
+from random import Random
+
+import pytest
+
+from ros_dra.team.peers import Peers
+
+
+@pytest.mark.parametrize(("loss", "lossy"), [(0.0, False), (0.3, False), (0.9, True)])
+@pytest.mark.parametrize("seed", range(5))
+def test_links_count_as_poor_until_heartbeats_show_otherwise(loss, lossy, seed):
+    peers, random, verdicts = Peers(()), Random(seed), []
+    assert not peers.lossy  # with no radio at all, a wait would be in vain
+    for step in range(200):
+        if random.random() >= loss:
+            peers.heard(step, 1, None, True)
+            verdicts.append(peers.lossy)
+        peers.expire(step)
+    assert verdicts[0]
+    assert set(verdicts[30 * (not lossy) :]) == {lossy}
