@@ -52,7 +52,7 @@ def assert_at_the_optimum(summary, share=0.01, cells=2):
 
 
 class StandingTeam:
-    """Robots at the start position. Each packet reaches all others, unless ``cut`` says no."""
+    """Robots at the start position. Each packet arrives, unless ``cut`` says no."""
 
     def __init__(self, prepared, journal=MemoryJournal):
         self.prepared = prepared
@@ -68,12 +68,16 @@ class StandingTeam:
         for _ in range(steps):
             sent = [robot.step(0.0, self.prepared.starts[robot.index]) for robot in self.robots]
             for sender, packets in enumerate(sent):
-                self.sent += packets
-                for robot in self.robots:
-                    if robot.index != sender and not cut(sender, robot.index):
-                        for packet in packets:
-                            robot.receive(packet)
+                self.deliver(sender, packets, cut)
         return self
+
+    def deliver(self, sender, packets, cut=lambda sender, receiver: False):
+        self.sent += [packet for _, packet in packets]
+        for robot in self.robots:
+            its = [each.packet for each in packets if each.is_for(robot.index)]
+            if its and robot.index != sender and not cut(sender, robot.index):
+                for packet in its:
+                    robot.receive(packet)
 
     @property
     def held(self):

@@ -26,7 +26,7 @@ class Chargers:
 
     def __init__(self, floor: Floor, chargers: Sequence[Charger]) -> None:
         self.at = {floor.nearest(charger.position): charger for charger in chargers}
-        self._floor = floor
+        self.floor = floor
         self._metres = dict(zip(self.at, dijkstra(floor.graph, indices=list(self.at)), strict=True))
         self._places: dict[int, list[int]] = {}
 
@@ -41,7 +41,7 @@ class Chargers:
     def place_by(self, charger: int, rank: int, blocked: Container[int]) -> int:
         """Where to wait, with this many robots ahead. The first places have it in sight."""
         if charger not in self._places:
-            self._places[charger] = places_near(self._floor, charger, self.at, _PLACES)
+            self._places[charger] = places_near(self.floor, charger, self.at, _PLACES)
         places = self._places[charger] or [charger]
         rank %= len(places)
         return next((c for c in places[rank:] + places[:rank] if c not in blocked), places[rank])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ros_dra.charging.battery_rate import BatteryRate
 from ros_dra.charging.chargers import Charger, Chargers
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, is_turn_of
+from ros_dra.motion.stall import Stall
 
 # Parts of a full charge.
 RESERVE = 0.16
@@ -20,9 +21,7 @@ _GAIN = 0.01
 
 # In seconds.
 _MARGIN = 60.0
-_AT_REST = 4.0
 _NO_GAIN = 300.0  # then it is full, or else the charger does not work
-_NO_WAY_IN = 60.0
 _SHUNNED = 300.0  # a charger that has failed it
 _CLAIM_OUTLASTS = 300.0  # its owner's expected return
 _DRIFT = 120.0  # a plan that is off by less is not announced again
@@ -35,7 +34,7 @@ _TRAVEL = 2.0  # times the way at full speed
 _FIRST_GUESS = 1 / 3  # the time to charge over the endurance
 
 
-class Situation(NamedTuple):
+class Condition(NamedTuple):
     """What a robot knows of itself at one step."""
 
     level: float
@@ -45,6 +44,7 @@ class Situation(NamedTuple):
     """Where its route ends. None with no pose."""
     arrived: bool
     """Whether it is at that end."""
+    at_rest: bool
     blocked: Container[int]
     """The cells that it cannot drive to."""
     handed_over: bool
@@ -70,7 +70,8 @@ class ChargingCycle:
         self._drain, self._charge = BatteryRate(), BatteryRate()
         self._phase, self._charger = Phase.WORKING, NO_CHARGER
         self._level = self._gained_to = math.nan
-        self._gained_at = self._arrived_for = self._near_for = self._lap = self._waited = 0.0
+        self._gained_at = self._lap = self._waited = 0.0
+        self._approaching = Stall(_IN_SIGHT)
         self._shunned: dict[int, float] = {}
 
     @property
@@ -78,7 +79,7 @@ class ChargingCycle:
         """The charger that the robot should be on now."""
         return self._chargers.at[self._charger] if self._phase == Phase.CHARGING else None
 
-    def step(self, now: float, own: Situation, others: Mapping[int, ChargePlan]) -> None:
+    def step(self, now: float, own: Condition, others: Mapping[int, ChargePlan]) -> None:
         """``others`` are the plans of the robots that may need a charger."""
         change, self._level = own.level - self._level, own.level
         if self._phase == Phase.CHARGING:
@@ -107,19 +108,19 @@ class ChargingCycle:
         self._shunned[self._charger] = now + _SHUNNED
         self._phase, self._charger = Phase.DRIVING, NO_CHARGER
 
-    def _seconds_left(self, own: Situation) -> float:
+    def _seconds_left(self, own: Condition) -> float:
         """Until it must set out. Any charger may be the only one that is free."""
         if (endurance := self._drain.seconds_for_all) == math.inf:
             return _UNKNOWN if own.level > _LOW else 0.0
         return (own.level - RESERVE) * endurance - self._travel(own)
 
-    def _travel(self, own: Situation) -> float:
+    def _travel(self, own: Condition) -> float:
         chargers, cell = self._chargers, own.cell
         metres = 0.0 if cell is None else max(chargers.metres(cell, k) for k in chargers.at)
         return _MARGIN + _TRAVEL * metres / own.speed
 
     def _work_or_go(
-        self, now: float, own: Situation, here: int, others: Mapping[int, ChargePlan]
+        self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
     ) -> None:
         left = self._seconds_left(own)
         if left <= 0 or own.off_duty or (self._phase == Phase.HANDING_OVER and own.handed_over):
@@ -134,7 +135,7 @@ class ChargingCycle:
             ):
                 self._phase = Phase.HANDING_OVER
 
-    def _out_of_the_way(self, own: Situation, here: int) -> int | None:
+    def _out_of_the_way(self, own: Condition, here: int) -> int | None:
         """An idle robot stands for good, so it first drives off a charger, and past the queue."""
         if (place := self.destination) is not None and place not in own.blocked:
             return None if own.arrived and here == place else place
@@ -149,7 +150,7 @@ class ChargingCycle:
         return min(self._lap, self.plan.endurance / 4)
 
     def _find_charger(
-        self, now: float, own: Situation, here: int, others: Mapping[int, ChargePlan]
+        self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
     ) -> None:
         """Of two that claim one charger, the one on it wins, or else the first in the team."""
         chargers, robot = self._chargers, self._robot
@@ -165,7 +166,8 @@ class ChargingCycle:
         )
         free = [k for k, at in free_at.items() if at <= now]
         if self._charger not in free:
-            self._charger, self._near_for = NO_CHARGER, 0.0
+            self._charger = NO_CHARGER
+            self._approaching.restart()
             if len(free) > ahead:
                 self._charger = min(
                     free, key=lambda k: (k in own.blocked, chargers.metres(here, k))
@@ -178,17 +180,16 @@ class ChargingCycle:
         else:
             self._approach(now, own, here)
 
-    def _approach(self, now: float, own: Situation, here: int) -> None:
+    def _approach(self, now: float, own: Condition, here: int) -> None:
         """A charger that seemed to be blocked is looked at again from nearby."""
         charger, chargers, self._phase = self._charger, self._chargers, Phase.DRIVING
         blocked = charger in own.blocked
         self.destination = chargers.place_by(charger, 0, own.blocked) if blocked else charger
-        there = own.arrived and here == charger
-        self._arrived_for = self._arrived_for + self._period if there else 0.0
-        self._near_for += self._period * (chargers.metres(here, charger) < _IN_SIGHT or own.arrived)
-        if self._arrived_for >= _AT_REST:
+        if chargers.metres(here, charger) < _IN_SIGHT or own.arrived:
+            self._approaching.follow(chargers.floor.waypoints[here], self._period)
+        if own.arrived and own.at_rest and here == charger:
             self._phase, self._gained_to, self._gained_at = Phase.CHARGING, own.level, now
-        elif self._near_for > _NO_WAY_IN + _IN_SIGHT / own.speed:
+        elif self._approaching.is_stuck(own.speed):
             self.docking_failed(now)
 
     def _stay_or_leave(self, now: float, others: Mapping[int, ChargePlan]) -> None:
@@ -205,7 +206,7 @@ class ChargingCycle:
     def _back_to_work(self) -> None:
         self._phase, self._charger, self.destination = Phase.WORKING, NO_CHARGER, None
 
-    def _announce(self, now: float, own: Situation) -> None:
+    def _announce(self, now: float, own: Condition) -> None:
         endurance = min(self._drain.seconds_for_all, _UNKNOWN)
         if (recharge := self._charge.seconds_for_all) == math.inf:
             recharge = _FIRST_GUESS * endurance if endurance < _UNKNOWN else 0.0

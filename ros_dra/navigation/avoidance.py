@@ -1,10 +1,11 @@
-"""What a route planner does about obstacles: what to remember, and when to give way."""
+"""What a navigator does about obstacles: what to remember, and when to give way."""
 
 from collections.abc import Container, Sequence
 
 from ros_dra.arrays import Point
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.range_scan import Scan
+from ros_dra.motion.stall import Stall
 from ros_dra.navigation.giving_way import Detour, FreeWays, GivingWay
 from ros_dra.navigation.obstacle_memory import ObstacleMemory
 from ros_dra.navigation.obstacles import Obstacles, clearance_for
@@ -32,6 +33,7 @@ class Avoidance:
         self,
         now: float,
         position: Point,
+        stall: Stall,
         scan: Scan,
         coming: Sequence[Point],
         head: int,
@@ -46,12 +48,13 @@ class Avoidance:
         if changed and (detour := self._follow_memory(now, position, obstacles, head)):
             tour.rewind(coming)
             return detour
-        if not self.giving_way.must_act(position, obstacles, coming):
+        if not self.giving_way.must_act(position, stall, obstacles, coming):
             return None
         tour.rewind(coming)
         floor, here = tour.costs.floor, tour.whole_floor.nearest(position)
         target = tour.due(now, head, skipped, anywhere=True) if destination is None else destination
         planned = tour.costs.route(here, target) or [here, target]
+        stall.restart()
         return self.giving_way.detour(floor, obstacles, position, planned)
 
     def _follow_memory(

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.motion.stall import AT_REST, STILL, Stall
 from ros_dra.navigation.obstacles import Obstacles
 
 # In metres.
@@ -24,7 +25,6 @@ _WAY_ROUND = 3.5  # the longest at the first attempt; it grows by a metre with e
 _FURTHEST = 30.0
 
 _STAY_ASIDE = 3.0  # seconds
-_AT_REST = 5.0  # seconds; a turn on the spot takes less
 _MOST_ATTEMPTS = 8  # after which the waits grow no further
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -96,8 +96,7 @@ class GivingWay:
         self._radius = radius
         self._period = period
         self._attempts = 0
-        self._held_for = self._aside_for = self._rest_for = 0.0
-        self._rest_at: Point = (math.inf, math.inf)
+        self._held_for = self._aside_for = 0.0
         self._held_at: Point = (math.inf, math.inf)
         self._wanted: Sequence[Point] = ()
 
@@ -106,15 +105,14 @@ class GivingWay:
         """Whether the robot is at a passing place, or on its way to one."""
         return bool(self._wanted)
 
-    def must_act(self, position: Point, obstacles: Obstacles, coming: Sequence[Point]) -> bool:
+    def must_act(
+        self, position: Point, stall: Stall, obstacles: Obstacles, coming: Sequence[Point]
+    ) -> bool:
         """Whether the robot has been held up for long enough. ``coming`` is its route."""
         gap = obstacles.distance(position) - self._radius
         if self._wanted:
-            if math.dist(position, self._rest_at) > _STOPPED_WITHIN:
-                self._rest_at, self._rest_for = position, 0.0
-            self._rest_for += self._period
-            arrived = not coming or math.dist(position, coming[-1]) < 0.1
-            arrived |= self._rest_for > _AT_REST  # Nav2 stops short, or cannot get there
+            arrived = not coming or math.dist(position, coming[-1]) < STILL
+            arrived |= stall.seconds > AT_REST  # Nav2 stops short, or cannot get there
             if arrived or (gap < _STOPPED_WITHIN and obstacles.block((position, coming[0]))):
                 self._aside_for += self._period
             clear = not obstacles.block((position, *self._wanted))
@@ -135,7 +133,7 @@ class GivingWay:
         self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]
     ) -> Detour | None:
         """A way round to one of the ``planned`` cells, or else to a passing place."""
-        self._held_for = self._aside_for = self._rest_for = 0.0
+        self._held_for = self._aside_for = 0.0
         self._attempts += 1
         line = [floor.waypoints[cell] for cell in planned[:12]]
         blocked = (k for k, leg in enumerate(pairwise(line), start=1) if obstacles.block(leg))

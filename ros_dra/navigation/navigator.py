@@ -1,4 +1,4 @@
-"""The route planner: follow the tour of a territory, and resume it after each rendezvous."""
+"""Keep a route a little ahead of the robot: along its tour, or to one cell."""
 
 import math
 from collections import deque
@@ -10,10 +10,11 @@ from ros_dra.motion.body import Body
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
 from ros_dra.motion.speed_profile import BRAKING
+from ros_dra.motion.stall import AT_REST, STILL, Stall
 from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.lap_timer import LapTimer
 from ros_dra.navigation.route_progress import RouteProgress
-from ros_dra.navigation.visits import VisitCheck
+from ros_dra.navigation.visits import Visits
 from ros_dra.tours.corner_rounding import rounding
 from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
 
@@ -24,13 +25,12 @@ _OFF_ROUTE = 2.0  # a robot this far from its route gets a new one
 
 # In seconds.
 _AHEAD = 1.5  # how much driving is planned at a time: a rendezvous starts and stops this late
-_AT_REST = 3.0
 TIMEOUT = 20.0
 """A waypoint is skipped after this long with no progress towards it."""
 
 
 class Navigator:
-    """Turns a robot's duty and its position into a route."""
+    """Call ``follow`` once in each period, and then ``drive`` or ``hold``."""
 
     def __init__(self, tour: Itinerary, body: Body | None, period: float) -> None:
         graph = tour.graph
@@ -42,18 +42,20 @@ class Navigator:
         """The cells that could not be reached, and when to try each again."""
         self.least_ahead = _LEAST_AHEAD
         """The metres of route that the base needs before it."""
-        self.visits: VisitCheck | None = None
-        """With none, the base is trusted to pass every point of its route."""
+        self.visits = Visits(self.floor)
+        self.stall = Stall()
+        """For how long the robot has stood, while it was free to drive."""
+        self.is_held = False
         self.avoidance: Avoidance | None = None
         """For a robot that has a range sensor."""
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph else None)
         self._timer = LapTimer()
-        self._has_moved = False
+        self._driven = 0.0
         self._way: deque[int] = deque()
         self._committed: deque[int] = deque(maxlen=32)
-        self._stalled_for = self._crept = 0.0
+        self._no_progress = Stall()  # of its place on the route, which circling does not move
 
     @property
     def route(self) -> Route:
@@ -75,29 +77,50 @@ class Navigator:
         """The real time over the planned, as far as it has driven. It needs no whole lap."""
         return self._timer.so_far
 
+    @property
+    def hindrance(self) -> str | None:
+        """What keeps it from driving its route, in words."""
+        if self.avoidance and self.avoidance.giving_way.stands_aside:
+            return "giving way"
+        return "held up" if self._no_progress.seconds > AT_REST else None
+
+    def follow(self, now: float, position: Point | None) -> None:
+        """Tell the tour which cells the robot has visited since the last step."""
+        if position is None or self.is_held:
+            return
+        self.stall.follow(position, self._period)
+        step = self.tour.costs.speed * self._period
+        # A point turns between two poses, so its track goes through the corners of its route.
+        cuts_corners = self._body or self.cell is None
+        corners = () if cuts_corners else self._progress.passed(position, step)
+        for cell in self.visits.follow(position, corners, step):
+            self.tour.swept(now, cell)
+
+    def hold(self) -> None:
+        """Drop the route, so that the base stops."""
+        if self.route.points:
+            self.tour.rewind(self.route.points[1:])
+            self._progress.restart([])
+        self.cell, self.is_held = None, True
+
     def drive(
         self,
         now: float,
-        position: Point | None,
+        position: Point,
         speed: float,
         destination: int | None,
         scan: Scan | None = None,
     ) -> None:
-        """Keep the route a little ahead of the robot: along the tour, or to ``destination``."""
-        if position is None:
-            if self.route.points:
-                self.tour.rewind(self.route.points[1:])
-                self.restart()
-                self._progress.restart([])
-            return
-        if speed and speed != self.tour.costs.speed:
+        """Extend the route: along the tour, or to ``destination``."""
+        self.is_held = False
+        if speed != self.tour.costs.speed:
             self.tour.change_speed(now, speed)
             self._timer = LapTimer()
         head = self._keep_up(now, position, speed)
         if self.avoidance and scan is not None:
             head = self.cell = self._avoid(self.avoidance, now, position, scan, head, destination)
             if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
-                self._stalled_for = 0.0
+                self._no_progress.restart()
                 return
             destination = None if destination in self.tour.unreachable else destination
         ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
@@ -119,17 +142,9 @@ class Navigator:
             self._progress.extend(self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)
-            if self.visits is None:
-                self.tour.swept(now, head)
-            elif destination is None and head == target:
+            if destination is None and head == target:
                 self.visits.expect(head, self.route.first + len(self.route.points) - 1)
         self.cell = head
-
-    def corners_passed(self, position: Point) -> tuple[Point, ...]:
-        """The points of its route that a robot at full speed has passed since the last step."""
-        if self.cell is None:
-            return ()
-        return self._progress.passed(position, self.tour.costs.speed * self._period)
 
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""
@@ -146,7 +161,9 @@ class Navigator:
     ) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""
         costs, coming = self.tour.costs, self.route.points[1:]
-        detour = avoidance.detour(now, position, scan, coming, head, destination, self.skipped)
+        detour = avoidance.detour(
+            now, position, self.stall, scan, coming, head, destination, self.skipped
+        )
         if detour or costs is not self.tour.costs:
             self._way.clear()
         if detour is None:
@@ -155,9 +172,8 @@ class Navigator:
         for a, b in pairwise(detour.cells):
             self._progress.extend(self.floor.leg(a, b), math.nan)
         self._committed.extend(detour.cells)
-        self._stalled_for = 0.0
-        if self.visits:
-            self.visits.restart()
+        self._no_progress.restart()
+        self.visits.restart(position)
         return detour.cells[-1]
 
     def _cell_before(self, head: int) -> int | None:
@@ -168,8 +184,7 @@ class Navigator:
         """A base that has never moved is taken to be not yet switched on, and not to be slow."""
         if len(self.tour.cells) < FEWEST_CELLS:
             planned = self._period
-        self._has_moved |= self._crept > 0.1
-        if self._has_moved and not math.isnan(planned):
+        if self._driven > STILL and not math.isnan(planned):
             self._timer.add(self._period, planned, self.tour.lap.seconds)
 
     def _keep_up(self, now: float, position: Point, speed: float) -> int:
@@ -178,29 +193,27 @@ class Navigator:
             self.skipped = {cell: until for cell, until in self.skipped.items() if until > now}
         if self.cell is not None:
             gained, planned, off = self._progress.advance(position, speed * self._period)
-            self._crept += gained
-            if speed:
-                self._time(planned)
-            self._stalled_for += self._period
-            if self._stalled_for > _AT_REST:
+            self._driven += gained
+            self._time(planned)
+            stall = self._no_progress
+            stall.follow(self._progress.place, self._period)
+            if stall.seconds > AT_REST:
                 self._progress.finish_near(position)
-            if self._crept > 0.1 or not speed or self._progress.remaining < _LEAST_AHEAD:
-                self._stalled_for = self._crept = 0.0
-            if self._stalled_for > TIMEOUT:
+            if self._progress.remaining < _LEAST_AHEAD:
+                stall.restart()
+            if stall.seconds > TIMEOUT:
                 self._skip(self._retry_time(now))
             elif off < _OFF_ROUTE:
-                for cell in self.visits.advance(position, self.route.first) if self.visits else ():
-                    self.tour.swept(now, cell)
+                self.visits.passed(self.route.first)
                 return self.cell
-        if self.visits:
-            self.visits.restart()
+        self.visits.restart(position)
         cell, points = self.floor.approach(position)
         if cell in self.skipped:
             cell, points = self._way_back(position) or (cell, points)
         self.tour.rewind(self.route.points[1:])
         self._progress.restart([position, *points])
         self._way.clear()
-        self._stalled_for = self._crept = 0.0
+        self._no_progress.restart()
         return cell
 
     def _skip(self, until: float) -> None:

@@ -53,6 +53,14 @@ class RouteProgress:
         """The metres from the robot to the end."""
         return sum(leg.length for leg in self._legs) - self._along
 
+    @property
+    def place(self) -> Point:
+        """How far along it the robot is, as a point of it."""
+        if not self._legs:
+            return self._points[0]
+        (ax, ay), (bx, by), part = *self._points[:2], self._along / self._legs[0].length
+        return ax + part * (bx - ax), ay + part * (by - ay)
+
     def restart(self, points: list[Point]) -> None:
         """Drop what was planned, and begin again with other points."""
         self._first += len(self._points)

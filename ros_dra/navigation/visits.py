@@ -1,44 +1,51 @@
-"""Check by a robot's poses that it really passed the cells of its route."""
+"""Which cells a robot has visited. Only its poses count: a planned route is no visit."""
+
+import math
+from collections.abc import Sequence
 
 from ros_dra.arrays import Point
 from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.motion.corners import VISIT
 
+_JUMP = 3.0  # times its longest step; no line is drawn across a larger change of its pose
 
-class VisitCheck:
-    """A planner such as Nav2's may cut a corner, or go round an obstacle, and not say so."""
+
+class Visits:
+    """A visit is a pass within a quarter of a cell of the cell's waypoint."""
 
     def __init__(self, floor: Floor) -> None:
         self.missed: set[int] = set()
-        """The cells that it went by without a visit. Each is tried again in the next lap."""
+        """The cells that it went by without a visit, as when Nav2 cuts a corner."""
         self._floor = floor
         self._expected: dict[int, int] = {}
-        self._last: Point | None = None
+        self._position: Point | None = None
 
     def expect(self, cell: int, number: int) -> None:
         """Note that the route's point with this number is a cell's waypoint."""
         self._expected[cell] = number
 
-    def restart(self) -> None:
-        """The route was dropped, or the pose jumped. What was expected will be planned again."""
+    def restart(self, position: Point | None) -> None:
+        """The route was dropped. What was expected will be planned again."""
         self._expected.clear()
-        self._last = None
+        self._position = position
 
-    def advance(self, position: Point, passed: int) -> list[int]:
-        """Return the cells visited since the last step. ``passed`` is the last point behind it."""
-        driven = self._last or position, position
-        self._last = position
-        reach, waypoints = VISIT * self._floor.cell_size, self._floor.waypoints
-        visited = [
-            cell
-            for cell in self._expected.keys() | self.missed
-            if distance_to_line(waypoints[cell], driven) <= reach
-        ]
+    def follow(self, position: Point, corners: Sequence[Point], longest_step: float) -> list[int]:
+        """Return the cells visited since the last pose, by way of some ``corners``."""
+        floor, before, self._position = self._floor, self._position, position
+        line = [position, position]
+        if before and math.dist(before, position) < _JUMP * longest_step + floor.cell_size / 2:
+            line = [before, *corners, position]
+        reach = VISIT * floor.cell_size
+        near = floor.within(position, reach + max(math.dist(position, point) for point in line))
+        visited = [k for k in near if distance_to_line(floor.waypoints[k], line) <= reach]
         self.missed.difference_update(visited)
         for cell in visited:
             self._expected.pop(cell, None)
-        for cell in [cell for cell, number in self._expected.items() if number < passed]:
+        return visited
+
+    def passed(self, number: int) -> None:
+        """Note that the route's points before this number are behind the robot."""
+        for cell in [cell for cell, its in self._expected.items() if its < number]:
             del self._expected[cell]
             self.missed.add(cell)
-        return visited

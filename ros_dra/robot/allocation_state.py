@@ -1,14 +1,15 @@
 """A robot's allocation agent and ledger, kept consistent with the team's membership."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from ros_dra.allocation.agent import Agent, Auto
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.ledger import Ledger, Link
+from ros_dra.allocation.message import Message
 from ros_dra.robot.state import LedgerSnapshot
 from ros_dra.team.member_status import Status
 from ros_dra.team.membership import Membership
-from ros_dra.team.packets import Heartbeat, MemberId, RelayedTransfer
+from ros_dra.team.packets import MemberId, RelayedTransfer
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.team.transfer_relay import TransferRelay
 
@@ -59,10 +60,10 @@ class AllocationState:
         """The robot, and its present incarnation."""
         return self._membership.records[self._robot].member_id
 
-    def receive(self, heartbeat: Heartbeat) -> None:
+    def receive(self, message: Message, transfers: Iterable[RelayedTransfer]) -> None:
         """Handle a member's allocation message, and the transfers that it relays."""
-        self.agent.receive(heartbeat.message)
-        for transfer in heartbeat.transfers:
+        self.agent.receive(message)
+        for transfer in transfers:
             self._relay.hear(transfer, self.member_id, self.agent.ledger)
 
     def transfers(self, step: int, near: Collection[int], room: int) -> tuple[RelayedTransfer, ...]:

@@ -1,24 +1,30 @@
 """One robot's whole behaviour. It has no clock, socket, thread or random state.
 
 Packets and a position go in; packets and a route come out. Its time is its count of steps.
+``arbiter`` decides where it drives, and ``outbox`` what it sends.
 """
 
 from collections import Counter, deque
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Cost, Limits
-from ros_dra.allocation.message import Message
+from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
 from ros_dra.robot.allocation_state import AllocationState
+from ros_dra.robot.arbiter import Arbiter, behaviours
+from ros_dra.robot.link_budget import linger_in
+from ros_dra.robot.outbox import Addressed, Outbox, Outgoing
 from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
 from ros_dra.robot.sweep_cost import SweepCost
 from ros_dra.storage.journal import Checkpoint, Journal
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.command_filter import CommandFilter
+from ros_dra.team.duplicate_name import DuplicateName
 from ros_dra.team.incarnations import NONCE_BITS as NONCE_BITS  # its released place
 from ros_dra.team.incarnations import changed_status, first_record, news_of_itself
 from ros_dra.team.member_status import Status, StatusEvent
@@ -32,17 +38,18 @@ from ros_dra.team.packets import (
     Heartbeat,
     MemberRecord,
     NoticePacket,
-    OwnershipPacket,
     Packet,
     ProgressPacket,
 )
 from ros_dra.team.peers import Peers
+from ros_dra.team.roster import Roster
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.wire.frame import MAX_ENTRIES, MAX_RELAYED, room_for_records
+from ros_dra.territory.handover import Contact
+from ros_dra.wire.frame import MAX_RELAYED
+from ros_dra.work.intent import Situation
 from ros_dra.work.job.job import Job
-from ros_dra.work.job.progress_gossip import ProgressGossip
 from ros_dra.work.patrol.patrol import Patrol
-from ros_dra.work.work import REPLAN_STEPS, Work
+from ros_dra.work.work import REPLAN_STEPS
 
 _INBOX = 1024
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
@@ -62,25 +69,24 @@ class Robot:
         self.index = index
         self.capabilities = capabilities
         self.membership = Membership(team, index, saved.records)
-        self.peers = Peers(saved.serials)
-        self.coverage: Work | None = None
-        self.progress_gossip: ProgressGossip | None = None
-        if team.floor and saved.ownership:
-            terms = team, team.floor, index, saved.ownership, capabilities
-            if team.homes:
-                self.coverage = job = Job(*terms, saved.progress)
-                self.progress_gossip = ProgressGossip(job.progress)
-            else:
-                self.coverage = Patrol(*terms)
-        self.shift = Shift(team, index, Pauses(saved.pauses))
+        self.peers = Peers(saved.serials, linger_in(len(team.names)))
+        self.roster = Roster(index, team.period)
+        self.duplicate = DuplicateName(index)
+        self.shift = Shift(team, index, self.membership, self.roster, Pauses(saved.pauses))
+        self.work: Patrol | Job | None = None
+        if saved.ownership:
+            terms = team, index, self.roster, saved.ownership, capabilities
+            self.work = Job(*terms, saved.progress) if team.homes else Patrol(*terms)
+            self._arbiter = Arbiter(behaviours(self.duplicate, self.shift, self.work))
+        self.outbox = Outbox(
+            team, index, self.membership, self.peers, self.shift.notices, self.work
+        )
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
         self.journal_error: OSError | None = None
-        """While set, the robot keeps patrolling, but neither sends nor handles packets."""
+        """While it is set, no shares or cells change hands. All else goes on."""
         self.released = False
         """Whether it has left, and knows that a member knows: it can be switched off."""
-        self.message = Message(index, 0, (), {})
-        """The last allocation message, with all its entries. A heartbeat has room for a few."""
         self._journal = journal
         self._starts = saved.starts + 1
         self._steps = 0
@@ -92,12 +98,14 @@ class Robot:
             team, index, self.membership, saved.links, self._cost_and_limits()
         )
         self._saved: object = None
+        self._journaled = {self.own.member_id: saved.links}
         self._progress_to_save = 0
+        self._last_sent: Addressed | None = None
 
     @property
     def job(self) -> Job | None:
-        """With ``job: once``, its controller."""
-        return self.coverage if isinstance(self.coverage, Job) else None
+        """Its work, with ``job: once``."""
+        return self.work if isinstance(self.work, Job) else None
 
     @property
     def own(self) -> MemberRecord:
@@ -115,14 +123,19 @@ class Robot:
         return self._steps * self.team.period
 
     @property
+    def is_standing_by(self) -> bool:
+        """Whether another computer runs under its name, and goes on in its place."""
+        return self.duplicate.must_stand_by(self.time)
+
+    @property
     def silences(self) -> dict[int, float]:
-        """For each other member, the seconds since its record last changed."""
-        return {k: n * self.team.period for k, n in self.membership.silences(self._steps).items()}
+        """For each other member, the seconds since there was news of it."""
+        return {k: self.time - self.roster.heard_at[k] for k in self.membership.others()}
 
     @property
     def route(self) -> Route:
         """What to drive next."""
-        return self.coverage.patrol.route if self.coverage else Route()
+        return self.work.navigator.route if self.work else Route()
 
     @property
     def state(self) -> State:
@@ -131,11 +144,11 @@ class Robot:
         share = agent.share if ledger.status != Status.RETIRED else 0.0
         duty, terms = agent.ledger.duty * agent.quantum, (agent.cost, agent.limits)
         amounts = share, duty, *terms, self.peers.heartbeats
-        if (coverage := self.coverage) is None:
+        if (work := self.work) is None:
             return State(ledger, None, *amounts)
-        lap = None if self.index in coverage.absent else coverage.present_lap_time
-        patrol = lap, coverage.unreachable, self.shift.activity
-        return State(ledger, coverage.territory, *amounts, *patrol, coverage.covering)
+        lap = None if self.index in work.absent else work.present_lap_time
+        patrol = lap, work.unreachable, self.shift.activity
+        return State(ledger, work.territory, *amounts, *patrol, work.covering, work.reason)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
@@ -143,25 +156,33 @@ class Robot:
 
     def step(
         self, stamp: float, position: Point | None = None, scan: Scan | None = None
-    ) -> list[Packet]:
-        """Take one step, and return the packets to broadcast. ``stamp`` only labels them."""
+    ) -> list[Addressed]:
+        """Take one step, and return the packets to send. ``stamp`` only labels them."""
         self._steps += 1
-        packets: list[Packet] = []
-        if self.journal_error is None or self._save():
-            self.peers.expire(self._steps)
-            for packet in self._inbox:
-                self._handle_packet(packet)
-            if self.coverage:
-                self.shift.follow_team(self.time, self.membership.members, self.coverage)
-            self._update_membership()
-            packets = self._exchange(stamp)
-        self._inbox.clear()
-        if coverage := self.coverage:
-            speed, level = self.capabilities.speed, self._battery
-            position = self.shift.steer(self.time, self.own, coverage, position, level, speed)
-            coverage.drive(position, speed if level else 0.0, scan)
-            self._follow_measured_time(coverage)
-        return packets if packets and self._save() else []
+        self.peers.expire(self._steps)
+        while self._inbox:
+            self._handle_packet(self._inbox.popleft())
+        if self._last_sent and self.is_standing_by:
+            self._drive(position, scan, {})
+            return [self._sent(stamp, self._last_sent)]
+        self.shift.follow_team(self.time)
+        self._update_membership()
+        message, contacts = self._allocation.agent.step(), self.peers.contacts(self._steps)
+        self.membership.hear(own := self._record())
+        if (work := self.work) and own.status != Status.RETIRED:
+            work.lossy, work.request_within = self.peers.lossy, self.outbox.request_within
+            work.can_save = self.journal_error is None
+            work.trade(self.time, contacts, self.membership, self._allocation.agent.gradient)
+        self._drive(position, scan, contacts)
+        is_saved = self._save()
+        relayed = self._allocation.transfers(self._steps, self.peers.near, MAX_RELAYED * is_saved)
+        header = Header(self.index, own.incarnation, own.serial, self.membership.view, stamp)
+        journaled = self._journaled.get(own.member_id, {})
+        packets = self.outbox.step(
+            self._steps, Outgoing(header, message, relayed, journaled, is_saved)
+        )
+        self._sent(stamp, packets[0])
+        return packets
 
     def set_battery_level(self, level: float) -> None:
         """Set the charge, from 0 to 1. With no chargers, a robot that runs low gives up area."""
@@ -195,10 +216,6 @@ class Robot:
         """Pause or resume any robot, or with -1 the team. The others learn of it by gossip."""
         self.shift.notices.pauses.set(robot, paused)
 
-    def reincarnate(self) -> None:
-        """Take a higher incarnation, so that the peers undo their transfers with this one."""
-        self._change_status(StatusEvent.HEARD_NEWER_RECORD)
-
     def retire(self, robot: int, incarnation: int | None = None) -> None:
         """Remove another robot from the team: the given incarnation, or the latest known."""
         if incarnation is None:
@@ -207,45 +224,55 @@ class Robot:
         self._handle_record(MemberRecord(robot, incarnation, Status.RETIRED))
 
     def _handle_packet(self, packet: Packet) -> None:
+        if isinstance(packet, Heartbeat) and self.duplicate.hear(self.time, packet, self.own):
+            self._change_status(StatusEvent.HEARD_NEWER_RECORD)  # a copy of its journal is ahead
+        if self.is_standing_by:
+            return
         if isinstance(packet, Command):
             self._handle_command(packet)
-            return
-        if isinstance(packet, NoticePacket):
+        elif (header := packet.header).robot == self.index:
+            pass  # DDS delivers a robot's packets to itself too
+        elif isinstance(packet, NoticePacket):
             self.shift.notices.hear(self.time, packet)
-            return
-        if isinstance(packet, ProgressPacket):
-            if self.progress_gossip and self.peers.is_recent(packet.header):
-                self.progress_gossip.hear(packet)
-            return
-        header, membership = packet.header, self.membership
-        heartbeat = isinstance(packet, Heartbeat)
-        if header.robot == self.index or not self.peers.is_new(header, heartbeat):
+        elif isinstance(packet, ProgressPacket):
+            if self.job and self.peers.is_recent(header):
+                self.job.progress.raise_to(*packet.states.unpack())
+        elif not self.peers.is_new(header, isinstance(packet, Heartbeat)):
             self.rejected["replayed"] += 1
-            if isinstance(packet, Heartbeat) and header.robot != self.index:
-                membership.correct(packet.news[0])
+            if isinstance(packet, Heartbeat):
+                self.membership.correct(packet.news[0])
         elif isinstance(packet, Heartbeat):
-            for record in packet.news:
-                self._handle_record(record)
-            if header.view != membership.view:
-                membership.resend_retirements()
-            if self.own.status != Status.RETIRED and membership.is_current(header.member_id):
-                self._allocation.receive(packet)
-                hears_us = self._allocation.member_id in packet.message.entries
-                self.peers.heard(self._steps, header.robot, packet.summary, hears_us)
-        elif (
-            self.coverage
-            and header.view == membership.view
-            and membership.is_current(header.member_id)
-        ):
-            # Claims on a retired robot's cells only make sense to those who know of the retirement.
-            self.coverage.hear(header.robot, packet.delta)
+            self._handle_heartbeat(packet)
+        # Claims on a retired robot's cells only make sense to those who know of the retirement.
+        elif header.view == self.membership.view and self.membership.is_current(header.member_id):
+            self.outbox.hear(packet)
+            if self.work:
+                self.work.hear(packet.delta.runs)
 
-    def _handle_record(self, record: MemberRecord) -> None:
-        if record.robot != self.index:
-            self.membership.hear(record, self._steps)
-            self._follow_membership()
+    def _handle_heartbeat(self, heartbeat: Heartbeat) -> None:
+        header, membership = heartbeat.header, self.membership
+        for record in heartbeat.news:
+            self._handle_record(record, relayed=record.robot != header.robot)
+        if header.view != membership.view:
+            membership.resend_retirements()
+        if self.own.status == Status.RETIRED or not membership.is_current(header.member_id):
             return
-        if (event := news_of_itself(self.own, self.serial, record)) is not None:
+        message = heartbeat.message
+        if self.journal_error or not self.outbox.trades_with(header.robot):
+            message = replace(message, stamp=NOT_TRADING)
+        self._allocation.receive(message, heartbeat.transfers)
+        if hears_us := self.own.member_id in message.entries:
+            self.roster.met(self.time, header.robot)
+        self.peers.heard(self._steps, heartbeat, hears_us)
+
+    def _handle_record(self, record: MemberRecord, relayed: bool = True) -> None:
+        if record.robot != self.index:
+            known = self.membership.records.get(record.robot)
+            self.membership.hear(record)
+            if (latest := self.membership.records[record.robot]) is not known:
+                self.roster.hear(self.time, latest, relayed)
+                self._follow_membership()
+        elif (event := news_of_itself(self.own, self.serial, record)) is not None:
             self._change_status(event, record.incarnation)
             if event == StatusEvent.HEARD_RETIRED:
                 self.released = self.own.status == Status.RETIRED
@@ -271,9 +298,7 @@ class Robot:
 
     def _update_membership(self) -> None:
         team, membership = self.team, self.membership
-        if self.own.status == Status.LEAVING and not (
-            self.coverage and len(self.coverage.territory)
-        ):
+        if self.own.status == Status.LEAVING and not (self.work and len(self.work.territory)):
             if any(
                 membership.members[k].status == Status.MEMBER
                 for k in self.peers.mutual(self._steps)
@@ -281,47 +306,49 @@ class Robot:
                 self._change_status(StatusEvent.HANDED_OVER)
         elif team.retire_after and self.own.status == Status.MEMBER and self._steps % 8 == 0:
             for robot, seconds in self.silences.items():
-                if min(seconds, self.shift.unexcused(self.time, robot)) > team.retire_after:
+                if min(seconds, self.roster.unexplained(self.time, robot)) > team.retire_after:
                     self.retire(robot)
 
-    def _exchange(self, stamp: float) -> list[Packet]:
-        membership, coverage, agent = self.membership, self.coverage, self._allocation.agent
-        message = self.message = agent.step()
-        entries = self.peers.fitting(message.entries, MAX_ENTRIES, self._steps)
-        if entries is not message.entries:
-            message = replace(message, entries=entries)
-        own = self._record(agent.share)
-        membership.hear(own, self._steps)
-        header = Header(self.index, own.incarnation, own.serial, membership.view, stamp)
-        delta = None
-        if coverage and own.status != Status.RETIRED:
-            contacts, coverage.lossy = self.peers.contacts(self._steps), self.peers.lossy
-            delta = coverage.update_territory(contacts, membership, agent.gradient)
-        transfers = self._allocation.transfers(self._steps, self.peers.near(), MAX_RELAYED)
-        news = membership.news(
-            room_for_records(len(entries), len(transfers)) - 1, bool(self._inbox)
-        )
-        heartbeat = Heartbeat(
-            header, message, coverage.summary if coverage else None, (own, *news), transfers
-        )
-        packets: list[Packet] = (
-            [heartbeat, OwnershipPacket(header, delta)] if delta else [heartbeat]
-        )
-        if self.shift.notices.is_due(self._steps, self.peers.near()):
-            packets.append(self.shift.notices.packet(self.time, header))
-        if self.progress_gossip and self.progress_gossip.is_due(self._steps, self.peers.near()):
-            packets += self.progress_gossip.packets(header)
-        return packets
+    def _drive(
+        self, position: Point | None, scan: Scan | None, contacts: Mapping[int, Contact]
+    ) -> None:
+        if (work := self.work) is None:
+            return
+        cell, speed = work.navigator.cell, self.capabilities.speed
+        situation = Situation(self.time, position, cell, speed, self._battery, contacts)
+        work.navigator.follow(self.time, position)
+        self.shift.step(situation, work)
+        work.prepare(situation)
+        work.drive(situation, self._arbiter.choose(situation), scan)
+        if isinstance(work, Patrol):
+            share, members = self._allocation.agent.share, self.membership.members
+            if self.index not in work.absent and self._sweep_cost.follow_lap_time(
+                work, members, share
+            ):
+                self._update_cost_and_limits()
+        elif self._steps % REPLAN_STEPS == 1:
+            self._progress_to_save = work.progress.revision
+            self._sweep_cost.follow_job(work, speed)
+            self._update_cost_and_limits()
 
-    def _record(self, share: float) -> MemberRecord:
+    def _sent(self, stamp: float, last: Addressed) -> Addressed:
+        """A computer that stands by repeats its last heartbeat. Only its namesake takes it in."""
+        assert isinstance(last.packet, Heartbeat)
+        header = last.packet.header._replace(stamp=stamp)
+        self.duplicate.sent(header)
+        self._last_sent = Addressed(last.to, last.packet._replace(header=header))
+        return self._last_sent
+
+    def _record(self) -> MemberRecord:
         own, floor, capabilities = self.own, self.team.floor, self.capabilities
         weight = max_cells = lap = 0.0
-        if floor and self.coverage:
+        if floor and self.work:
             weight = self._sweep_cost.rate(capabilities.speed) / floor.cell_size
-            lap = self.coverage.lap_time
-            max_cells = min(capabilities.limits.high / floor.cell_size**2, floor.total_weight)
-            max_cells = min(max_cells, self.coverage.room(self.membership))
+            lap = self.work.lap_time
+            largest = capabilities.limits.high / floor.cell_size**2
+            max_cells = min(largest, floor.total_weight, self.work.room)
         max_cells = max_cells if own.status == Status.MEMBER else 0.0
+        share = self._allocation.agent.share
         return MemberRecord(
             *own.member_id, own.status, self.serial, own.extra, share, weight, max_cells, lap
         )
@@ -332,27 +359,13 @@ class Robot:
             self._announce(changed)
 
     def _announce(self, own: MemberRecord) -> None:
-        self.membership.hear(own, self._steps)
+        self.membership.hear(own)
         self._follow_membership()
 
     def _follow_membership(self) -> None:
         for robot in self._allocation.follow_membership():
-            for peer in self.peers.near() if robot == self.index else [robot]:
-                self.peers.forget(peer)
-
-    def _follow_measured_time(self, coverage: Work) -> None:
-        members, share = self.membership.members, self._allocation.agent.share
-        if isinstance(coverage, Job):
-            if self._steps % REPLAN_STEPS == 1:
-                self._progress_to_save = coverage.progress.revision
-                self._sweep_cost.follow_job(coverage, self.capabilities.speed)
-                self._update_cost_and_limits()
-        elif (
-            isinstance(coverage, Patrol)
-            and self.index not in coverage.absent
-            and self._sweep_cost.follow_lap_time(coverage, members, share)
-        ):
-            self._update_cost_and_limits()
+            for peer in list(self.peers.near) if robot == self.index else [robot]:
+                self.peers.near.pop(peer, None)
 
     def _cost_and_limits(self) -> tuple[Cost, Limits]:
         own = self.capabilities
@@ -363,11 +376,11 @@ class Robot:
 
     def _save(self) -> bool:
         """Write the journal if anything has changed that others may come to rely on."""
-        coverage = self.coverage
+        work = self.work
         pauses = self.shift.notices.pauses.stamps
         mark = (
             self._allocation.changes,
-            coverage and coverage.territory,
+            work and work.territory,
             pauses,
             self._progress_to_save,
         )
@@ -379,7 +392,7 @@ class Robot:
                 tuple(self.membership.records.values()),
                 self._allocation.ledger.links,
                 self.peers.serials,
-                coverage.ownership if coverage else None,
+                work.ownership if work else None,
                 tuple(pauses.items()),
                 bytes(self.job.progress.states) if self.job else b"",
             )
@@ -388,7 +401,7 @@ class Robot:
             except OSError as error:
                 self.journal_error = error
                 return False
-            self._saved = mark
+            self._saved, self._journaled = mark, {self.own.member_id: checkpoint.links}
         self.journal_error = None
         return True
 

@@ -43,3 +43,5 @@ class State(NamedTuple):
     """Or paused, or a step of charging."""
     covering: tuple[int, ...] = ()
     """The absent robots, some of whose cells it sweeps."""
+    reason: str = ""
+    """Why it drives as it does, or stands. With no map there is none."""

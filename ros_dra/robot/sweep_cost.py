@@ -45,19 +45,19 @@ class SweepCost:
         self._idle_area = job.area - job.lap_time * self.rate(speed)
 
     def follow_lap_time(
-        self, coverage: Patrol, members: Mapping[int, MemberRecord], share: float
+        self, patrol: Patrol, members: Mapping[int, MemberRecord], share: float
     ) -> bool:
         """While others are absent, a robot's floor is larger than its share by their part."""
-        absent, demand = coverage.absent, self._team.demand
+        absent, demand = patrol.absent, self._team.demand
         laps = (record.lap for k, record in members.items() if k not in absent)
         covered = sum(members[k].share for k in absent if k in members)
         if 0 < covered < demand:
             share *= demand / (demand - covered)
-        idle = coverage.area - coverage.swept_area
+        idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            coverage.patrol.stretch, coverage.swept_area, share - idle, coverage.lap_time, laps
+            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
         )
-        if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * coverage.area * bool(idle):
+        if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle
             return True
         return False

@@ -110,6 +110,7 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             "unreachable": state.unreachable,
             "activity": state.activity,
             "covering": state.covering,
+            "reason": state.reason,
             "cost": cost_text(state.cost),
             "limits": [x if math.isfinite(x) else None for x in (limits.low, limits.high)],
             "books": {

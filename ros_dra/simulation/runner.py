@@ -59,11 +59,11 @@ class Simulation:
                     robots, truth.positions, truth.batteries, truth.scans, strict=True
                 )
             ]
-            for a, b in truth.links:
-                for packet in sent[a]:
-                    robots[b].channel.send(packet, tick, loss, delay)
-                for packet in sent[b]:
-                    robots[a].channel.send(packet, tick, loss, delay)
+            for link in truth.links:
+                for a, b in link, link[::-1]:
+                    for addressed in sent[a]:
+                        if addressed.is_for(b):
+                            robots[b].channel.send(addressed.packet, tick, loss, delay)
             yield truth, [simulated.state for simulated in robots]
             if world.over:
                 return

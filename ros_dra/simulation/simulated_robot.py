@@ -8,6 +8,7 @@ from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.lossy_channel import LossyChannel
 from ros_dra.motion.range_scan import Scan
+from ros_dra.robot.outbox import Addressed
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.state import State
 from ros_dra.scenario.model import Event
@@ -61,8 +62,8 @@ class SimulatedRobot:
         battery: float,
         events: Sequence[Event],
         scan: Scan | None = None,
-    ) -> list[Packet]:
-        """Run one tick, and return the packets to broadcast."""
+    ) -> list[Addressed]:
+        """Run one tick, and return the packets to send."""
         for event in events:
             self._apply_event(event)
         arrivals = self.channel.arrivals(tick)

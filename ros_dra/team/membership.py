@@ -40,14 +40,13 @@ class Membership:
         self._others: list[int] = []
         self._turn = 0
         self._planned_shares: dict[int, float] = {}
-        self._fresh_at: dict[int, int] = {}
         for record in (
             *(MemberRecord(k, 0, Status.RETIRED) for k in sorted(team.spares)),
             *records,
         ):
-            self.hear(record, 0)
+            self.hear(record)
 
-    def hear(self, new: MemberRecord, step: int) -> None:
+    def hear(self, new: MemberRecord) -> None:
         """Merge a record. If it is out of date, the current one is sent next."""
         robot = new.robot
         old = self.records.get(robot)
@@ -61,7 +60,6 @@ class Membership:
             if new is old:
                 return
         self.records[robot] = new
-        self._fresh_at[robot] = step
         if new.status != Status.RETIRED:
             self.members[robot] = new
         if old is None or _ledger_terms(new) != _ledger_terms(old):
@@ -107,10 +105,10 @@ class Membership:
                 base = (total + members.index(self._robot)) // len(members)
         return base, extra
 
-    def silences(self, step: int) -> dict[int, int]:
-        """For each other member, the steps since its record last changed."""
-        others = (k for k in range(len(self._team.names)) if k not in self.retired)
-        return {k: step - self._fresh_at.get(k, 0) for k in others if k != self._robot}
+    def others(self) -> list[int]:
+        """The other members, heard of or not."""
+        count = len(self._team.names)
+        return [k for k in range(count) if k not in self.retired and k != self._robot]
 
     def resend_retirements(self) -> None:
         """A peer disagrees about who is retired: send this robot's records of the retired."""

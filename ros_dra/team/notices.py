@@ -4,7 +4,7 @@ A team that has used neither sends nothing. A pause is a last-writer-wins regist
 counter, for one robot or for the team. Whichever of the two is later holds for that robot.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from ros_dra.charging.schedule import ChargePlan
@@ -12,10 +12,6 @@ from ros_dra.team.packets import STEP_BITS, TEAM, Header, MemberRecord, NoticePa
 
 MAX_PAUSES = 14
 MAX_PLANS = 10
-
-# In steps.
-_EAGER_FOR = 12  # after a change, or a new contact
-_EAGER_EVERY, _EVERY = 2, 8
 
 _Row = TypeVar("_Row")
 
@@ -26,6 +22,7 @@ class Pauses:
     def __init__(self, stamps: Iterable[tuple[int, int]] = ()) -> None:
         self.stamps = dict(stamps)
         """For TEAM and for single robots. It is replaced at each change."""
+        self.changes = len(self.stamps)
 
     def holds_for(self, robot: int) -> bool:
         """Whether a robot is paused, or with TEAM whether the team was."""
@@ -41,6 +38,7 @@ class Pauses:
         if later := {k: n for k, n in stamps if n > max(self.stamps.get(k, 0), least)}:
             merged = self.stamps | later
             self.stamps = {k: n for k, n in merged.items() if n >= merged.get(TEAM, 0)}
+            self.changes += 1
 
 
 class Notices:
@@ -48,13 +46,14 @@ class Notices:
 
     def __init__(self, robot: int, pauses: Pauses) -> None:
         self.pauses = pauses
-        self.revision = 0
-        """Rises at each change."""
         self._robot = robot
         self._plans: dict[int, PlanNotice] = {}
-        self._stamps: dict[int, int] = {}
-        self._near: Collection[int] = ()
-        self._sent_revision = self._eager_until = self._turn = 0
+        self._changes = self._turn = 0
+
+    @property
+    def revision(self) -> int:
+        """Rises at each change. It is 0 while there is nothing to tell."""
+        return self._changes + self.pauses.changes
 
     def plans(self, members: Mapping[int, MemberRecord]) -> dict[int, ChargePlan]:
         """The other members'. A plan does not outlive a restart of its robot."""
@@ -71,7 +70,7 @@ class Notices:
         known = self._plans.get(self._robot)
         if known is None or known.plan is not plan or known.incarnation != own.incarnation:
             self._plans[self._robot] = PlanNotice(self._robot, own.incarnation, own.serial, plan)
-            self.revision += 1
+            self._changes += 1
 
     def hear(self, now: float, packet: NoticePacket) -> None:
         """Merge a peer's notices. An old or repeated packet changes nothing."""
@@ -80,18 +79,7 @@ class Notices:
             known = self._plans.get(notice.robot)
             if notice.robot != self._robot and (known is None or notice[1:3] > known[1:3]):
                 self._plans[notice.robot] = _shifted(notice, now)
-                self.revision += 1
-
-    def is_due(self, step: int, near: Collection[int]) -> bool:
-        """Whether to broadcast them at this step. Call it at each."""
-        if self._stamps != self.pauses.stamps:
-            self._stamps = self.pauses.stamps
-            self.revision += 1
-        if self.revision != self._sent_revision or not set(near).issubset(self._near):
-            self._eager_until = step + _EAGER_FOR
-        self._sent_revision, self._near = self.revision, near
-        every = _EAGER_EVERY if step < self._eager_until else _EVERY
-        return bool(self._plans or self._stamps) and step % every == 0
+                self._changes += 1
 
     def packet(self, now: float, header: Header) -> NoticePacket:
         """As many as fit: the team's pause and this robot's plan, and the rest in turn."""

@@ -1,33 +1,44 @@
 """The table of peers that a robot hears directly, and its protection against replays."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-from ros_dra.allocation.agent import Entry
-from ros_dra.team.packets import Header
-from ros_dra.territory.handover import Contact, TerritorySummary
+from ros_dra.allocation.message import NOT_TRADING
+from ros_dra.team.packets import Header, Heartbeat
+from ros_dra.territory.handover import Contact
 
 LINGER = 10
+"""A peer that trades with this robot is out of range once this many heartbeats go unanswered."""
 
-# The part of the heartbeats in range that come a step after the one before. It is about 1 - loss.
+# The part of the heartbeats that come with none missing before them. It is about 1 - loss.
 _POOR_LINKS, _GOOD_LINKS = 0.25, 0.4
 _LINK_MEMORY = 60  # heartbeats
 
 
-class _Nearby(NamedTuple):
-    summary: TerritorySummary | None
+@dataclass(slots=True)
+class Peer:
+    """A member in range. Times are steps."""
+
+    heartbeat: Heartbeat
     heard_at: int
     mutual_at: int
-    """The last step at which its heartbeat showed that it hears this robot."""
+    """When its heartbeat last showed that it hears this robot."""
+    unanswered: int = 0
+    """The heartbeats sent to it since its last. Both ends of a link send about as many."""
+
+    @property
+    def trades(self) -> bool:
+        """Whether it offers to trade with this robot. If not, it sends only now and then."""
+        return self.heartbeat.message.stamp != NOT_TRADING
 
 
 class Peers:
-    """Rejects packets that were heard before, and knows who is in range."""
+    """Any peer is out of range after ``linger`` steps with no heartbeat."""
 
-    def __init__(self, serials: Iterable[tuple[int, int, int]]) -> None:
+    def __init__(self, serials: Iterable[tuple[int, int, int]], linger: int = LINGER) -> None:
+        self.near: dict[int, Peer] = {}
         self.heartbeats = 0
-        self.linger = LINGER
-        """A peer counts as in range for this many steps after its last heartbeat."""
+        self.linger = linger
         self.lossy = False
         """Whether most packets are lost, but not all. From the first heartbeat it takes them to be,
         until more show otherwise. On poor links that evidence can take laps to gather.
@@ -35,7 +46,6 @@ class Peers:
         self._prompt, self._samples = 0.2, 10
         self._heartbeats = {robot: (incarnation, serial) for robot, incarnation, serial in serials}
         self._ownership_packets = dict(self._heartbeats)
-        self._near: dict[int, _Nearby] = {}
 
     @property
     def serials(self) -> tuple[tuple[int, int, int], ...]:
@@ -56,59 +66,32 @@ class Peers:
         incarnation, serial = self._heartbeats.get(header.robot, (0, 0))
         return header.incarnation == incarnation and abs(header.serial - serial) <= self.linger
 
-    def heard(
-        self, step: int, robot: int, summary: TerritorySummary | None, hears_us: bool
-    ) -> None:
+    def heard(self, step: int, heartbeat: Heartbeat, hears_us: bool) -> None:
         """Note a heartbeat from a member."""
         self.lossy |= not self.heartbeats
         self.heartbeats += 1
-        before = self._near.get(robot)
-        if before and step > before.heard_at:
+        before = self.near.get(heartbeat.header.robot)
+        if before and step > before.heard_at and before.trades:
             self._samples = min(self._samples + 1, _LINK_MEMORY)
-            self._prompt += ((step == before.heard_at + 1) - self._prompt) / self._samples
+            self._prompt += ((before.unanswered <= 1) - self._prompt) / self._samples
             self.lossy = self._prompt < (_GOOD_LINKS if self.lossy else _POOR_LINKS)
         mutual_at = before.mutual_at if before else -self.linger - 1
-        self._near[robot] = _Nearby(summary, step, step if hears_us else mutual_at)
-
-    def forget(self, robot: int) -> None:
-        """Drop a peer whose incarnation has ended."""
-        self._near.pop(robot, None)
+        self.near[heartbeat.header.robot] = Peer(heartbeat, step, step if hears_us else mutual_at)
 
     def expire(self, step: int) -> None:
         """Drop those that have gone quiet."""
-        for robot in [k for k, near in self._near.items() if step - near.heard_at > self.linger]:
-            del self._near[robot]
-
-    def near(self) -> list[int]:
-        """The members in range."""
-        return list(self._near)
+        for robot, peer in list(self.near.items()):
+            if step - peer.heard_at > self.linger or (peer.unanswered > LINGER and peer.trades):
+                del self.near[robot]
 
     def mutual(self, step: int) -> list[int]:
         """Those that hear this robot too."""
-        return [robot for robot, near in self._near.items() if step - near.mutual_at <= self.linger]
+        return [robot for robot, peer in self.near.items() if step - peer.mutual_at <= self.linger]
 
     def contacts(self, step: int) -> dict[int, Contact]:
         """Each peer's latest territory summary."""
         return {
-            robot: Contact(summary, step - heard_at, step - mutual_at <= self.linger)
-            for robot, (summary, heard_at, mutual_at) in self._near.items()
-            if summary is not None
-        }
-
-    def fitting(
-        self, entries: Mapping[Hashable, Entry], room: int, step: int
-    ) -> Mapping[Hashable, Entry]:
-        """As many ledger entries as fit in a heartbeat: peers in range first, and in turn."""
-        if len(entries) <= room:
-            return entries
-        near = [
-            member_id
-            for member_id in entries
-            if isinstance(member_id, tuple) and member_id[0] in self._near
-        ]
-        first = step * room % len(near) if len(near) > room else 0
-        member_ids = dict.fromkeys((*near[first:], *near[:first], *entries))
-        return {
-            member_id: entries[member_id]
-            for member_id, _ in zip(member_ids, range(room), strict=False)
+            robot: Contact(summary, step - peer.heard_at, step - peer.mutual_at <= self.linger)
+            for robot, peer in self.near.items()
+            if (summary := peer.heartbeat.summary) is not None
         }

@@ -17,6 +17,9 @@ from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.motion.body import Body
 from ros_dra.territory.ownership import OwnershipMap
 
+PARTNERS = 4
+"""A robot's radio traffic has room for every packet to this many peers."""
+
 
 @dataclass(frozen=True, eq=False)
 class TeamConfig:
@@ -49,11 +52,21 @@ class TeamConfig:
         return sum(self.initial_shares) * self.quantum
 
     @property
+    def is_large(self) -> bool:
+        """Whether its robots address their packets, since a broadcast would cost too much."""
+        return len(self.names) > PARTNERS + 1
+
+    @property
     def grid_turn(self) -> float:
         """The degrees from the map's rows to the grid of cells."""
         if self.floor is None or self.occupancy is None:
             return 0.0
         return self.floor.free_space.frame.turn_from(self.occupancy)
+
+    def floor_for(self, body: Body | None) -> Floor | DrivingGraph:
+        """A robot with a body drives on the driving graph, and a point on the floor itself."""
+        assert self.floor
+        return self.driving_graph if body else self.floor
 
     def radius_of(self, body: Body | None) -> float:
         """A body with no radius of its own is as large as the routes allow.

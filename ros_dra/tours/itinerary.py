@@ -49,7 +49,7 @@ class Itinerary(ABC):
 
     @abstractmethod
     def swept(self, now: float, cell: int) -> None:
-        """Note that the route passes a cell."""
+        """Note that the robot has visited a cell."""
 
     @abstractmethod
     def rewind(self, unreached: Sequence[Point]) -> None:

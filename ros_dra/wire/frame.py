@@ -34,6 +34,7 @@ _FIXED = (
     3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE
 )  # the rest of a heartbeat
 CELL_BITS = 23
+RECORD_BYTES = 8 * len(MemberRecord._fields)
 _HEADER_BYTES = 354  # the labels, RTPS, UDP, IP and Ethernet
 
 

@@ -5,11 +5,11 @@ from collections.abc import Container, Mapping
 
 import numpy as np
 
+from ros_dra.motion.stall import STUCK
 from ros_dra.territory.border_flows import AreaTarget
 from ros_dra.territory.handover import NOBODY, Contact, Handover
 from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
 
-_SHUT_IN = 60.0  # seconds; robots in a crowd hem each other in for less
 _SHORT_OF = 0.95  # of the shares; the cells under an obstacle are no reason to move borders
 
 
@@ -17,6 +17,8 @@ class CutOff:
     """A peer's place comes from its heartbeats, so nothing is added to the wire."""
 
     def __init__(self, tour: Itinerary, handover: Handover) -> None:
+        self.room = math.inf
+        """The most cells that it can hold."""
         self._tour = tour
         self._handover = handover
         self._peer_cells: dict[int, int] = {}
@@ -34,8 +36,8 @@ class CutOff:
             self._cells = inputs, tuple(cell for cell in cells if cell in unreachable)
         return self._cells[1]
 
-    def room(self, now: float, robot: int, members: Mapping[int, AreaTarget]) -> float:
-        """Its part of the cells on its side, if that is well short of its share. Else infinity.
+    def find_room(self, now: float, robot: int, members: Mapping[int, AreaTarget]) -> None:
+        """Limit ``room`` to its part of the cells on its side, if that is well short of its share.
 
         Robots that have not seen the obstacle must be told, or they would pass cells towards this
         one for ever, and its neighbours would pass them back. It works only if all on this side
@@ -52,7 +54,7 @@ class CutOff:
             if robot in beside and cells < short:
                 room = max(math.ceil(cells * members[robot].share / shares), 1)
         self._cramped_since = min(self._cramped_since, now) if room < math.inf else math.inf
-        return room if now > self._cramped_since + _SHUT_IN else math.inf
+        self.room = room if now > self._cramped_since + STUCK else math.inf
 
     def hand_over(self, contacts: Mapping[int, Contact], takers: Container[int]) -> frozenset[int]:
         """Give each taker beyond an obstacle the cells on its side. Return all robots beyond one.

@@ -1,7 +1,7 @@
 import pytest
 from teams import prepare
 
-from ros_dra.charging.cycle import ChargingCycle, Situation
+from ros_dra.charging.cycle import ChargingCycle, Condition
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
 
 
@@ -11,7 +11,7 @@ def chargers(tmp_path):
 
 
 def at(level):
-    return Situation(level, 0.5, 100.0, 0, False, (), False)
+    return Condition(level, 0.5, 100.0, 0, False, False, (), False)
 
 
 def test_a_robot_that_dies_in_the_queue_holds_it_up_for_minutes_only(chargers):

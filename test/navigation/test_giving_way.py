@@ -1,6 +1,7 @@
 import numpy as np
 from teams import prepare
 
+from ros_dra.motion.stall import Stall
 from ros_dra.navigation.giving_way import FreeWays, GivingWay
 from ros_dra.navigation.obstacles import Obstacles
 from ros_dra.work.patrol.tour_keeper import TourKeeper
@@ -14,7 +15,7 @@ def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_e
     x, y = floor.waypoints[giving_way.detour(floor, across_the_room, here, planned).cells[-1]]
     standing = []
     for _ in range(30):
-        giving_way.must_act((x - 0.2, y), across_the_room, [(x, y)])
+        giving_way.must_act((x - 0.2, y), Stall(), across_the_room, [(x, y)])
         standing.append(giving_way.stands_aside)
     assert standing[0]
     assert not standing[-1]

@@ -15,18 +15,19 @@ ALL = frozenset(range(len(FLOOR)))
 
 class Drive:
     def __init__(self, duty=ALL):
-        self.patrol, self.now, self.visits = (
+        self.navigator, self.now, self.visits = (
             Navigator(TourKeeper(FLOOR, None, 1.0), None, 0.5),
             0.0,
             [],
         )
         self.base = PointBase(RobotSpec("a", "a", 1.0, None), FLOOR.start)
-        self.patrol.tour.assign(0.0, duty)
+        self.navigator.tour.assign(0.0, duty)
 
     def run(self, seconds, trip=None, blocked=None):
         for _ in range(2 * seconds):
-            self.patrol.drive(self.now, self.base.position, 1.0, trip)
-            self.base.waypoints.follow(self.patrol.route)
+            self.navigator.follow(self.now, self.base.position)
+            self.navigator.drive(self.now, self.base.position, 1.0, trip)
+            self.base.waypoints.follow(self.navigator.route)
             at = self.base.position
             ahead = [point for point in self.base.waypoints.ahead if point != at]
             if ahead[:1] == [blocked] and math.dist(at, blocked) <= 0.75:
@@ -55,7 +56,7 @@ def test_a_rendezvous_loses_no_progress():
 def test_cells_that_have_waited_longest_stay_first_through_a_hand_over():
     drive = Drive().run(12)
     seen = set(drive.visits)
-    drive.patrol.tour.assign(drive.now, ALL - set(drive.visits[3:6]))
+    drive.navigator.tour.assign(drive.now, ALL - set(drive.visits[3:6]))
     drive.visits.clear()
     assert set(drive.run(12 + 2).visits) >= ALL - seen
 
@@ -63,15 +64,15 @@ def test_cells_that_have_waited_longest_stay_first_through_a_hand_over():
 def test_a_waypoint_that_cannot_be_reached_is_skipped_and_reported():
     cell = FLOOR.waypoints.index((3.5, 2.5))
     drive = Drive().run(int(3 * TIMEOUT) + 48, blocked=(3.5, 2.5))
-    assert list(drive.patrol.skipped) == [cell]
+    assert list(drive.navigator.skipped) == [cell]
     assert set(drive.visits[-30:]) == ALL - {cell}
 
 
 def test_a_robot_that_is_carried_off_gets_a_route_from_where_it_is():
     drive = Drive().run(2)
     drive.base.position = (5.2, 3.4)
-    drive.patrol.drive(drive.now, drive.base.position, 1.0, None)
-    assert drive.patrol.route.points[:2] == ((5.2, 3.4), (5.5, 3.5))
+    drive.navigator.drive(drive.now, drive.base.position, 1.0, None)
+    assert drive.navigator.route.points[:2] == ((5.2, 3.4), (5.5, 3.5))
 
 
 def test_a_waypoint_queue_takes_only_what_is_new_in_a_route():

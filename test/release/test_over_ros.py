@@ -12,7 +12,6 @@ from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
 from std_msgs.msg import String
 
 from ros_dra.nodes.topics import TICKS
-from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 from ros_dra.storage.key_file import write_key
 
 
@@ -28,7 +27,7 @@ def test_nodes_keep_their_topics_and_parameters(release):
 
 @pytest.mark.slow
 @each_release
-@pytest.mark.parametrize("spares", [0, MAX_BROADCAST_TEAM])
+@pytest.mark.parametrize("spares", [0, 5])
 def test_a_released_robot_exchanges_shares_and_cells_with_a_new_one(tmp_path, release, spares):
     old_code = release.check_out(tmp_path / "release")
     write_key(key := tmp_path / "team.key")

@@ -7,7 +7,7 @@ from ros_dra.errors import InputError
 from ros_dra.storage.journal import MemoryJournal
 from ros_dra.team.capabilities import battery_derating
 from ros_dra.team.member_status import Status
-from ros_dra.team.packets import Command, Heartbeat
+from ros_dra.team.packets import TEAM, Command, Heartbeat, NoticePacket
 
 
 class Flash(MemoryJournal):
@@ -67,12 +67,37 @@ def test_all_that_is_published_is_already_in_the_journal(plain):
 def test_a_full_disk_stops_transfers_and_loses_nothing(settled):
     settled.journals[1].full = True
     settled.robots[1].adjust("speed", 1.0)
-    settled.run(10).sent.clear()
-    assert all(packet.header.robot != 1 for packet in settled.run(40).sent)
+    held = settled.run(10).held
+    assert settled.run(40).held == held
     assert settled.robots[1].journal_error.errno == errno.ENOSPC
     assert settled.robots[1].route.points
     settled.journals[1].full = False
     assert_shared_as(settled.run(150), 1.0, 1.0, 0.6)
+
+
+@pytest.mark.parametrize("count", [3, 8])
+def test_a_robot_with_a_full_disk_is_heard_obeys_a_pause_and_passes_it_on(tmp_path, count):
+    group = StandingTeam(prepare(tmp_path, robots=count), Flash).run(3)
+    first, full, last = group.robots[:3]
+    group.journals[1].full = True
+    full.adjust("speed", 0.1)
+
+    def in_a_line(a, b):
+        return abs(a - b) > 1
+
+    group.run(40, in_a_line).sent.clear()
+    first.receive(order(first, "pause", TEAM))
+    sent = [packet for packet in group.run(10, in_a_line).sent if packet.header.robot == 1]
+    assert full.journal_error
+    assert (full.state.reason, full.route.points, last.shift.paused) == ("paused", (), True)
+    assert first.silences[1] < 2
+    assert {type(packet) for packet in sent} == {Heartbeat, NoticePacket}
+    journaled = group.journals[1].load().links
+    entries = [e for p in sent if isinstance(p, Heartbeat) for e in p.message.entries.items()]
+    assert entries
+    assert all(journaled.get(k, (0, 0))[:2] == (e.sent, e.received) for k, e in entries)
+    full.receive(order(full, "resume", TEAM))
+    assert group.run(2).robots[1].route.points
 
 
 @pytest.mark.parametrize("nonce", [1, 10**9])

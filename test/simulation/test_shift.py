@@ -177,4 +177,4 @@ def test_robots_wait_for_each_other_only_while_most_packets_are_lost(tmp_path, l
     radio = {"range": 4, "loss": loss, "delay": 0.5}
     simulation = Simulation(prepare(tmp_path, radio=radio, duration=400))
     deque(simulation, maxlen=0)
-    assert [each.robot.coverage.rendezvous.waits for each in simulation.robots] == [waits] * 3
+    assert [each.robot.work.rendezvous.waits for each in simulation.robots] == [waits] * 3

@@ -11,6 +11,7 @@ from ros_dra.errors import InputError
 from ros_dra.report.record.track import longest_waits, visits
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.runner import Simulation
+from ros_dra.work.intent import GoTo
 
 RADIUS = 0.15
 DOOR = [3.8, 1.4, 4.2, 2.6]
@@ -59,7 +60,7 @@ def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, cou
     simulation, floor = Simulation(prepared), prepared.team.floor
     goals = [(7.25, 0.75), (0.75, 0.75), (0.75, 3.25)][:count]
     for simulated, goal in zip(simulation.robots, goals, strict=True):
-        simulated.robot.coverage._destination = lambda *_, goal=goal: floor.nearest(goal)
+        simulated.robot._arbiter.choose = lambda _, goal=goal: GoTo(floor.nearest(goal), "test")
     for truth, _ in simulation:
         if np.abs(np.subtract(truth.positions, goals)).max() < 0.2:
             break

@@ -4,15 +4,14 @@ The publishers are made once. A subscription that came and went with each change
 be announced to the whole team, which costs more than the packets do.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rclpy.node import Node
 from std_msgs.msg import Float64MultiArray
 
 from ros_dra.nodes.radio.peer_transport import PeerTransport
 from ros_dra.nodes.topics import RADIO, robot_topic
-from ros_dra.robot.send_schedule import SendSchedule
-from ros_dra.team.packets import Heartbeat
+from ros_dra.robot.outbox import Addressed
 
 _DISCOVERY = 3  # refreshes in which a peer's inbox may be found later than its gradient topic
 
@@ -21,14 +20,10 @@ class Inboxes:
     """Call ``refresh`` once a second. A robot of the first release has no inbox, and broadcasts."""
 
     def __init__(
-        self,
-        node: Node,
-        namespaces: Sequence[str],
-        index: int,
-        channel: PeerTransport,
-        schedule: SendSchedule,
+        self, node: Node, namespaces: Sequence[str], index: int, channel: PeerTransport
     ) -> None:
-        self.schedule = schedule
+        self.broadcasting: list[int] = []
+        """The robots that have no inbox."""
         self._node = node
         self._index = index
         self._channel = channel
@@ -39,7 +34,6 @@ class Inboxes:
             for k, name in peers.items()
         }
         self._without_inbox_for = dict.fromkeys(peers, 0)
-        self._broadcasting: list[int] = []
         channel.listen_to([index])  # for a second computer with this name
         channel.listen_to_inbox()
 
@@ -51,9 +45,10 @@ class Inboxes:
             self._without_inbox_for[peer] = self._without_inbox_for[peer] + 1 if without else 0
         heard = [peer for peer, count in self._without_inbox_for.items() if count >= _DISCOVERY]
         self._channel.listen_to([self._index, *heard])
-        self._broadcasting = [k for k in heard if not self._inboxes[k].get_subscription_count()]
+        self.broadcasting = [k for k in heard if not self._inboxes[k].get_subscription_count()]
 
-    def send(self, heartbeat: Heartbeat) -> None:
-        """Send this step's packets to those whose turn it is."""
-        for peer, packet in self.schedule.address(heartbeat, self._broadcasting):
-            self._inboxes[peer].publish(self._channel.encoded(packet))
+    def send(self, packets: Iterable[Addressed]) -> None:
+        """Send those of some packets that are for one robot."""
+        for to, packet in packets:
+            if inbox := self._inboxes.get(to):
+                inbox.publish(self._channel.encoded(packet))

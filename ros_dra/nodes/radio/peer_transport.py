@@ -14,14 +14,14 @@ from rclpy.subscription import Subscription
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
 from ros_dra.nodes.topics import COMMANDS, INBOX, RADIO, robot_topic
+from ros_dra.robot.outbox import EVERYONE, Addressed
 from ros_dra.team.packets import Command, Packet
 from ros_dra.wire.codec import Codec
 from ros_dra.wire.frame import MISMATCHES, OLDER_RELEASE, Rejected, WireFrame
 
 MAX_BYTES = 1200
-ECHOES = 2
-"""How often a robot may send a packet again straight away. Any more copies are replays."""
 
+_ECHOES = 2  # the copies of a heartbeat that earlier releases send to a new contact
 _REMEMBERED = 256  # packets
 
 _DIFFERENCES = {
@@ -47,6 +47,8 @@ class PeerListener:
         self.rejected: Counter[str] = Counter()
         self.mismatched: dict[int, str] = {}
         """The robots whose last packet showed another wire version, map, scenario or key."""
+        self.address = EVERYONE
+        """It takes only the packets with this address. In a simulation, that may be a robot."""
         self._node = node
         self._namespaces = namespaces
         self._codec = codec
@@ -76,7 +78,7 @@ class PeerListener:
         """Even a packet that is refused names its sender, so that a mismatch can be reported."""
         with suppress(Rejected):
             if len(data) <= MAX_BYTES:
-                return self._codec.claimed_sender(_frame(data))
+                return self._codec.claimed_sender(_frame(data)[1])
         return None
 
     def _subscribe(self, topic: str, robot: int | None) -> Subscription:
@@ -85,18 +87,19 @@ class PeerListener:
         def hear(data: bytes) -> None:
             nonlocal last, echoes
             last, echoes = data, echoes + 1 if data == last else 0
-            if robot is None or (robot in self._subscriptions and not 0 < echoes <= ECHOES):
+            if robot is None or (robot in self._subscriptions and not 0 < echoes <= _ECHOES):
                 self._hear(robot, data)
 
+        qos = RADIO if self.address == EVERYONE else INBOX
         return self._node.create_subscription(
-            Float64MultiArray, topic, hear, RADIO, raw=True, event_callbacks=_NO_EVENTS
+            Float64MultiArray, topic, hear, qos, raw=True, event_callbacks=_NO_EVENTS
         )
 
     def _hear(self, robot: int | None, data: bytes) -> None:
         try:
             if len(data) > MAX_BYTES:
                 raise Rejected("oversized")
-            packet = _decoded(self._codec, data)
+            to, packet = _decoded(self._codec, data)
             if robot != (None if isinstance(packet, Command) else packet.header.robot):
                 raise Rejected("replayed")  # on a topic that is not its own
         except Rejected as error:
@@ -106,7 +109,8 @@ class PeerListener:
         else:
             if robot in self.mismatched:
                 del self.mismatched[robot]
-            self._deliver(packet)
+            if to == self.address or robot is None:
+                self._deliver(packet)
 
 
 class PeerTransport(PeerListener):
@@ -119,11 +123,12 @@ class PeerTransport(PeerListener):
         self._publisher = node.create_publisher(Float64MultiArray, "gradient", RADIO)
         self._subscribe(COMMANDS, None)
 
-    def broadcast(self, packets: Iterable[Packet]) -> None:
+    def broadcast(self, packets: Iterable[Addressed]) -> None:
         """Publish on this robot's gradient topic."""
-        for packet in packets:
-            data = serialize_message(self.encoded(packet))
-            _decoded(self._codec, data, packet)
+        for to, packet in packets:
+            addressed = Addressed(max(to, EVERYONE), packet)
+            data = serialize_message(to_array(self._codec.encode(packet), addressed.to))
+            _decoded(self._codec, data, addressed)
             self._publisher.publish(data)
 
     def encoded(self, packet: Packet) -> Float64MultiArray:
@@ -131,29 +136,32 @@ class PeerTransport(PeerListener):
         return to_array(self._codec.encode(packet))
 
 
-_known: OrderedDict[tuple[Codec, bytes], Packet] = OrderedDict()
+_known: OrderedDict[tuple[Codec, bytes], Addressed] = OrderedDict()
 
 
-def _decoded(codec: Codec, data: bytes, made_from: Packet | None = None) -> Packet:
+def _decoded(codec: Codec, data: bytes, made_from: Addressed | None = None) -> Addressed:
     """Robots that share a process and a codec decode each packet once, and none of their own."""
     if (packet := _known.get((codec, data))) is None:
-        packet = _known[codec, data] = made_from or codec.decode(_frame(data))
+        packet = made_from or Addressed(_frame(data)[0], codec.decode(_frame(data)[1]))
+        _known[codec, data] = packet
         if len(_known) > _REMEMBERED:
             _known.popitem(last=False)
     return packet
 
 
 @lru_cache(maxsize=1)
-def _frame(data: bytes) -> WireFrame:
+def _frame(data: bytes) -> tuple[int, WireFrame]:
+    """With its address."""
     try:
-        return to_frame(deserialize_message(data, Float64MultiArray))
-    except (RuntimeError, ValueError, MemoryError):
+        message = deserialize_message(data, Float64MultiArray)
+        return max(message.layout.dim[0].stride - 2, EVERYONE), to_frame(message)
+    except (RuntimeError, ValueError, MemoryError, IndexError):
         raise Rejected("malformed") from None
 
 
-def to_array(frame: WireFrame) -> Float64MultiArray:
-    """Each section is one entry in the layout."""
-    layout = _layout(frame.labels, frame.sizes)
+def to_array(frame: WireFrame, to: int = EVERYONE) -> Float64MultiArray:
+    """Each section is one entry in the layout. The strides are 2 more than the address."""
+    layout = _layout(frame.labels, frame.sizes, to + 2)
     return Float64MultiArray(layout=layout, data=array("d", frame.numbers))
 
 
@@ -165,9 +173,9 @@ def to_frame(message: Float64MultiArray) -> WireFrame:
     )
 
 
-@lru_cache(maxsize=256)
-def _layout(labels: tuple[str, ...], sizes: tuple[int, ...]) -> MultiArrayLayout:
+@lru_cache(maxsize=1024)
+def _layout(labels: tuple[str, ...], sizes: tuple[int, ...], stride: int) -> MultiArrayLayout:
     sections = zip(labels, sizes, strict=True)
     return MultiArrayLayout(
-        dim=[MultiArrayDimension(label=a, size=n, stride=1) for a, n in sections]
+        dim=[MultiArrayDimension(label=a, size=n, stride=stride) for a, n in sections]
     )

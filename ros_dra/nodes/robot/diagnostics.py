@@ -14,7 +14,7 @@ _MAX_LISTED = 8
 
 def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> DiagnosticStatus:
     """The level and message name what is wrong. The values are there always."""
-    team, state, coverage = robot.team, robot.state, robot.coverage
+    team, state, work = robot.team, robot.state, robot.work
     names = team.names
     faults = []
     if error := robot.journal_error:
@@ -23,16 +23,18 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         )
     problems = [f"{names[k]} has {what}" for k, what in sorted(listener.mismatched.items())]
     skipped, missed = [], []
-    if coverage and team.floor:
-        patrol, waypoints = coverage.patrol, team.floor.waypoints
-        unswept = patrol.visits.missed.intersection(patrol.tour.cells) if patrol.visits else ()
+    if work and team.floor:
+        navigator, waypoints = work.navigator, team.floor.waypoints
+        unswept = navigator.visits.missed.intersection(navigator.tour.cells)
         skipped, missed = (
             ["{:.2f},{:.2f}".format(*waypoints[k]) for k in cells]
-            for cells in (patrol.skipped, sorted(unswept))
+            for cells in (navigator.skipped, sorted(unswept))
         )
         problems += [
             f"{names[k]} was not found"
-            for k in sorted(coverage.not_found - robot.membership.retired)
+            for k in sorted(
+                (robot.roster.not_found | robot.roster.silent) - robot.membership.retired
+            )
         ]
     if skipped:
         problems.append(f"waypoints out of reach: {len(skipped)}")
@@ -49,6 +51,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     values = {
         "standing": status,
         "activity": state.activity,
+        "reason": state.reason,
         "covering for": ", ".join(names[k] for k in state.covering),
         "incarnation": robot.own.incarnation,
         "speed": robot.capabilities.speed,
@@ -60,7 +63,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         "over max": excess,
         "gradient": state.cost.gradient(state.share),
         "cells": int(state.territory.lengths.sum()) if state.territory else 0,
-        "in range": ", ".join(names[k] for k in sorted(robot.peers.near())),
+        "in range": ", ".join(names[k] for k in sorted(robot.peers.near)),
         "retired": ", ".join(names[k] for k in sorted(robot.membership.retired)),
         "skipped waypoints": " ".join(skipped[:_MAX_LISTED]),
         "cells cut off": len(state.unreachable),

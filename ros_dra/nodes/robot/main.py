@@ -32,7 +32,6 @@ from ros_dra.nodes.robot.hardware_driver import HardwareDriver
 from ros_dra.nodes.robot.node import RobotNode
 from ros_dra.nodes.robot.pose_server import PoseServer
 from ros_dra.nodes.server_client import server_client
-from ros_dra.robot.send_schedule import MAX_BROADCAST_TEAM
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 from ros_dra.storage.journal_file import FileJournal
@@ -63,12 +62,11 @@ class RobotProcess:
         self._is_new = self._journal.load() is None  # a damaged one is set aside, with a note
         self._carried: dict[str, Any] = json.loads(os.environ.pop(_CARRIED, "{}"))
         # DDS sends each peer 1.8 kB at each announcement, which a large team cannot afford often.
-        size = len(prepared.team.names)
         self._dds = DdsProfile(
             self._credentials.peers,
             robot=True,
             known=self._carried.get("hosts", {}),
-            announce_every=2 * size if size > MAX_BROADCAST_TEAM else 1,
+            announce_every=2 * len(prepared.team.names) if prepared.team.is_large else 1,
         )
 
     def run(self, ros_arguments: Sequence[str], stop: StopRequest, parent: int | None) -> None:

@@ -17,6 +17,7 @@ from ros_dra.nodes.radio.peer_transport import PeerTransport
 from ros_dra.nodes.robot.diagnostics import status_of
 from ros_dra.nodes.robot.parameters import cost_setting, declare_adjustable
 from ros_dra.nodes.topics import LATEST, TICKS
+from ros_dra.robot.outbox import Addressed
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
@@ -85,29 +86,25 @@ class RobotNode(Node):  # type: ignore[misc]
         )
         declare_adjustable(self, driver.robot, driver.adjust, locked=key is not None)
 
-    def publish(self, tick: int, now: float, state: State | None, packets: list[Packet]) -> None:
+    def publish(self, tick: int, now: float, state: State | None, packets: list[Addressed]) -> None:
         """Publish what a step has brought. The route goes last: the simulator waits for it."""
         robot, stamp = self._driver.robot, to_time(now)
-        if robot.journal_error is None:
-            self._state.publish(String(data=write_state(tick, state, self.telemetry)))
+        self.channel.broadcast(packets)
+        self._publish_diagnostics(tick, now)
+        if robot.is_standing_by:  # the topics are its namesake's. The follower stops by itself
+            return
+        self._state.publish(String(data=write_state(tick, state, self.telemetry)))
         if packets and state:
-            self.channel.broadcast(packets)
             self._share.publish(Float64(data=float(state.share)))
             self._duty.publish(Float64(data=float(state.duty)))
-        self._publish_diagnostics(tick, now)
-        if robot.coverage:
-            tour, watchers = robot.coverage.patrol.tour.cells, self._tour.get_subscription_count()
+        if robot.work:
+            tour, watchers = robot.work.navigator.tour.cells, self._tour.get_subscription_count()
             if watchers and (tour is not self._tour_shown[0] or watchers > self._tour_shown[1]):
                 self._tour.publish(
-                    to_path(Route(0, robot.coverage.patrol.tour.costs.lap_points(tour)), stamp)
+                    to_path(Route(0, robot.work.navigator.tour.costs.lap_points(tour)), stamp)
                 )
             self._tour_shown = tour, watchers
         self._route.publish(to_path(robot.route, stamp))
-
-    def publish_standing_by(self, tick: int, now: float, heartbeat: Packet) -> None:
-        """Another computer has this robot's name. The follower stops, for want of a route."""
-        self.channel.broadcast([heartbeat])
-        self._publish_diagnostics(tick, now)
 
     def _publish_diagnostics(self, tick: int, now: float) -> None:
         if tick % self._steps_in_a_second == 0 and self._diagnostics.get_subscription_count():

@@ -13,7 +13,11 @@ from ros_dra.team.packets import Command, Packet
 
 
 class SimulationDriver:
-    """Subscribes to just the robots in range, and loses and delays what comes from them."""
+    """Subscribes to just the robots in range, and loses and delays what comes from them.
+
+    A large team's addressed packets share the sender's topic, as they share the air, and a robot
+    takes only its own. An inbox for each pair would cost a crowd too much discovery.
+    """
 
     warnings = ()
 
@@ -24,6 +28,8 @@ class SimulationDriver:
         self._tick_input = TickInput(0, (0.0, 0.0), (), 0.0, 0.0, 1.0, ())
         self._events = node.create_publisher(String, EVENTS, 10)
         node.attach(self)
+        if node.prepared.team.is_large:
+            node.channel.address = node.index
         node.create_subscription(String, "links", self._step, TICKS)
 
     @property
@@ -55,6 +61,7 @@ class SimulationDriver:
             tick_input.events,
             tick_input.scan,
         )
+        packets = [each for each in packets if each.to < 0 or each.to in tick_input.peers]
         self._node.publish(
             tick_input.tick, tick_input.tick * self._period, self._simulated.state, packets
         )

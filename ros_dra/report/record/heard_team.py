@@ -117,9 +117,14 @@ class HeardTeam:
                 old = self._entries[record.robot].record
                 self._hear_record(record, now if old and _mark(record) > _mark(old) else None)
             if now - max(entry.telemetry_at, entry.in_range_since) > self._linger:
-                entry.telemetry = None  # a robot that cannot write its journal publishes no state
+                entry.telemetry = None  # an earlier release sends none while its disk is full
             if packet.summary:
                 self._hear_summary(own.robot, packet.summary)
+
+    def reason(self, robot: int) -> str:
+        """Why it drives as it does, as it last said itself."""
+        told = self._entries[robot].telemetry
+        return told.reason if told else ""
 
     @property
     def refusal(self) -> str | None:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.optimality import Optimality, OptimumTracker
 from ros_dra.report.record.recording import Bounds, Recording
-from ros_dra.report.record.shift_log import ShiftLog
+from ros_dra.report.record.shift_log import STOPPED, ShiftLog
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
@@ -72,6 +72,10 @@ class Recorder(Recording[Sample]):
                 if event.value == "wipe" and event.robot is not None:
                     self.duty.wiped(event.robot)
             self.duty.check(states)
+            for k, state in enumerate(states):
+                if state:
+                    reason = state.reason if truth.running[k] else STOPPED
+                    self.reasons.record(truth.time, k, reason, state.territory)
         self._follow_links(truth)
         self._end_tick(truth.time)
         self.connected_ticks += self._connected

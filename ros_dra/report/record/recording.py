@@ -7,6 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.event_log import EventLog
+from ros_dra.report.record.reason_log import ReasonLog
 from ros_dra.report.record.track import Track, Visits, visits
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.radio import Pair
@@ -21,6 +22,7 @@ class Bounds(NamedTuple):
 
     track_rows: int | None = None
     contacts: int | None = None
+    """And as many changes of reason."""
     captions: int | None = None
 
 
@@ -31,6 +33,7 @@ class Recording(ABC, Generic[SampleT]):
         self.prepared = prepared
         self.track = Track(bounds.track_rows)
         self.event_log = EventLog(prepared.scenario.robots, bounds.captions)
+        self.reasons = ReasonLog(bounds.contacts)
         self.samples: list[SampleT] = []
         """Evenly spaced. When there are too many, every other one is dropped."""
         self.ticks = 0

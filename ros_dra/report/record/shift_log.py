@@ -11,7 +11,7 @@ from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
 
 _AT_WORK = (WORKING, FINISHED, ACTIVITIES[Phase.HANDING_OVER])
-_STOPPED, _FLAT = "stopped", "flat"
+STOPPED, _FLAT = "stopped", "flat"
 
 
 class ShiftLog:
@@ -48,7 +48,7 @@ class ShiftLog:
         if activity not in _AT_WORK:
             self._present[robot] = {"robot": name, "why": activity, "from": time, "to": None}
             self._absences.append(self._present[robot])
-        if {before, activity}.isdisjoint((_STOPPED, PAUSED)):
+        if {before, activity}.isdisjoint((STOPPED, PAUSED)):
             self._events.note(time, f"{name} is {activity}{' again' * (activity == WORKING)}")
 
 
@@ -57,5 +57,5 @@ def _activity(truth: WorldState, robot: int, state: State | None) -> str:
     if state is None or state.ledger.status == Status.RETIRED:
         return WORKING
     if not truth.running[robot]:
-        return _STOPPED
+        return STOPPED
     return state.activity if truth.batteries[robot] else _FLAT

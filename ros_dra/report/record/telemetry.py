@@ -1,6 +1,7 @@
 """What a real robot's ``state`` tells a watcher beyond its heartbeats."""
 
 import json
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import Runs, author_of, owner_of
 
 _FAR = 1e8  # metres; a map in UTM coordinates lies within this
+_REASON = re.compile("[a-z ]{1,40}")
 
 
 class Telemetry(NamedTuple):
@@ -25,6 +27,7 @@ class Telemetry(NamedTuple):
     speed: float | None = None
     in_range: frozenset[int] = frozenset()
     left: bool = False
+    reason: str = ""
 
 
 def telemetry_of(robot: Robot, pose: Pose | None, battery: float | None) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def telemetry_of(robot: Robot, pose: Pose | None, battery: float | None) -> dict
         "pose": pose and [round(float(x), 3) for x in pose],
         "battery": battery and round(battery, 3),
         "speed": robot.capabilities.speed,
-        "in_range": sorted(robot.peers.near()),
+        "in_range": sorted(robot.peers.near),
         "left": robot.released,
     }
 
@@ -53,6 +56,7 @@ def read_telemetry(text: str, team: TeamConfig) -> Telemetry | None:
             speed=_within(told["speed"], 0, _FAR),
             in_range=frozenset(int(_within(k, 0, len(team.names) - 1)) for k in told["in_range"]),
             left=told["left"] is True,
+            reason=reason if _REASON.fullmatch(reason := fields.get("reason", "")) else "",
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None

@@ -93,6 +93,8 @@ class WatchRecorder(Recording[WatchSample]):
 
     def _follow(self, time: float, robot: int, old: HeardRobot, new: HeardRobot) -> None:
         self.direct_ticks[robot] += new.heard == "directly"
+        said = self.team.reason(robot) if new.heard == "directly" else ""
+        self.reasons.record(time, robot, said)
         if new.position and new.position != old.position:
             self.track.extend([(time, robot, *new.position)])
         if new.silence is not None and new.in_team:

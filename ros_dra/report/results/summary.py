@@ -10,7 +10,7 @@ from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.record.recorder import Recorder
-from ros_dra.report.record.track import Visits, all_waits, driven_laps, longest_waits_of
+from ros_dra.report.record.track import all_waits, driven_laps, longest_waits_of
 from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.coverage import Coverage, coverage_of, coverage_summary
 from ros_dra.report.results.watch_summary import summarise_watch, watched_coverage
@@ -76,7 +76,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         )
         if not scenario.once:
             laps = driven_laps(floor, recorder.visits(), sweepers, len(team.names))
-            longest = _worst_places(floor, recorder.visits(), truth.time, unreachable)
+            longest = _worst_places(floor, recorder, unreachable)
         contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
@@ -127,17 +127,22 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
     } | coverage_summary(recorder.prepared, coverage(recorder), waits)
 
 
-def _worst_places(
-    floor: Floor, seen: Visits, end: float, unreachable: Ints
-) -> list[dict[str, float]]:
+def _worst_places(floor: Floor, recorder: Recorder, unreachable: Ints) -> list[dict[str, Any]]:
     """The longest waits of the whole run, in different parts of the floor."""
-    cells, lengths, ends = all_waits(seen, len(floor), end)
+    cells, lengths, ends = all_waits(recorder.visits(), len(floor), recorder.truth.time)
+    names = recorder.prepared.team.names
     left, found = ~np.isin(cells, unreachable), []
     for _ in range(_PLACES):
         if left.any():
             worst = np.flatnonzero(left)[lengths[left].argmax()]
             x, y = point = floor.points[cells[worst]]
             row = {"x": x, "y": y, "from": ends[worst] - lengths[worst], "to": ends[worst]}
-            found.append({key: round(float(value), 2) for key, value in row.items()})
+            place: dict[str, Any] = {key: round(float(value), 2) for key, value in row.items()}
+            doings = recorder.reasons.while_waiting(cells[worst], place["from"], place["to"])
+            place["why"] = [
+                {"robot": names[k], "reason": reason, "seconds": round(seconds, 2)}
+                for k, reason, seconds in doings
+            ]
+            found.append(place)
             left &= (np.hypot(*(floor.points - point).T) > _APART * floor.cell_size)[cells]
     return found

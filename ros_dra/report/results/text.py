@@ -127,4 +127,7 @@ def _shift_lines(absences: list[dict[str, Any]], summary: dict[str, Any]) -> lis
             f"waited    longest at {wait['x']:g},{wait['y']:g}, "
             f"from {wait['from']:.0f} s to {wait['to']:.0f} s"
         )
+        if why := wait.get("why"):  # an earlier release recorded none
+            doings = (f"{x['robot']} {x['seconds']:.0f} s {x['reason']}" for x in why[:3])
+            lines.append(f"          on duty for it: {', '.join(doings)}")
     return lines

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from itertools import permutations
 from random import Random
 
+from ros_dra.robot.outbox import Addressed
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
 from ros_dra.simulation.faults.network import FaultyNetwork
@@ -16,7 +17,6 @@ from ros_dra.simulation.kinematics import make_base
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.simulation.solids import Solids
 from ros_dra.team.member_status import Status
-from ros_dra.team.packets import Packet
 from ros_dra.wire.codec import Codec
 
 FAULTY_TICKS = 240
@@ -89,12 +89,16 @@ class Trial:
         if self.solids:
             self.solids.drive(tick * self.team.period, self.team.period)
         if codec:
-            sent = [[codec.decode(codec.encode(packet)) for packet in packets] for packets in sent]
+            sent = [
+                [Addressed(to, codec.decode(codec.encode(packet))) for to, packet in packets]
+                for packets in sent
+            ]
         for a, b in permutations(range(len(machines)), 2):
             apart = math.dist(self._bases[a].position, self._bases[b].position)
             if apart <= self.team.radio_range:
-                for packet in sent[a]:
-                    network.send(tick, a, b, packet)
+                for addressed in sent[a]:
+                    if addressed.is_for(b):
+                        network.send(tick, a, b, addressed.packet)
         states = [machine.state for machine in machines]
         self.balance.check(states, [machine.running for machine in machines])
         if self.duty:
@@ -103,8 +107,8 @@ class Trial:
             return "a robot has touched something"
         return broken_invariant(self.team, states, self.balance, self.duty)
 
-    def _step_one(self, tick: int, index: int) -> list[Packet]:
-        """Step a robot and drive its base. Return the packets to broadcast."""
+    def _step_one(self, tick: int, index: int) -> list[Addressed]:
+        """Step a robot and drive its base. Return the packets to send."""
         machine, base, period = self.machines[index], self._bases[index], self.team.period
         try:
             packets = machine.step(tick, base.position, base.battery, (), base.scan)

@@ -30,7 +30,7 @@ class OpenPath(Itinerary):
         home: int,
     ) -> None:
         super().__init__(floor, body, speed)
-        self._progress = progress
+        self.progress = progress
         self._home = home
         self._ahead: deque[int] = deque()
         self._on_route: list[int] = []
@@ -68,7 +68,7 @@ class OpenPath(Itinerary):
             if self._tries[cell] < _TRIES:
                 self._ahead.appendleft(cell)
             else:
-                self._progress.raise_to([cell], CellState.MISSED)
+                self.progress.raise_to([cell], CellState.MISSED)
         freed = (c not in skipped and c not in self.unreachable for c in self.set_aside)
         if self.is_planned and self._next(skipped) is None and any(freed):
             self._changed_at = now
@@ -81,14 +81,14 @@ class OpenPath(Itinerary):
         return here if cell is None else cell
 
     def swept(self, now: float, cell: int) -> None:
-        """Only poses count."""
+        self.progress.raise_to([cell], CellState.DONE)
 
     def rewind(self, unreached: Sequence[Point]) -> None:
         self._ahead.extendleft(reversed(self._on_route))
         self._on_route = []
 
     def _is_open(self, cell: int) -> bool:
-        return not self._progress.states[cell] and cell in self._duty
+        return not self.progress.states[cell] and cell in self._duty
 
     def _next(self, skipped: Container[int]) -> int | None:
         while self._ahead:

@@ -3,17 +3,14 @@
 A cell's state only ever rises, so two robots merge what they know by taking the higher.
 """
 
-import math
-from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ros_dra.arrays import Ints, Point
-from ros_dra.floor.blocked_edges import distance_to_line
+from ros_dra.arrays import Ints
 from ros_dra.floor.cell_graph import Floor
-from ros_dra.motion.corners import VISIT
+from ros_dra.team.cell_codes import CellCodes, pack
 
 
 class CellState(IntEnum):
@@ -35,7 +32,6 @@ class Progress:
         """The same memory."""
         self.revision = 0
         """Rises at each change."""
-        self._floor = floor
 
     def open_among(self, cells: Ints) -> Ints:
         """Those that are still to be swept."""
@@ -48,12 +44,8 @@ class Progress:
             self.array[which] = np.maximum(self.array[which], states)
             self.revision += 1
 
-    def drove(self, line: Sequence[Point]) -> None:
-        """Count each cell as done whose waypoint is within a visit's distance of a line."""
-        reach, waypoints = VISIT * self._floor.cell_size, self._floor.waypoints
-        around = reach + max(math.dist(line[-1], point) for point in line)
-        for cell in self._floor.within(line[-1], around):
-            done = self.states[cell] == CellState.DONE
-            if not done and distance_to_line(waypoints[cell], line) <= reach:
-                self.states[cell] = CellState.DONE
-                self.revision += 1
+    def packed(self, start: int) -> tuple[CellCodes | None, int]:
+        """As many states as fit in a packet, if any are set, and the start for the next one."""
+        if not len(cells := np.flatnonzero(self.array)):
+            return None, 0
+        return pack(cells, self.array[cells].astype(np.int64), start)

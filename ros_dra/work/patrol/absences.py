@@ -7,9 +7,7 @@ that has lost all of several others at once takes it that the radio has failed, 
 
 from collections.abc import Collection, Mapping, Set
 
-from ros_dra.team.packets import MemberRecord
-from ros_dra.team.record_dates import RecordDates
-from ros_dra.territory.handover import Contact
+from ros_dra.team.roster import Roster
 from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 
 SILENT = 1.0
@@ -24,56 +22,42 @@ _DEAF = 0.75  # laps without news of anyone
 
 
 class Absences:
-    """Call ``follow`` every few steps, and ``judge`` before its answers are needed."""
+    """Call ``judge`` every few steps. It keeps the roster's ``silent`` up to date."""
 
-    def __init__(self, period: float, rendezvous: Rendezvous) -> None:
-        self.overdue: frozenset[int] = frozenset()
-        """The robots to look for."""
-        self.silent: frozenset[int] = frozenset()
-        """Those that were looked for in vain, by this robot or by one that now covers for them."""
+    def __init__(self, roster: Roster, rendezvous: Rendezvous) -> None:
+        self._roster = roster
         self._rendezvous = rendezvous
-        self._dates = RecordDates(period, generous=True)
-        self._laps: Mapping[int, float] = {}
         self._usual = self._judged_at = 0.0
-
-    def follow(
-        self, now: float, team: Mapping[int, MemberRecord], contacts: Mapping[int, Contact]
-    ) -> None:
-        """Learn how late news usually is."""
-        for robot, gap in self._dates.follow(now, team, contacts).items():
-            if robot in self._laps and robot not in self.silent:
-                usual = _BEYOND_THE_USUAL * (gap / self._laps[robot])
-                self._usual = max(self._usual, min(usual, OVERDUE))
-
-    def excuse(self, now: float, robots: Collection[int]) -> None:
-        """These have said why they may not be heard."""
-        made_at = self._dates.made_at
-        made_at.update(dict.fromkeys(made_at.keys() & robots, now))
 
     def judge(
         self, now: float, laps: Mapping[int, float], covered: Collection[int], others: Set[int]
-    ) -> None:
-        """``laps`` is of the robots to judge. Some of the floor of the ``covered`` ones is.
+    ) -> set[int]:
+        """Return the robots to look for, of those in ``laps``.
 
-        ``others`` are all the members that it might hear of.
+        A robot is silent once it was looked for in vain, by this one or by one that has ``covered``
+        some of its floor. ``others`` are all the members that it might hear of.
         """
-        self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))
-        self._laps, self._judged_at = laps, now
-        others -= self.silent
-        latest = max((self._made_at(robot) for robot in others), default=now)
-        rendezvous, overdue, silent = self._rendezvous, set(), set()
-        patience = OVERDUE + WAIT if rendezvous.waits else SILENT
+        roster, rendezvous = self._roster, self._rendezvous
+        self._learn_usual_gap(now, laps)
+        others -= roster.silent
+        quiet = min((roster.unexplained(now, robot) for robot in others), default=0.0)
+        patience, overdue, silent = OVERDUE + WAIT if rendezvous.waits else SILENT, set(), set()
         for robot, lap in laps.items():
-            made_at = self._made_at(robot)
-            deaf = len(others) >= _TOO_MANY and now > latest + _DEAF * patience * lap
-            due = made_at + patience * lap
-            missed = rendezvous.missed_at.get(robot, -1.0) > made_at
-            still = robot in self.silent and (missed or now > made_at + patience * lap / 2)
-            if still or (now > due and not deaf and (missed or robot in covered)):
+            known_at, late = roster.known_at(robot), roster.unexplained(now, robot) / lap
+            deaf = len(others) >= _TOO_MANY and quiet > _DEAF * patience * lap
+            missed = rendezvous.missed_at.get(robot, -1.0) > known_at
+            still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)
+            if still or (late > patience and not deaf and (missed or robot in covered)):
                 silent.add(robot)
-            elif now > max(due, made_at + self._usual * lap) and not (missed or rendezvous.waits):
+            elif late > max(patience, self._usual) and not (missed or rendezvous.waits):
                 overdue.add(robot)
-        self.overdue, self.silent = frozenset(overdue), frozenset(silent)
+        roster.silent = frozenset(silent)
+        return overdue
 
-    def _made_at(self, robot: int) -> float:
-        return self._dates.made_at.get(robot, 0.0)
+    def _learn_usual_gap(self, now: float, laps: Mapping[int, float]) -> None:
+        self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))
+        self._judged_at, gaps = now, self._roster.gaps
+        for robot in gaps.keys() & laps.keys() - self._roster.silent:
+            usual = _BEYOND_THE_USUAL * gaps[robot] / laps[robot]
+            self._usual = max(self._usual, min(usual, OVERDUE))
+        gaps.clear()

@@ -36,6 +36,11 @@ class TourKeeper(Itinerary):
         self._swept_at: dict[int, float] = {}
         self._next = 0
 
+    @property
+    def is_catching_up(self) -> bool:
+        """Whether neglected cells come before its tour."""
+        return bool(self._first)
+
     def assign(self, now: float, duty: frozenset[int], neglected: Set[int] = frozenset()) -> None:
         self._neglected = (self._neglected | (neglected - self._duty)) & duty
         if duty != self._duty:

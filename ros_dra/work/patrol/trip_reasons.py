@@ -10,7 +10,7 @@ import numpy as np
 from ros_dra.team.packets import MemberRecord
 from ros_dra.territory.handover import Contact, Handover
 from ros_dra.territory.rebalance_planner import RebalancePlan
-from ros_dra.work.patrol.rendezvous import LATER, SOON, Rendezvous
+from ros_dra.work.patrol.rendezvous import LATER, SOON
 
 
 class Tolerances(NamedTuple):
@@ -38,23 +38,18 @@ _SETTLING_STEPS = 6  # an exchange that still moved the gradient this lately was
 class TripReasons:
     """Call ``follow`` at each step."""
 
-    def __init__(
-        self, robot: int, tolerances: Tolerances, handover: Handover, rendezvous: Rendezvous
-    ) -> None:
+    def __init__(self, robot: int, tolerances: Tolerances, handover: Handover) -> None:
         self._robot = robot
         self._tolerances = tolerances
         self._handover = handover
-        self._rendezvous = rendezvous
-        self._serials: dict[int, int] = {}
         self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
         self._gradient_when_met: dict[int, float] = {}
 
-    def follow(self, now: float, contacts: Mapping[int, Contact], gradient: float) -> None:
-        """Note who has been met."""
+    def follow(self, contacts: Mapping[int, Contact], gradient: float) -> None:
+        """Note the gradient at each meeting."""
         self._gradients.append(gradient)
         for peer, contact in contacts.items():
             if contact.mutual and not contact.age:
-                self._rendezvous.met(now, peer)
                 self._gradient_when_met[peer] = self._gradients[0]
 
     def urgent(self, plan: RebalancePlan, team: Mapping[int, MemberRecord]) -> set[int]:
@@ -76,20 +71,13 @@ class TripReasons:
         return urgent
 
     def uneven(
-        self,
-        now: float,
-        plan: RebalancePlan,
-        team: Mapping[int, MemberRecord],
-        present: Collection[int],
+        self, plan: RebalancePlan, team: Mapping[int, MemberRecord], present: Collection[int]
     ) -> dict[int, float]:
         """Those with whom there is something to settle, and the laps for which that can wait."""
         tolerances = self._tolerances
         unsettled = {*plan.repartitions, *self._handover.unaccepted()}
         uneven = dict.fromkeys(unsettled, tolerances.slight_wait)
         for peer in team.keys() & present:
-            if self._serials.get(peer) != team[peer].serial:
-                self._serials[peer] = team[peer].serial
-                self._rendezvous.heard_of(now, peer)
             if self._is_uneven(peer, team, tolerances.urgent):
                 uneven[peer] = SOON
             elif self._is_uneven(peer, team, tolerances.uneven):

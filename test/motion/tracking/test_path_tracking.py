@@ -14,7 +14,6 @@ from ros_dra.motion.route import Route
 from ros_dra.motion.tracking.goal_selection import GoalSelector
 from ros_dra.motion.tracking.path_tracking import PathTracker
 from ros_dra.motion.tracking.short_paths import ShortPaths
-from ros_dra.navigation.visits import VisitCheck
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.prepared import prepare_scenario
@@ -80,9 +79,8 @@ def patrol(prepared, base, seconds, index=0, blocked=lambda pose: False, ahead=N
     robot = Robot(
         prepared.team, index, Capabilities(base.speed, body=base.body), MemoryJournal(), 1
     )
-    robot.coverage.rendezvous.choose = lambda *_: None  # it has nobody to look for
-    robot.coverage.patrol.least_ahead = ahead or robot.coverage.patrol.least_ahead
-    robot.coverage.patrol.visits = VisitCheck(prepared.team.floor)
+    robot.work.rendezvous.choose = lambda *_: None  # it has nobody to look for
+    robot.work.navigator.least_ahead = ahead or robot.work.navigator.least_ahead
     track = [Pose(*prepared.starts[index], 2.0)]
     for tick in range(round(seconds / TICK)):
         if tick % 10 == 0:
@@ -102,7 +100,7 @@ def worst_miss(prepared, robot, track):
 @pytest.mark.parametrize(("speed", "pose_every", "index"), [(0.3, 10, 0), (0.6, 2, 3), (1.0, 1, 6)])
 def test_wheels_pass_every_waypoint_and_keep_to_the_route(prepared, speed, pose_every, index):
     robot, track = patrol(prepared, Wheels(speed, pose_every), 800, index)
-    assert not robot.coverage.patrol.skipped
+    assert not robot.work.navigator.skipped
     assert worst_miss(prepared, robot, track) < VISIT * 0.5
     assert clearance(prepared.occupancy, [track[::4]]) > prepared.scenario.robot_radius - 0.05
 
@@ -110,7 +108,7 @@ def test_wheels_pass_every_waypoint_and_keep_to_the_route(prepared, speed, pose_
 @pytest.mark.parametrize(("tolerance", "index"), [(0.05, 0), (0.25, 3), (0.25, 6)])
 def test_a_planner_that_stops_short_of_its_goals_never_stalls(prepared, tolerance, index):
     robot, track = patrol(prepared, Planner(0.4, tolerance), 500, index)
-    assert not robot.coverage.patrol.skipped
+    assert not robot.work.navigator.skipped
     assert worst_miss(prepared, robot, track) < tolerance + 0.15
 
 
@@ -118,7 +116,7 @@ def test_goals_are_few_and_lead_on_with_a_pose_as_rare_as_amcls(prepared):
     base = Planner(0.4, 0.25, pose_after=0.25)
     robot, track = patrol(prepared, base, 300, ahead=3.0)
     driven = np.hypot(*np.diff(track, axis=0).T).sum()
-    assert not robot.coverage.patrol.skipped
+    assert not robot.work.navigator.skipped
     assert driven > 0.5 * 0.4 * 300
     assert len(base.goals) < 0.85 * driven / 0.5, "fewer than one for each cell"
 
@@ -148,7 +146,7 @@ def test_short_paths_lead_past_the_waypoints_and_the_robot_knows_which_it_missed
     cells = robot.state.territory.cells()
     misses = np.array([np.linalg.norm(track - floor.points[k], axis=1).min() for k in cells])
     assert (misses < VISIT * 0.5).mean() >= 0.95
-    assert set(cells[misses > VISIT * 0.5]) <= robot.coverage.patrol.visits.missed
+    assert set(cells[misses > VISIT * 0.5]) <= robot.work.navigator.visits.missed
     assert 0.35 < min(base.lengths) < max(base.lengths) < 1
 
 
@@ -164,7 +162,7 @@ def test_a_short_path_leads_back_to_the_route_after_a_detour(aside):
 def test_cells_whose_corner_a_planner_cuts_are_missed_until_it_passes_them(prepared):
     base, floor = Planner(0.4, 0.35), prepared.team.floor
     robot, track = patrol(prepared, base, 500)
-    cells, visits = robot.state.territory.cells(), robot.coverage.patrol.visits
+    cells, visits = robot.state.territory.cells(), robot.work.navigator.visits
     unseen = {k for k in cells if np.linalg.norm(track - floor.points[k], axis=1).min() > 0.13}
     assert 5 < len(unseen) <= len(visits.missed) < 0.6 * len(cells)
     assert unseen <= visits.missed
@@ -178,7 +176,7 @@ def test_a_planner_at_rest_where_the_route_doubles_back_is_not_taken_for_stuck()
     prepared = prepare_scenario(read_scenario(bundled("robots.yaml")))
     for index in range(3):
         robot, _ = patrol(prepared, Planner(0.3, 0.25), 100, index)
-        assert not robot.coverage.patrol.skipped
+        assert not robot.work.navigator.skipped
 
 
 def test_a_waypoint_under_a_box_is_skipped_and_the_rest_is_swept(prepared):

@@ -63,7 +63,7 @@ def test_with_a_key_unsound_messages_and_parameters_change_nothing(prepared):
         elm = Robot(prepared.team, 1, node.capabilities, MemoryJournal(), 1)
         unsound = {
             "forged": tagged(retire, bytes(32)),
-            "replayed": tagged(elm.step(0.0)[0]),
+            "replayed": tagged(elm.step(0.0)[0].packet),
             "malformed": tagged(retire, numbers=lambda data: data[:-1]),
             "oversized": tagged(retire, numbers=lambda data: data * 50),
             "not finite": tagged(retire, numbers=lambda data: [*data[:-1], math.nan]),

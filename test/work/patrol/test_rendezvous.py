@@ -6,9 +6,16 @@ from maps import drawn_floor
 from support import long_cases
 from teams import prepare, simulate
 
+from ros_dra.team.roster import Roster
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.connectivity import side_pairs
+from ros_dra.territory.handover import Handover
 from ros_dra.territory.ownership import OwnershipMap
-from ros_dra.work.patrol.rendezvous import AWAY, OVERDUE, SEARCH, WAIT, Rendezvous
+from ros_dra.work.intent import GoTo, Situation
+from ros_dra.work.patrol.rendezvous import Rendezvous
+from ros_dra.work.patrol.tour_keeper import TourKeeper
+
+LAPS = {0: 100.0, 1: 100.0}
 
 
 def longest_time_apart(recorder):
@@ -24,6 +31,18 @@ def longest_time_apart(recorder):
     return longest
 
 
+def in_a_corridor(radio_range):
+    """The rendezvous and the roster of the first of two robots, which has the larger territory."""
+    floor, roster = drawn_floor("." * 50), Roster(0, 1.0)
+    team = TeamConfig(("a", "b"), frozenset(), (1, 1), 1.0, None, 1.0, radio_range, floor=floor)
+    handover = Handover(floor, 0, OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20)))
+    return Rendezvous(team, 0, roster, handover, TourKeeper(floor, None, 1.0)), roster
+
+
+def at(now, cell):
+    return Situation(now, (0.0, 0.0), cell, 1.0, 1.0, {})
+
+
 def equal_robots(tmp_path, count, **keys):
     robots = [{"speed": 1.0}] * count
     radio = {"range": 1.0}  # two cells
@@ -37,7 +56,7 @@ def equal_robots(tmp_path, count, **keys):
 def test_neighbours_with_equal_laps_and_a_range_of_two_cells_meet_within_the_bound(tmp_path, count):
     summary, recorder = equal_robots(tmp_path, count)
     lap = 1.1 * summary["revisit_ideal"]
-    one_trip = OVERDUE + SEARCH + WAIT + AWAY
+    one_trip = 5.5  # laps, as docs/guarantees.md promises
     assert longest_time_apart(recorder) <= (2 if count > 2 else 1) * one_trip * lap
     assert summary["window"] <= one_trip * lap
 
@@ -56,17 +75,26 @@ def test_without_rendezvous_some_neighbours_never_meet(tmp_path, monkeypatch):
 def test_at_heavy_loss_a_first_trip_has_no_wait_while_news_comes_through_others(
     cells, heard_of, waits
 ):
-    floor, lap = drawn_floor("." * 50), 100.0
-    ownership = OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20))
-    rendezvous = Rendezvous(floor, 0, cells * floor.cell_size, 1.0, True, True)
+    rendezvous, roster = in_a_corridor(cells)
     rendezvous.lossy = True
     here, away = 0, []
     for now in range(400, 2000):
-        if heard_of:
-            rendezvous.heard_of(now, 1)
-        rendezvous.choose(now, here, ownership, {0: lap, 1: lap}, {1}, {}, (), True)
-        target = rendezvous.destination(now, here, ownership)
-        here = 0 if target is None else target
-        away.append(target is not None)
+        roster.heard_at[1] = now * heard_of
+        rendezvous.choose(now, here, LAPS, {1}, {}, ())
+        intent = rendezvous.wants_wheel(at(now, here)) and rendezvous.steer(at(now, here))
+        here = intent.cell if isinstance(intent, GoTo) else 0
+        away.append(isinstance(intent, GoTo))
     trips = [len([*steps]) for is_away, steps in groupby(away) if is_away]
-    assert [seconds >= WAIT * lap for seconds in trips[:2]] == waits
+    assert [seconds >= 1.5 * LAPS[0] for seconds in trips[:2]] == waits
+
+
+@pytest.mark.parametrize("had_the_wheel", [True, False])
+def test_a_trip_that_a_charge_comes_before_does_not_fail_without_a_search(had_the_wheel):
+    rendezvous, _ = in_a_corridor(6)
+    rendezvous.choose(400, 0, LAPS, {1}, {}, ())
+    if had_the_wheel:
+        rendezvous.steer(at(400, 0))
+        rendezvous.interrupted(401)
+    rendezvous.choose(3000, 0, LAPS, {1}, {}, ())
+    assert rendezvous.steer(at(3000, 0)).cell >= 30
+    assert not rendezvous.missed_at

@@ -10,7 +10,7 @@ function showSummary(run, summary) {
   const events = run.captions.map(([time, text]) => [text, clockText(time)]);
   fillTable("events", ["What", "When"], events.length ? events : [["None", ""]]);
   if (summary.coverage) showCoverage(summary);
-  if (summary.absences?.length) showShift(summary);
+  if (summary.absences) showShift(summary);
   byId("summary").hidden = false;
 }
 
@@ -39,10 +39,17 @@ function showShift({ absences, longest_waits: waits, duration }) {
   );
   fillTable(
     "waits",
-    ["Place", "From", "For"],
-    (waits ?? []).map((wait) => [`${fixedText(wait.x, 1)}, ${fixedText(wait.y, 1)}`, ...span(wait)]),
+    ["Place", "From", "For", "On duty meanwhile"],
+    (waits ?? []).map((wait) => [
+      `${fixedText(wait.x, 1)}, ${fixedText(wait.y, 1)}`,
+      ...span(wait),
+      (wait.why ?? [])
+        .slice(0, 3)
+        .map(({ robot, reason, seconds }) => `${robot}: ${reason} ${clockText(seconds)}`)
+        .join("; "),
+    ]),
   );
-  for (const card of document.querySelectorAll(".shift")) card.hidden = false;
+  byId("absences").closest(".shift").hidden = !absences.length;
   byId("waits").closest(".shift").hidden = !waits;
 }
 

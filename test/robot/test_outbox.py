@@ -1,14 +1,16 @@
-"""A large team that addresses its packets, against the same team broadcasting them."""
-
 from random import Random
 
 import numpy as np
 import pytest
 from teams import StandingTeam, prepare
 
-from ros_dra.robot.send_schedule import BYTES_PER_STEP, PARTNERS, SendSchedule, ranked_peers
+from ros_dra.robot.link_budget import BYTES_PER_STEP, ranked_peers
+from ros_dra.robot.outbox import EVERYONE, LISTENERS
 from ros_dra.simulation.invariants import BalanceCheck
 from ros_dra.simulation.kinematics import PointBase
+from ros_dra.simulation.runner import Simulation
+from ros_dra.team.packets import Heartbeat, NoticePacket
+from ros_dra.team.team_config import PARTNERS, TeamConfig
 from ros_dra.wire.codec import Codec
 from ros_dra.wire.frame import size_on_air
 
@@ -16,19 +18,13 @@ from ros_dra.wire.frame import size_on_air
 class AddressingTeam(StandingTeam):
     def __init__(self, prepared):
         super().__init__(prepared)
-        self.schedules = [SendSchedule(robot) for robot in self.robots]
         self.bytes = np.zeros((len(self.robots),) * 2)
 
-    def run(self, steps, cut=lambda sender, receiver: False):
-        for _ in range(steps):
-            sent = [robot.step(0.0, None)[0] for robot in self.robots]
-            for sender, schedule in enumerate(self.schedules):
-                for peer, packet in schedule.address(sent[sender]):
-                    self.bytes[sender, peer] += size_on_air(packet)
-                    self.sent.append(packet)
-                    if not cut(sender, peer):
-                        self.robots[peer].receive(self.schedules[peer].hear(packet))
-        return self
+    def deliver(self, sender, packets, *cut):
+        packets = [each for each in packets if each.to != LISTENERS]
+        for to, packet in packets:
+            self.bytes[sender, to] += size_on_air(packet)
+        super().deliver(sender, packets, *cut)
 
 
 def team_of(folder, count, **keys):
@@ -57,9 +53,13 @@ def test_both_ends_of_a_link_choose_each_other(count):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [0.01, 0.001])
-def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(tmp_path, tolerance):
+def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(
+    tmp_path, monkeypatch, tolerance
+):
     prepared = team_of(tmp_path, 30)
-    broadcasting, team = StandingTeam(prepared), AddressingTeam(prepared)
+    team = AddressingTeam(prepared)
+    monkeypatch.setattr(TeamConfig, "is_large", False)
+    broadcasting = StandingTeam(prepared)
     steps = 0
     for _ in range(2):
         taken = steps_to_settle(team, tolerance)
@@ -72,7 +72,7 @@ def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(tmp_path,
     balance.check([robot.state for robot in team.run(40).robots], [True] * 30)
     assert balance.held + balance.in_transit == sum(prepared.team.initial_shares)
     assert balance.in_transit < 1e-5 * balance.held
-    assert all(len(robot.peers.near()) == 29 for robot in team.robots)
+    assert all(len(robot.peers.near) == 29 for robot in team.robots)
     codec = Codec(prepared.team)
     assert all(codec.decode(codec.encode(packet)) == packet for packet in team.sent[-200:])
 
@@ -83,7 +83,7 @@ def test_a_third_of_the_team_can_be_off(tmp_path):
     on = [robot for robot in team.robots if robot.index not in off]
     laps = [robot.state.share / robot.capabilities.speed for robot in on]
     assert np.allclose(laps, laps[0], rtol=0.002)
-    assert {len(robot.peers.near()) for robot in on} == {11}
+    assert {len(robot.peers.near) for robot in on} == {11}
 
 
 def test_two_crowds_even_out_over_one_link_that_neither_would_choose(tmp_path):
@@ -115,10 +115,50 @@ def test_a_team_that_addresses_its_packets_shares_out_a_job_and_learns_that_it_i
     while not all(robot.shift.finished for robot in team.robots):
         steps += 1
         assert steps / 2 < 1.8 * ideal  # with equal parts, the slowest would take twice it
-        for robot, base, schedule in zip(team.robots, bases, team.schedules, strict=True):
-            for peer, packet in schedule.address(robot.step(0.0, base.position)[0]):
-                team.bytes[robot.index, peer] += size_on_air(packet)
-                team.robots[peer].receive(team.schedules[peer].hear(packet))
+        for robot, base in zip(team.robots, bases, strict=True):
+            team.deliver(robot.index, robot.step(0.0, base.position))
             base.follow(robot.route)
             base.drive(0.0, 0.5)
     assert team.bytes.sum(axis=1).max() < 1.1 * BYTES_PER_STEP * steps
+
+
+@pytest.mark.parametrize(("count", "addresses"), [(5, {EVERYONE}), (6, {LISTENERS, 1, 2, 3, 4, 5})])
+def test_a_team_of_over_five_addresses_its_packets(tmp_path, count, addresses):
+    robot = StandingTeam(team_of(tmp_path, count)).run(5).robots[0]
+    assert {to for _ in range(8) for to, _ in robot.step(0.0)} == addresses
+
+
+def test_the_simulator_gives_a_robot_only_what_is_addressed_to_it(tmp_path):
+    simulation = Simulation(team_of(tmp_path, 8, size=(6, 4), radio={"range": 50}, duration=10))
+    robot = simulation.robots[3].robot
+    receive, heard = robot.receive, []
+    robot.receive = lambda packet: (heard.append(packet), receive(packet))
+    for _ in simulation:
+        pass
+    heartbeats = [packet for packet in heard if isinstance(packet, Heartbeat)]
+    assert {packet.header.robot for packet in heartbeats} == set(range(8)) - {3}
+    assert {k for packet in heartbeats for k in packet.message.entries} == {robot.own.member_id}
+
+
+def test_news_of_every_robot_passes_along_a_line_of_a_large_team(tmp_path):
+    team = AddressingTeam(team_of(tmp_path, 9)).run(60, cut=lambda a, b: abs(a - b) > 1)
+    assert max(max(robot.silences.values()) for robot in team.robots) < 3
+
+
+def test_a_crowd_does_not_take_its_own_budget_for_loss(tmp_path):
+    team = AddressingTeam(team_of(tmp_path, 12, size=(6, 4))).run(40)
+    assert not any(robot.peers.lossy for _ in range(40) for robot in team.run(1).robots)
+
+
+def test_a_pause_is_sent_at_once_then_ever_less_often_and_at_once_to_a_newcomer(tmp_path):
+    team = StandingTeam(team_of(tmp_path, 3)).run(20, cut=lambda *ends: 2 in ends)
+    team.robots[0].pause(1, True)
+
+    def sends(cut):
+        team.sent.clear()
+        return any(
+            isinstance(p, NoticePacket) and not p.header.robot for p in team.run(1, cut).sent
+        )
+
+    assert [k for k in range(25) if sends(lambda *ends: 2 in ends)] == [0, 1, 3, 7, 15, 23]
+    assert [k for k in range(5) if sends(lambda *_: False)] == [1, 2, 4]

@@ -1,0 +1,72 @@
+"""What a behaviour can ask of the wheels. ``robot.arbiter`` chooses among the behaviours."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ros_dra.arrays import Point
+from ros_dra.territory.handover import Contact
+
+
+class Hold(NamedTuple):
+    """Stand still, with no route."""
+
+    why: str
+
+
+class GoTo(NamedTuple):
+    """Drive to a cell, and stop there."""
+
+    cell: int
+    why: str
+
+
+class Sweep(NamedTuple):
+    """Drive on along the tour."""
+
+    why: str = "sweeping"
+
+
+Intent = Hold | GoTo | Sweep
+
+
+class Situation(NamedTuple):
+    """What a robot knows of itself at one step."""
+
+    now: float
+    position: Point | None
+    """None if it has no pose."""
+    cell: int | None
+    """Where its route ends. None if it has no route."""
+    speed: float
+    battery: float
+    contacts: Mapping[int, Contact]
+
+
+class Behaviour(ABC):
+    """One reason to take the wheel."""
+
+    @abstractmethod
+    def wants_wheel(self, situation: Situation) -> bool:
+        """A question: it changes nothing."""
+
+    @abstractmethod
+    def steer(self, situation: Situation) -> Intent:
+        """Take the wheel for this step."""
+
+    def interrupted(self, now: float) -> None:  # noqa: B027 (most keep nothing)
+        """It had the wheel at the last step, and another has it now."""
+
+
+class When(Behaviour):
+    """Asks for the same thing whenever a condition holds."""
+
+    def __init__(self, condition: Callable[[Situation], bool], intent: Intent) -> None:
+        self._condition = condition
+        self._intent = intent
+
+    def wants_wheel(self, situation: Situation) -> bool:
+        return self._condition(situation)
+
+    def steer(self, situation: Situation) -> Intent:
+        return self._intent

@@ -1,0 +1,51 @@
+"""The way home, for a robot that has nothing else to do in a job."""
+
+import math
+
+import numpy as np
+
+from ros_dra.floor.standing_places import APART
+from ros_dra.motion.route import NEAR_ENOUGH
+from ros_dra.motion.stall import Stall
+from ros_dra.territory.handover import Handover
+from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
+from ros_dra.work.job.open_path import OpenPath
+from ros_dra.work.trip import distances, reachable
+
+_NEAR_HOME = 2.0  # metres
+
+
+class Homing(Behaviour):
+    """Before it parks, it takes the open cells that it would then keep others from."""
+
+    def __init__(self, home: int, path: OpenPath, handover: Handover, period: float) -> None:
+        self.has_wheel = False
+        self.is_home = False
+        """Whether it has got there, or as near as it can."""
+        self._home = home
+        self._path = path
+        self._handover = handover
+        self._period = period
+        self._stall = Stall(_NEAR_HOME)
+        self._was_near = False
+
+    def wants_wheel(self, situation: Situation) -> bool:
+        return True
+
+    def steer(self, situation: Situation) -> Intent:
+        floor, position = self._path.whole_floor, situation.position
+        assert position
+        apart = math.dist(position, floor.waypoints[self._home])
+        if apart < _NEAR_HOME and not self._was_near:
+            cells = self._path.progress.open_among(np.arange(len(floor)))
+            round_it = cells[distances(floor, self._home, cells) < 0.9 * APART]
+            self._handover.take(reachable(round_it, self._path.unreachable))
+            self._was_near = True
+        self._stall.follow(position, self._period)
+        there = apart <= NEAR_ENOUGH / 2 and situation.cell == self._home
+        self.has_wheel, self.is_home = True, there or self._stall.is_stuck(situation.speed)
+        return GoTo(self._home, "home" if self.is_home else "going home")
+
+    def interrupted(self, now: float) -> None:
+        self.has_wheel = self._was_near = False
+        self._stall.restart()

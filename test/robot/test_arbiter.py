@@ -1,0 +1,72 @@
+import pytest
+from teams import BODY, StandingTeam, prepare
+
+from ros_dra.robot.arbiter import Arbiter, behaviours
+from ros_dra.simulation.runner import Simulation
+from ros_dra.work.intent import Hold, Situation, Sweep, When
+
+
+def test_the_first_that_wants_the_wheel_gets_it_and_the_one_that_loses_it_is_told():
+    told = []
+    urgent, routine = When(lambda s: 2 <= s.now < 4, Hold("urgent")), When(lambda _: True, Sweep())
+    urgent.interrupted = lambda now: told.append(("urgent", now))
+    routine.interrupted = lambda now: told.append(("routine", now))
+    arbiter = Arbiter([urgent, routine])
+    reasons = [arbiter.choose(Situation(now, None, None, 1, 1, {})).why for now in range(5)]
+    assert reasons == ["sweeping", "sweeping", "urgent", "urgent", "sweeping"]
+    assert told == [("routine", 2), ("urgent", 4)]
+
+
+def test_each_cause_for_standing_still_has_a_reason_of_its_own_in_order(tmp_path):
+    team = StandingTeam(prepare(tmp_path, robots=1))
+    (robot,) = team.robots
+
+    def reason(position):
+        robot.step(0.0, position)
+        assert bool(robot.route.points) == (robot.state.reason == "sweeping")
+        return robot.state.reason
+
+    assert reason(team.prepared.starts[0]) == "sweeping"
+    robot.set_battery_level(0.0)
+    assert reason(team.prepared.starts[0]) == "flat battery"
+    assert reason(None) == "no pose"
+    robot.shift.is_docking = True
+    assert reason(None) == "docking"
+    robot.pause(0, True)
+    assert reason(None) == "paused"
+
+
+@pytest.mark.parametrize(
+    ("keys", "seen"),
+    [
+        ({"radio": {"range": 1}}, {"sweeping", "looking for a neighbour", "moving a border"}),
+        (
+            {"job": "once", "body": BODY, "events": [{"at": 0, "block": [6, 0, 8, 1.5]}]},
+            {"sweeping", "looking at blocked cells", "going home"},
+        ),
+    ],
+    ids=["patrol", "job"],
+)
+def test_asking_who_wants_the_wheel_changes_nothing(tmp_path, keys, seen):
+    simulation, reasons = Simulation(prepare(tmp_path, duration=150, **keys)), set()
+
+    def snapshot(order):
+        parts = [vars(each) for each in order if not isinstance(each, When)]
+        plain = (int, float, dict, tuple, set, type(None))
+        return repr([[x for x in part.values() if isinstance(x, plain)] for part in parts])
+
+    for truth, _ in simulation:
+        for k, robot in enumerate(each.robot for each in simulation.robots):
+            order, cell = (
+                behaviours(robot.duplicate, robot.shift, robot.work),
+                robot.work.navigator.cell,
+            )
+            contacts = robot.peers.contacts(truth.tick + 1)
+            situation, before = (
+                Situation(robot.time, truth.positions[k], cell, 1, 1, contacts),
+                snapshot(order),
+            )
+            answers = [[each.wants_wheel(situation) for each in order] for _ in range(2)]
+            assert (snapshot(order), answers[0]) == (before, answers[1])
+            reasons.add(robot.state.reason)
+    assert reasons >= seen
