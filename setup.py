@@ -34,6 +34,7 @@ setup(
         ("share/ros_dra/config", glob("config/*.*")),
     ],
     install_requires=[
+        "beautifulsoup4>=4.10",
         "matplotlib>=3.5",
         "networkx>=2.4",
         "numpy>=1.21",

@@ -105,6 +105,11 @@ class GivingWay:
         """Whether the robot is at a passing place, or on its way to one."""
         return bool(self._wanted)
 
+    @property
+    def is_held_up(self) -> bool:
+        """Whether it waits for something in its way to move."""
+        return self._held_for > 0
+
     def must_act(
         self, position: Point, stall: Stall, obstacles: Obstacles, coming: Sequence[Point]
     ) -> bool:

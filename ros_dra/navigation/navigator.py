@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from ros_dra.arrays import Point
+from ros_dra.floor.cell_graph import Floor
 from ros_dra.motion.body import Body
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
@@ -30,9 +31,12 @@ TIMEOUT = 20.0
 
 
 class Navigator:
-    """Call ``follow`` once in each period, and then ``drive`` or ``hold``."""
+    """Call ``follow`` once in each period, and then ``drive`` or ``hold``.
 
-    def __init__(self, tour: Itinerary, body: Body | None, period: float) -> None:
+    Visits count on ``floor``, as in the report. A body's tour may pass a little aside.
+    """
+
+    def __init__(self, floor: Floor, tour: Itinerary, body: Body | None, period: float) -> None:
         graph = tour.graph
         self.tour = tour
         self.floor = tour.whole_floor
@@ -42,7 +46,7 @@ class Navigator:
         """The cells that could not be reached, and when to try each again."""
         self.least_ahead = _LEAST_AHEAD
         """The metres of route that the base needs before it."""
-        self.visits = Visits(self.floor)
+        self.visits = Visits(floor)
         self.stall = Stall()
         """For how long the robot has stood, while it was free to drive."""
         self.is_held = False
@@ -80,9 +84,11 @@ class Navigator:
     @property
     def hindrance(self) -> str | None:
         """What keeps it from driving its route, in words."""
-        if self.avoidance and self.avoidance.giving_way.stands_aside:
+        giving_way = self.avoidance.giving_way if self.avoidance else None
+        if giving_way and giving_way.stands_aside:
             return "giving way"
-        return "held up" if self._no_progress.seconds > AT_REST else None
+        held_up = self._no_progress.seconds > AT_REST or (giving_way and giving_way.is_held_up)
+        return "held up" if held_up else None
 
     def follow(self, now: float, position: Point | None) -> None:
         """Tell the tour which cells the robot has visited since the last step."""

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -17,15 +16,10 @@ from rclpy.task import Future
 from ros_dra.errors import InputError
 from ros_dra.signals import StopRequest
 
-# The first use of any message loads ROS's code generator and its parsers, 7 MB that only a build
-# needs. None in sys.modules makes that import fail, which ROS allows for.
-_CODE_GENERATOR = "rosidl_generator_py.generate_py_impl"
-
 
 @contextmanager
 def ros(arguments: Sequence[str] = ()) -> Iterator[None]:
     """Start rclpy and leave the signals to us, so that a node can still publish as it stops."""
-    sys.modules.setdefault(_CODE_GENERATOR, None)  # type: ignore[arg-type]
     try:
         rclpy.init(args=["ros-dra", *arguments], signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:

@@ -61,20 +61,22 @@ def ranked_peers(robot: int, count: int) -> list[int]:
 class LinkBudget:
     """Call ``step`` once in each period, and take what is then sent off ``tokens``."""
 
-    def __init__(self, robot: int, count: int) -> None:
+    def __init__(self, robot: int, count: int, in_job: bool) -> None:
         peers = ranked_peers(robot, count)
         self.tokens = {
             peer: -_HEARTBEAT * place / len(peers) if place >= PARTNERS else 1.0
             for place, peer in enumerate(peers)
         }
         """The bytes that each link may send, best partners first."""
-        self.trading: set[int] = set(peers[:PARTNERS])
-        """The peers with which shares are traded."""
+        self.partners: list[int] = []
+        self.trading: set[int] = set()
+        """The peers with which shares are traded: the partners, and perhaps a guest."""
         self.syncing: set[int] = set()
         """Those that are sent the ownership map."""
         self.holds_requests = False
         """In a crowd news of borders is slow. If they moved on old news, they would never rest."""
         self._robot = robot
+        self._in_job = in_job
         self._guest = NOBODY
         self._dealing_with: set[int] = set()
         self._gradients = deque([math.inf], maxlen=_SETTLING)
@@ -89,11 +91,12 @@ class LinkBudget:
         resting = math.isclose(min(self._gradients), max(self._gradients), rel_tol=_SAME)
         self._moving_for = 0 if resting else self._moving_for + 1
         near = {k: heard[k] for k in self.tokens if k in heard and k not in reached}
-        partners, crowded = list(near)[:PARTNERS], len(near) > PARTNERS
-        # In a crowd the shares have the budget first. Some rules never come to rest.
-        settled = not (crowded and 0 < self._moving_for < _SHARES_FIRST)
+        self.partners = partners = list(near)[:PARTNERS]
+        crowded = len(near) > PARTNERS
+        # In a crowd the shares have the budget first. Some rules never come to rest, nor do jobs.
+        settled = self._in_job or not (crowded and 0 < self._moving_for < _SHARES_FIRST)
         guest, bordering = self._choose_guest(near, settled), self._in_handover(near, own)
-        self.trading = {*(partners if len(near) >= PARTNERS else self.tokens), guest, *reached}
+        self.trading = {*partners, guest, *reached}
         self.syncing = {*(partners if settled else ()), bordering}
         digests = {
             s.digest for s in (own.summary, *(near[k].heartbeat.summary for k in partners)) if s
@@ -139,6 +142,10 @@ class LinkBudget:
         """The robot that has agreed with this one to move a border, or NOBODY."""
         if own.summary is None:
             return NOBODY
+        if self._in_job:  # a request for work is answered with the gift itself
+            summaries = ((k, peer.heartbeat.summary) for k, peer in near.items())
+            helpers = (k for k, its in summaries if its and its.requesting == self._robot)
+            return next(helpers, own.summary.requesting)
         asked = near.get(own.summary.requesting)
         if asked and (its := asked.heartbeat.summary) and its.accepting == self._robot:
             return own.summary.requesting
@@ -149,12 +156,11 @@ class LinkBudget:
     ) -> dict[int, float]:
         """Each link's bytes. What those in range do not need goes to finding the others."""
         rates = {peer: 0.0 for peer in self.tokens if peer not in reached}
-        partners = list(near)[:PARTNERS]
-        rest = rates.keys() - partners
+        rest = rates.keys() - self.partners
         for peer in rest:
             rates[peer] = _FOR_THE_REST / len(rest)
-        for peer in partners:
-            rates[peer] = min(_FOR_PARTNERS / len(partners), 2 * _HEARTBEAT)
+        for peer in self.partners:
+            rates[peer] = min(_FOR_PARTNERS / len(self.partners), 2 * _HEARTBEAT)
         if one_more in near:
             rates[one_more] += _FOR_ONE_MORE
         spare, absent = BYTES_PER_STEP - sum(rates.values()), rest.difference(near)

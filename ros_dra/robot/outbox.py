@@ -104,7 +104,9 @@ class Outbox:
     ) -> None:
         self.listeners: Collection[int] = ()
         """The robots of a large team that have no inbox, and so must hear the broadcast."""
-        self._budget = LinkBudget(robot, len(team.names)) if team.is_large else None
+        self._budget = (
+            LinkBudget(robot, len(team.names), bool(team.homes)) if team.is_large else None
+        )
         self._broadcast = _Link()
         self._links: dict[int, _Link] = {}
         self._robot = robot
@@ -133,21 +135,23 @@ class Outbox:
 
     def step(self, step: int, out: Outgoing) -> list[Addressed]:
         """This step's packets. The first is the heartbeat of the broadcast."""
-        heartbeat, budget = self._heartbeat(step, out), self._budget
-        audience = [peer for peer in self._peers.near if self._hears_broadcast(peer)]
+        heartbeat, budget, near = self._heartbeat(step, out), self._budget, self._peers.near
+        audience = [peer for peer in near if self._hears_broadcast(peer)]
         broadcast = heartbeat, *self._follow_ups(step, out, self._broadcast, audience, True)
+        for peer in audience:
+            near[peer].unanswered += 1
         if budget is None:
             return [Addressed(EVERYONE, packet) for packet in broadcast]
         packets = [Addressed(LISTENERS, packet) for packet in broadcast]
-        for peer in budget.step(heartbeat, self._peers.near, self.listeners):
-            link, audience = self._link_to(peer), [peer] if peer in self._peers.near else []
+        for peer in budget.step(heartbeat, near, self.listeners):
+            link, audience = self._link_to(peer), [peer] if peer in near else []
             short = self._shortened(heartbeat, out, peer, budget.spare(peer))
-            for packet in (
-                short,
-                *self._follow_ups(step, out, link, audience, peer in budget.syncing),
-            ):
+            more = self._follow_ups(step, out, link, audience, peer in budget.syncing)
+            for packet in short, *more:
                 budget.tokens[peer] -= size_on_air(packet)
                 packets.append(Addressed(peer, packet))
+            if peer in budget.partners:
+                near[peer].unanswered += 1
         return packets
 
     def _heartbeat(self, step: int, out: Outgoing) -> Heartbeat:
@@ -177,21 +181,17 @@ class Outbox:
         self, step: int, out: Outgoing, link: _Link, audience: Collection[int], syncing: bool
     ) -> Iterator[Packet]:
         """What goes with a heartbeat on a link, which these peers in range hear."""
-        work, notices, peers = self._work, self._notices, [self._peers.near[k] for k in audience]
+        work, notices = self._work, self._notices
         link.arrivals += not set(audience).issubset(link.audience)
         link.audience = audience
-        for peer in peers:
-            peer.unanswered += 1
         if work and syncing and out.is_saved and self._robot in self._membership.members:
             digests = {
                 k: peer.heartbeat.summary.digest
-                for k, peer in zip(audience, peers, strict=True)
-                if peer.heartbeat.summary and peer.unanswered <= REPLAN_STEPS + 1
+                for k in audience
+                if (peer := self._peers.near[k]).heartbeat.summary
+                and peer.unanswered <= REPLAN_STEPS
             }
-            urgent = (
-                self._robot,
-                work.partner if link is self._broadcast else min(audience, default=self._robot),
-            )
+            urgent = self._robot, *([work.partner] if link is self._broadcast else audience)
             if delta := link.ownership.next_delta(work.ownership, digests, urgent):
                 yield OwnershipPacket(out.header, delta)
         if notices.revision and link.notices.next_turn((notices.revision, link.arrivals)):

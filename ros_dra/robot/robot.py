@@ -316,9 +316,8 @@ class Robot:
             return
         cell, speed = work.navigator.cell, self.capabilities.speed
         situation = Situation(self.time, position, cell, speed, self._battery, contacts)
-        work.navigator.follow(self.time, position)
-        self.shift.step(situation, work)
         work.prepare(situation)
+        self.shift.step(situation, work)
         work.drive(situation, self._arbiter.choose(situation), scan)
         if isinstance(work, Patrol):
             share, members = self._allocation.agent.share, self.membership.members

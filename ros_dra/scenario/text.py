@@ -1,22 +1,16 @@
 """Read text and numbers as people's editors and spreadsheets really save them."""
 
-import codecs
+import json
 import logging
 import math
 import re
 import unicodedata
 from pathlib import Path
 
+from bs4.dammit import UnicodeDammit
+
 from ros_dra.errors import InputError
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _WESTERN = ("cp1252", "latin-1")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
@@ -35,33 +29,19 @@ def read_text(path: str | Path, limit_bytes: int = 16_000_000) -> str:
         )
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: this is a workbook or an archive. Save it as CSV or plain text.")
-    text, encoding = _decode(data)
+    decoded = UnicodeDammit(data or b"\n", user_encodings=[json.detect_encoding(data), *_WESTERN])
+    text = decoded.unicode_markup
     if text is None or "\0" in text:
         raise InputError(f"{path}: this is not text, or it is damaged. Save it again as UTF-8.")
     # Western text has few accents in a row; another code page read as Western has many.
     odd = re.search(r"[^\x00-\x7f]{2,}", text)
-    if odd and encoding in _WESTERN:
+    if odd and decoded.original_encoding in _WESTERN:
         logging.getLogger(__name__).warning(
             f"warning: {path}, line {text.count(chr(10), 0, odd.start()) + 1}: this is not UTF-8, "
             "and was read as Western text. If names look wrong, save the file as UTF-8."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def _decode(data: bytes) -> tuple[str | None, str]:
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data:
-        # UTF-16 with no mark: the high byte of a Latin letter is zero.
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-        if data.count(0) < len(data) // 4:
-            return None, ""
-    for encoding in encodings or ("utf-8", *_WESTERN):
-        try:
-            return data.decode(encoding), encoding
-        except UnicodeDecodeError:
-            continue
-    return None, ""
 
 
 def parse_number(text: str, decimal: str | None = None, in_table: bool = False) -> float:

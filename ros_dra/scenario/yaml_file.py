@@ -8,7 +8,7 @@ caller, who knows what a value should be, converts it with one of the ``as_`` fu
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import yaml
 
@@ -26,7 +26,6 @@ MAX_ITEMS = 10_000
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _TRUE = frozenset(("true", "yes", "on", "y"))
 _FALSE = frozenset(("false", "no", "off", "n"))
-_LARGE = 50_000  # letters; for more, libyaml's speed is worth its terser messages
 
 
 class Keys(dict[str, Data]):
@@ -63,7 +62,7 @@ def read_yaml(path: str | Path) -> Data:
     try:
         documents = [
             node
-            for node in yaml.compose_all(text, Loader=_loader_for(path, text))
+            for node in yaml.compose_all(text, Loader=yaml.BaseLoader)
             if node is not None and node.value != ""
         ]
     except yaml.MarkedYAMLError as error:
@@ -75,40 +74,12 @@ def read_yaml(path: str | Path) -> Data:
         ) from error
     except RecursionError as error:
         raise InputError(f"{path}: over {MAX_DEPTH} levels are nested. Use fewer.") from error
-    except InputError:
-        raise
     except (ValueError, OverflowError) as error:
         raise InputError(f"{path}: a backslash is out of place. Use single quotes.") from error
     builder = _Builder(path)
     if len(documents) > 1:
         raise builder.fault(documents[1], "a second document starts. Delete the '---' before it.")
     return builder.build(documents[0], 0) if documents else None
-
-
-def _loader_for(path: str | Path, text: str) -> Any:
-    """libyaml's parser goes first: it is quick, and deep nesting crashes its composer."""
-    if len(text) < _LARGE or not yaml.__with_libyaml__:
-        return yaml.BaseLoader
-    yaml.reader.Reader(text)  # it finds control characters
-    lists: list[tuple[int, int] | None] = []  # for each open collection, its line and its items
-    for count, event in enumerate(yaml.parse(text, Loader=yaml.CBaseLoader)):
-        if isinstance(event, yaml.CollectionEndEvent):
-            lists.pop()
-        elif lists and (last := lists[-1]):
-            lists[-1] = last[0], last[1] + 1
-            if last[1] == MAX_ITEMS:
-                raise InputError(
-                    f"{path}, line {last[0]}: this list has over {MAX_ITEMS:,} entries. "
-                    f"Give at most {MAX_ITEMS:,}."
-                )
-        if isinstance(event, yaml.CollectionStartEvent):
-            is_list = isinstance(event, yaml.SequenceStartEvent) and event.start_mark
-            lists.append((is_list.line + 1, 0) if is_list else None)
-        if len(lists) > MAX_DEPTH + 1:
-            raise RecursionError
-        if count > 2 * MAX_VALUES:
-            raise InputError(f"{path}: the file has over {MAX_VALUES:,} values. Use fewer.")
-    return yaml.CBaseLoader
 
 
 def as_text(value: Data, where: str) -> str:
@@ -188,6 +159,9 @@ class _Builder:
         if isinstance(node, yaml.ScalarNode):
             return None if not node.style and node.value in _NULLS else str(node.value)
         if isinstance(node, yaml.SequenceNode):
+            if len(node.value) > MAX_ITEMS:
+                limit = f"{MAX_ITEMS:,}"
+                raise self.fault(node, f"this list has over {limit} entries. Give at most {limit}.")
             items = Items(self.build(item, depth + 1) for item in node.value)
             items.lines = [item.start_mark.line + 1 for item in node.value]
             return items

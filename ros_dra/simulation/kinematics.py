@@ -101,10 +101,12 @@ class PointBase(Base):
             (x, y), (to_x, to_y) = self.position, ahead[0]
             needed = math.hypot(to_x - x, to_y - y) / self.top_speed
             self.heading = math.atan2(to_y - y, to_x - x)
-            if needed > left:
+            if needed > left and not math.isclose(
+                needed, left
+            ):  # or its track would cut the corner
                 self.position = x + (to_x - x) * left / needed, y + (to_y - y) * left / needed
                 break
-            left -= needed
+            left = max(left - needed, 0.0)
             self.position = ahead.popleft()
             self._at_rest = not ahead
             yield now + period - left, to_x, to_y

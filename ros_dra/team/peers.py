@@ -8,7 +8,7 @@ from ros_dra.team.packets import Header, Heartbeat
 from ros_dra.territory.handover import Contact
 
 LINGER = 10
-"""A peer that trades with this robot is out of range once this many heartbeats go unanswered."""
+"""A trading partner is out of range once this many heartbeats go unanswered."""
 
 # The part of the heartbeats that come with none missing before them. It is about 1 - loss.
 _POOR_LINKS, _GOOD_LINKS = 0.25, 0.4
@@ -24,7 +24,7 @@ class Peer:
     mutual_at: int
     """When its heartbeat last showed that it hears this robot."""
     unanswered: int = 0
-    """The heartbeats sent to it since its last. Both ends of a link send about as many."""
+    """The heartbeats sent to it as a partner since its last. Both ends send about as many."""
 
     @property
     def trades(self) -> bool:

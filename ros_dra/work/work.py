@@ -36,7 +36,7 @@ class Work(ABC):
         tour: Itinerary,
     ) -> None:
         assert team.floor
-        self.navigator = Navigator(tour, body, team.period)
+        self.navigator = Navigator(team.floor, tour, body, team.period)
         self.reason = "starting"
         """Why it drives as it does, or stands."""
         self.lossy = False
@@ -133,13 +133,14 @@ class Work(ABC):
     ) -> None:
         """Move the territory towards its goal."""
 
-    @abstractmethod
     def prepare(self, situation: Situation) -> None:
-        """Bring the tour up to date with the territory."""
+        """Count the step and the visits, and bring the tour up to date with the territory."""
+        self._steps += 1
+        self.navigator.follow(situation.now, situation.position)
+        self._update_tour(situation)
 
     def drive(self, situation: Situation, intent: Intent, scan: Scan | None) -> None:
-        """Carry out the arbiter's choice. This ends a step."""
-        self._steps += 1
+        """Carry out the arbiter's choice."""
         navigator, (now, position, _, speed, _, contacts) = self.navigator, situation
         if isinstance(intent, Hold):
             navigator.hold()
@@ -162,6 +163,9 @@ class Work(ABC):
     @property
     def _is_replanning(self) -> bool:
         return (self._steps + self._robot) % REPLAN_STEPS == 0
+
+    @abstractmethod
+    def _update_tour(self, situation: Situation) -> None: ...
 
     def _accept_cells(self, retired: frozenset[int]) -> None:
         if self._accepted_for != (self.ownership, retired, self.absent):

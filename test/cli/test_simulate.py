@@ -10,7 +10,15 @@ from teams import TRIO, write_scenario
 
 from ros_dra.cli.main import main
 
-FILES = {"cells.csv", "track.csv", "links.csv", "summary.json", "report.html", "replay.json.gz"}
+FILES = {
+    "cells.csv",
+    "track.csv",
+    "links.csv",
+    "reasons.csv",
+    "summary.json",
+    "report.html",
+    "replay.json.gz",
+}
 
 
 def files(folder):

@@ -16,7 +16,7 @@ ALL = frozenset(range(len(FLOOR)))
 class Drive:
     def __init__(self, duty=ALL):
         self.navigator, self.now, self.visits = (
-            Navigator(TourKeeper(FLOOR, None, 1.0), None, 0.5),
+            Navigator(FLOOR, TourKeeper(FLOOR, None, 1.0), None, 0.5),
             0.0,
             [],
         )

@@ -67,8 +67,8 @@ def test_all_that_is_published_is_already_in_the_journal(plain):
 def test_a_full_disk_stops_transfers_and_loses_nothing(settled):
     settled.journals[1].full = True
     settled.robots[1].adjust("speed", 1.0)
-    held = settled.run(10).held
-    assert settled.run(40).held == held
+    held = settled.run(10).held[1]
+    assert settled.run(40).held[1] == held
     assert settled.robots[1].journal_error.errno == errno.ENOSPC
     assert settled.robots[1].route.points
     settled.journals[1].full = False

@@ -154,8 +154,9 @@ def _frame(data: bytes) -> tuple[int, WireFrame]:
     """With its address."""
     try:
         message = deserialize_message(data, Float64MultiArray)
-        return max(message.layout.dim[0].stride - 2, EVERYONE), to_frame(message)
-    except (RuntimeError, ValueError, MemoryError, IndexError):
+        to = max([EVERYONE, *(section.stride - 2 for section in message.layout.dim[:1])])
+        return to, to_frame(message)
+    except (RuntimeError, ValueError, MemoryError):
         raise Rejected("malformed") from None
 
 

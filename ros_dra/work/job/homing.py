@@ -47,5 +47,5 @@ class Homing(Behaviour):
         return GoTo(self._home, "home" if self.is_home else "going home")
 
     def interrupted(self, now: float) -> None:
-        self.has_wheel = self._was_near = False
+        self.has_wheel = self.is_home = self._was_near = False
         self._stall.restart()

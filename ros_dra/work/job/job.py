@@ -100,7 +100,7 @@ class Job(Work):
             if self._is_replanning and self.homing.has_wheel and here is not None:
                 self._choose_errand(now, here, team)
 
-    def prepare(self, situation: Situation) -> None:
+    def _update_tour(self, situation: Situation) -> None:
         navigator, path, (now, position, here, speed, _, contacts) = (
             self.navigator,
             self._path,

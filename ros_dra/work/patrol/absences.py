@@ -2,7 +2,7 @@
 
 A silent robot may be dead or only out of range. Cover is safe either way, since it takes nothing
 from that robot. A neighbour is first looked for, which costs less than a needless cover. A robot
-that has lost all of several others at once takes it that the radio has failed, and stays at home.
+that has heard none of several others since one was due suspects its radio, and stays at home.
 """
 
 from collections.abc import Collection, Mapping, Set
@@ -18,7 +18,6 @@ _BEYOND_THE_USUAL = 1.5  # times the longest recent gap in a neighbour's news
 _HALF_LIFE = 20  # laps, of the memory of that gap
 
 _TOO_MANY = 3  # to have died together, with no other left
-_DEAF = 0.75  # laps without news of anyone
 
 
 class Absences:
@@ -40,11 +39,11 @@ class Absences:
         roster, rendezvous = self._roster, self._rendezvous
         self._learn_usual_gap(now, laps)
         others -= roster.silent
-        quiet = min((roster.unexplained(now, robot) for robot in others), default=0.0)
+        quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
         patience, overdue, silent = OVERDUE + WAIT if rendezvous.waits else SILENT, set(), set()
         for robot, lap in laps.items():
             known_at, late = roster.known_at(robot), roster.unexplained(now, robot) / lap
-            deaf = len(others) >= _TOO_MANY and quiet > _DEAF * patience * lap
+            deaf = len(others) >= _TOO_MANY and quiet > (late - patience) * lap
             missed = rendezvous.missed_at.get(robot, -1.0) > known_at
             still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)
             if still or (late > patience and not deaf and (missed or robot in covered)):

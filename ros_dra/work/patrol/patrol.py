@@ -96,7 +96,7 @@ class Patrol(Work):
         partners = {k: c for k, c in contacts.items() if k not in cut_off and self.can_save}
         handover.step(partners, self._plan.repartitions, self.request_within)
 
-    def prepare(self, situation: Situation) -> None:
+    def _update_tour(self, situation: Situation) -> None:
         if self._assigned is not self.territory:
             self._assigned = self.territory
             cells = self.territory.cells()

@@ -167,7 +167,7 @@ def test_cells_whose_corner_a_planner_cuts_are_missed_until_it_passes_them(prepa
     assert 5 < len(unseen) <= len(visits.missed) < 0.6 * len(cells)
     assert unseen <= visits.missed
     cell = unseen.pop()
-    assert cell in visits.advance(floor.waypoints[cell], 0)
+    assert cell in visits.follow(floor.waypoints[cell], (), 0.2)
     assert cell not in visits.missed
 
 

@@ -158,9 +158,9 @@ def test_of_two_computers_with_one_name_both_say_so_and_one_stands_by(prepared, 
         bench.until(lambda: any(says(twin, "stands by") for twin in twins))
         active, idle = sorted(twins, key=lambda twin: says(twin, "stands by"))
         bench.until(lambda: in_balance(active))
-        serial, until = idle.robot.serial, active.robot.serial + 20
-        bench.until(lambda: active.robot.serial > until)
-        assert idle.robot.serial == serial
+        serial, until = idle.robot.own.serial, active.robot.own.serial + 20
+        bench.until(lambda: active.robot.own.serial > until)
+        assert idle.robot.own.serial == serial
         assert not says(elm, "two computers")
 
 
