@@ -23,9 +23,9 @@ from maps import print_head, print_row
 from PIL import Image
 
 from ros_dra.motion.route import Route
-from ros_dra.report.record.track import visits
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.kinematics import make_base
+from ros_dra.simulation.track import visits
 from ros_dra.tours.corner_rounding import rounding
 
 CELL = 0.5

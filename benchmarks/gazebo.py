@@ -31,10 +31,10 @@ from ros_dra.gazebo.topics import topic
 from ros_dra.gazebo.world import WORLD
 from ros_dra.nodes.executor import ros, spin
 from ros_dra.report.plots.map_plot import floor_figure
-from ros_dra.report.record.track import longest_waits
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.boxes import Box
 from ros_dra.signals import StopRequest
+from ros_dra.simulation.track import longest_waits
 
 SPEEDS = {"toad": 0.25, "mule": 0.4, "fox": 0.55, "hare": 0.8}
 SCENARIO = {

@@ -31,13 +31,13 @@ from ros_dra.bringup.robot_options import robot_process
 from ros_dra.dds.loopback import Loopback
 from ros_dra.nodes.executor import ros
 from ros_dra.report.record.recorder import Recorder
-from ros_dra.report.record.track import driven_laps, visits
 from ros_dra.report.results.summary import summarise
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation
+from ros_dra.simulation.track import driven_laps, visits
 
 BOX = (-7.0, -10.5, 1.5, -3.6)  # the territory: walls on two sides, and clutter
 START = (0.0, -4.0)

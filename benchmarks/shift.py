@@ -14,10 +14,10 @@ from object_size import own_bytes
 from patrol_run import Run, name_of, scenario_on
 
 from ros_dra.charging.chargers import Charger
-from ros_dra.report.record.track import all_waits, longest_waits
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import prepare_scenario
+from ros_dra.simulation.track import all_waits, longest_waits
 
 MAPS = ("office", "nav2_depot", "nav2_warehouse")
 SETTLE = 5  # ideal laps before anything happens

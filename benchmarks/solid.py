@@ -12,11 +12,11 @@ from gaps import least_gaps, longest_stand
 from maps import OFFICE, print_head, print_row
 from patrol_run import Run, name_of, scenario_on
 
-from ros_dra.report.record.track import longest_waits, visits
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.model import Event
+from ros_dra.simulation.track import longest_waits, visits
 
 CHANGES = {
     "office": {

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from teams import BODY, TRIO, assert_at_the_optimum, prepare, simulate
 
-from ros_dra.report.record.track import longest_waits
 from ros_dra.simulation.runner import Simulation
+from ros_dra.simulation.track import longest_waits
 
 RADIO = {"range": 4, "loss": 0.3}
 CHARGERS = [[0.5, 0.5], [7.5, 3.5, 1.57]]

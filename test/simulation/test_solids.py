@@ -8,9 +8,9 @@ from maps import room, write_map
 from teams import BODY, prepare, simulate
 
 from ros_dra.errors import InputError
-from ros_dra.report.record.track import longest_waits, visits
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.runner import Simulation
+from ros_dra.simulation.track import longest_waits, visits
 from ros_dra.work.intent import GoTo
 
 RADIUS = 0.15

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ros_dra.report.record.track import Track
+from ros_dra.simulation.track import Track
 from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
 _EVERY = 4.0  # seconds between requests to a robot whose log is all here

@@ -8,9 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.event_log import EventLog
 from ros_dra.report.record.reason_log import ReasonLog
-from ros_dra.report.record.track import Track, Visits, visits
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.radio import Pair
+from ros_dra.simulation.track import Track, Visits, visits
 
 MAX_SAMPLES = 1200
 

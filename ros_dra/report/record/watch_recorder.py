@@ -7,9 +7,9 @@ from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.fetched_poses import FetchedPoses
 from ros_dra.report.record.heard_team import HeardRobot, HeardTeam
 from ros_dra.report.record.recording import Bounds, Recording
-from ros_dra.report.record.track import unbroken
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.radio import Pair
+from ros_dra.simulation.track import unbroken
 from ros_dra.territory.ownership import OwnershipMap, Runs
 
 BOUNDS = Bounds(track_rows=300_000, contacts=50_000, captions=1000)

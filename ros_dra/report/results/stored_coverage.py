@@ -12,10 +12,10 @@ from PIL import Image
 
 from ros_dra.arrays import Floats
 from ros_dra.errors import InputError
-from ros_dra.report.record.track import unbroken, visits
 from ros_dra.report.results.coverage import Coverage, coverage_of
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
+from ros_dra.simulation.track import unbroken, visits
 
 # The values of a map in the mode "raw". RViz draws the first 98 as a ramp.
 _LATEST, _MISSED, _NO_FLOOR = 98, 100, 255

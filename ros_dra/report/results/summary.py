@@ -10,10 +10,10 @@ from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.record.recorder import Recorder
-from ros_dra.report.record.track import all_waits, driven_laps, longest_waits_of
 from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.coverage import Coverage, coverage_of, coverage_summary
 from ros_dra.report.results.watch_summary import summarise_watch, watched_coverage
+from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of
 from ros_dra.territory.connectivity import count_strays
 
 FORMAT = 1

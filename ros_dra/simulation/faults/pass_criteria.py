@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ros_dra.allocation.solver import Infeasible, optimum
-from ros_dra.robot.shift import WORKING
+from ros_dra.robot.shift import FINISHED, WORKING
 from ros_dra.robot.state import State
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.team.member_status import Status
@@ -14,6 +14,7 @@ from ros_dra.team.team_config import TeamConfig
 SHARE_TOLERANCE = 1e-3
 """Of the mean share."""
 CELL_TOLERANCE = 2
+"""Of those with the highest priority."""
 
 
 def broken_invariant(
@@ -36,12 +37,15 @@ def broken_invariant(
 
 
 def still_wrong(team: TeamConfig, running: dict[int, State], balance: BalanceCheck) -> str | None:
-    """What keeps the running robots from being at rest at the optimum, in words."""
+    """What keeps the running robots from resting at the optimum, or at a job's end, in words."""
     members = {k: state for k, state in running.items() if state.ledger.status != Status.RETIRED}
     if not balance.settled or list(members) != balance.members:
         return "the robots disagree on who is in the team"
     if any(state.ledger.status != Status.MEMBER for state in members.values()):
         return "a robot has not finished leaving"
+    if team.homes:
+        at_work = [k for k, state in members.items() if state.activity != FINISHED]
+        return f"robots {at_work} have not finished the job" if at_work else None
     if any(state.activity != WORKING or state.covering for state in members.values()):
         return "a robot is still away, or still covers for another"
     states = list(members.values())
@@ -60,6 +64,8 @@ def still_wrong(team: TeamConfig, running: dict[int, State], balance: BalanceChe
         if not np.array_equal(np.sort(np.concatenate(cells)), np.arange(len(team.floor))):
             return "some cells do not have exactly one owner"
         goals = np.array(best) / team.floor.cell_size**2
-        if (worst := np.abs(goals - list(map(len, cells))).max()) > CELL_TOLERANCE:
+        sizes = [team.floor.weights(its).sum() for its in cells]
+        heaviest = team.floor.weights(np.arange(len(team.floor))).max()
+        if (worst := np.abs(goals - sizes).max() / heaviest) > CELL_TOLERANCE:
             return f"a territory is {worst:.1f} cells from its share"
     return None

@@ -1,6 +1,7 @@
 """Small random teams: most on a floor of two rooms, the rest with a plain demand and limits."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from random import Random
 
@@ -17,20 +18,27 @@ from ros_dra.scenario.model import RobotSpec
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.work.job.homes import home_cells
 
 ARENA = (6.0, 4.0)
 """Where a team with no map roams. The two rooms are as large."""
 DOOR = Box(2.8, 2.7, 3.2, 4.1)
 """It shuts the way between them."""
 
+_ZONE, _JOB = "a patrol with a zone", "a job"
 _RADIUS = 0.2
-_QUANTA = 60 * 2**16  # divides evenly among up to six robots
+_QUANTA = 840 * 2**12  # divides evenly among up to eight robots
 
 
-def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec]]:
-    """Two to five members, and perhaps a spare."""
-    members, spares = random.randint(2, 5), random.randint(0, 1)
-    floor = _floor() if random.random() < 0.75 else None
+def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec], list[str]]:
+    """Two to eight members, and perhaps a spare. The words say what was drawn."""
+    members, spares = random.choice((2, 2, 3, 3, 4, 4, 5, 6, 8)), random.randint(0, 1)
+    corridor, work = random.random() < 0.3, random.choice(("a patrol", "a patrol", _ZONE, _JOB))
+    floor = _floor(corridor) if random.random() < 0.8 else None
+    if floor and work == _ZONE:
+        corner = floor.points[random.randrange(len(floor))]
+        in_zone = (np.abs(floor.points - corner) < 0.8).all(axis=1)
+        floor = replace(floor, priorities=np.where(in_zone, 3, 1))
     body = random.choice((None, Body(1.0, 1.5, 3.2)))
     specs = []
     for index in range(members + spares):
@@ -41,7 +49,7 @@ def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec]]:
             limits = Limits(random.choice((0.0, 3.0)), random.choice((math.inf, 20.0, 50.0)))
         spare = index >= members
         specs.append(RobotSpec(name, name, speed, limits, cost, spare=spare, body=body))
-    demand = len(floor) * floor.cell_size**2 if floor else 100.0
+    demand = floor.total_weight * floor.cell_size**2 if floor else 100.0
     team = TeamConfig(
         names=tuple(spec.name for spec in specs),
         spares=frozenset(range(members, members + spares)),
@@ -52,11 +60,22 @@ def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec]]:
         radio_range=random.choice((2.0, 4.0, 20.0)),
         retire_after=random.choice((None, None, 30.0)),
         floor=floor,
-        ownership=_first_ownership(members) if floor else None,
-        occupancy=_rooms() if floor else None,
+        ownership=OwnershipMap.from_owners(equal_partition(floor, [0] * members))
+        if floor
+        else None,
+        occupancy=_rooms(corridor) if floor else None,
         robot_radius=_RADIUS,
     )
-    return team, specs
+    if floor and work == _JOB:
+        team = replace(
+            team, homes=home_cells(floor, [floor.nearest(floor.start)] * len(specs), None)
+        )
+    words = [
+        f"{members} {'bodies' if body and floor else 'points'}",
+        f"a range of {team.radio_range:g} m",
+    ]
+    words += [work, "a corridor" if corridor else "a door"] if floor else ["no map"]
+    return team, specs, words
 
 
 def random_box(random: Random) -> Box:
@@ -66,18 +85,17 @@ def random_box(random: Random) -> Box:
 
 
 @cache
-def _rooms() -> Occupancy:
+def _rooms(corridor: bool) -> Occupancy:
+    """Joined by a door, or by a corridor that is 2 m long and one robot wide."""
     wall = np.ones((44, 64), bool)
     wall[2:-2, 2:-2] = False
     wall[:30, 31:33] = True
-    return Occupancy(0.1, (-0.2, -0.2, 0.0), ~wall, wall)
+    if corridor:
+        wall[:36, 22:42] = True
+    wall = wall.repeat(2, axis=0).repeat(2, axis=1)
+    return Occupancy(0.05, (-0.2, -0.2, 0.0), ~wall, wall)
 
 
 @cache
-def _floor() -> Floor:
-    return make_floor(_rooms(), (1.0, 1.0), 0.5, _RADIUS)
-
-
-@cache
-def _first_ownership(members: int) -> OwnershipMap:
-    return OwnershipMap.from_owners(equal_partition(_floor(), [0] * members))
+def _floor(corridor: bool) -> Floor:
+    return make_floor(_rooms(corridor), (1.0, 1.0), 0.5, _RADIUS)

@@ -1,4 +1,4 @@
-"""Pauses, and batteries that run low, for a trial on the two rooms."""
+"""Pauses and, where there are chargers, batteries that run low, for a trial on the two rooms."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,10 +41,13 @@ class ShiftFaults:
     def inflict(self) -> str | None:
         """Return the fault in words, if there is one."""
         random = self._random
-        self._batteries.advance()
+        has_chargers = self._machines[0].robot.team.chargers is not None
+        if has_chargers:
+            self._batteries.advance()
         if random.random() > _RATE:
             return None
-        told, fault = random.randrange(len(self._bases)), random.choice(("pause", "resume", "low"))
+        faults = ("pause", "resume", "low") if has_chargers else ("pause", "resume")
+        told, fault = random.randrange(len(self._bases)), random.choice(faults)
         if fault == "low":
             self._bases[told].battery = random.uniform(0.05, 0.5)
             return f"low battery: robot {told}"

@@ -8,6 +8,7 @@ from random import Random
 from ros_dra.robot.outbox import Addressed
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
+from ros_dra.simulation.faults.floor_check import FloorCheck
 from ros_dra.simulation.faults.network import FaultyNetwork
 from ros_dra.simulation.faults.pass_criteria import broken_invariant, still_wrong
 from ros_dra.simulation.faults.random_teams import ARENA, DOOR, random_box, random_team
@@ -36,11 +37,14 @@ class Trial:
     def __init__(self, seed: int, log: Callable[[str], object] = lambda line: None) -> None:
         self._random = random = Random(seed)
         self._log = log
-        self.team, specs = random_team(random)
-        # These have a random source of their own, so that the other faults of a seed stay.
-        in_shift = Random(f"{seed} shift") if self.team.floor and seed % 4 == 1 else None
-        if in_shift:
+        self.team, specs, drawn = random_team(random)
+        in_shift = Random(f"{seed} shift") if self.team.floor and seed % 2 else None
+        if in_shift and seed % 4 == 1:
             self.team = with_chargers(self.team, in_shift)
+        drawn += ["pauses"] * bool(in_shift) + ["chargers"] * bool(self.team.chargers)
+        self.drawn = ", ".join(drawn)
+        self.has_stalled = False
+        """Whether it failed with every invariant kept, because the healed team did not get on."""
         start = self.team.floor.start if self.team.floor else (0.0, 0.0)
         self._bases = [make_base(spec, start) for spec in specs]
         solid = self.team.floor and specs[0].body
@@ -59,10 +63,13 @@ class Trial:
         self._codec = Codec(self.team, random.randbytes(32)) if random.random() < 0.25 else None
         self._fault_rate = random.choice((0.03, 0.1, 0.2))
         self._dead: list[int] = []
+        self._floor = FloorCheck(self.team.floor, self._bases) if self.team.floor else None
+        self._at_rest_since: float | None = None
         self._shift = in_shift and ShiftFaults(specs, self._bases, self.machines, in_shift)
 
     def run(self) -> str | None:
         """Run to the end."""
+        self._log(self.drawn)
         wrong = None
         for tick in range(FAULTY_TICKS + HEALED_TICKS):
             if tick == FAULTY_TICKS:
@@ -77,17 +84,34 @@ class Trial:
                 return f"at tick {tick}, {broken}"
             if tick > FAULTY_TICKS and tick % _CHECK_EVERY == 0:
                 self._operate()
-                running = {k: m.robot.state for k, m in enumerate(self.machines) if m.running}
-                if (wrong := still_wrong(self.team, running, self.balance)) is None:
-                    self._log(f"{tick:4} at the optimum")
-                    return None
-        return f"{HEALED_TICKS} ticks after the healing, {wrong}"
+                if (wrong := self._still_wrong(tick)) is None:
+                    break
+        now, members = (tick + 1) * self.team.period, self.balance.members
+        if self._floor and members and not self.team.homes:
+            wrong = self._floor.overdue(now, members) or wrong
+        self.has_stalled = wrong is not None
+        return wrong and f"{tick + 1 - FAULTY_TICKS} ticks after the healing, {wrong}"
+
+    def _still_wrong(self, tick: int) -> str | None:
+        """A patrol must come to rest, and then visit every cell once more."""
+        now = (tick + 1) * self.team.period
+        if self._at_rest_since is None:
+            running = {k: m.robot.state for k, m in enumerate(self.machines) if m.running}
+            if wrong := still_wrong(self.team, running, self.balance):
+                return wrong
+            self._log(f"{tick:4} {'the job has ended' if self.team.homes else 'at the optimum'}")
+            self._at_rest_since = 0.0 if self.team.homes else now
+        return self._floor.unvisited(now, self._at_rest_since) if self._floor else None
 
     def _step(self, tick: int) -> str | None:
         machines, network, codec = self.machines, self._network, self._codec
         sent = [self._step_one(tick, index) for index in range(len(machines))]
-        if self.solids:
-            self.solids.drive(tick * self.team.period, self.team.period)
+        times = tick * self.team.period, self.team.period
+        tracks = (
+            self.solids.drive(*times) if self.solids else [b.drive(*times) for b in self._bases]
+        )
+        if self._floor:
+            self._floor.record(tracks)
         if codec:
             sent = [
                 [Addressed(to, codec.decode(codec.encode(packet))) for to, packet in packets]
@@ -108,8 +132,8 @@ class Trial:
         return broken_invariant(self.team, states, self.balance, self.duty)
 
     def _step_one(self, tick: int, index: int) -> list[Addressed]:
-        """Step a robot and drive its base. Return the packets to send."""
-        machine, base, period = self.machines[index], self._bases[index], self.team.period
+        """Step a robot and give its base the route. Return the packets to send."""
+        machine, base = self.machines[index], self._bases[index]
         try:
             packets = machine.step(tick, base.position, base.battery, (), base.scan)
         except PowerCutError:
@@ -120,8 +144,6 @@ class Trial:
             base.follow(machine.robot.route)
         else:
             base.roam(ARENA, self._random)
-        if not self.solids:
-            base.drive(tick * period, period)
         return packets
 
     def _inflict(self, tick: int, fault: str) -> None:
@@ -184,12 +206,22 @@ class Trial:
                         self.solids.carry_away(index)
                 else:
                     machine.reboot(running=True)
+        if self._floor:
+            self._floor.heal(tick * self.team.period, (each.robot for each in self.machines))
         self._log(f"{tick:4} healed; gone for good: {self._dead}")
 
     def _operate(self) -> None:
-        """Do as an operator would: keep one robot in the team, and tell it who is gone."""
+        """Do as an operator would: keep one robot in the team, and tell it who is gone.
+
+        A body that has left the team is carried away, so that every cell can be reached.
+        """
         robots = [machine.robot for machine in self.machines if machine.running]
         if not any(robot.own.status == Status.MEMBER for robot in robots):
             robots[0].join()
+        for robot in robots:
+            if self.solids and robot.released:
+                self.machines[robot.index].running = False
+                self._bases[robot.index].running = False
+                self.solids.carry_away(robot.index)
         for index in self._dead:
             robots[0].retire(index)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from maps import drawn_floor
 
-from ros_dra.report.record.track import Track, driven_laps, longest_waits, visits
+from ros_dra.simulation.track import Track, driven_laps, longest_waits, visits
 
 FLOOR = drawn_floor("....")
 COLUMN = FLOOR.points[:, 0].astype(int)
@@ -71,7 +71,7 @@ def test_no_line_joins_two_robots():
 
 def test_a_long_track_gives_the_same_in_chunks(monkeypatch):
     whole = visited(circuit([8] * 5), circuit([9] * 4))
-    monkeypatch.setattr("ros_dra.report.record.track._CHUNK", 3)
+    monkeypatch.setattr("ros_dra.simulation.track._CHUNK", 3)
     assert visited(circuit([8] * 5), circuit([9] * 4)) == whole
     assert len(whole) == 4 * 9
 

@@ -1,0 +1,61 @@
+"""What a healed team owes the floor, judged from the true tracks of its bases."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ros_dra.floor.cell_graph import Floor
+from ros_dra.robot.robot import Robot
+from ros_dra.simulation.kinematics import Base, TrackPoint
+from ros_dra.simulation.track import Track, Visits, all_waits, visits
+from ros_dra.work.job.progress import CellState
+
+LAPS, SECONDS = 6, 120.0
+"""After the healing, no cell of a patrol waits longer than these ideal laps and these seconds."""
+
+
+class FloorCheck:
+    """Call ``record`` at each step, and ``heal`` once."""
+
+    def __init__(self, floor: Floor, bases: Sequence[Base]) -> None:
+        self._floor = floor
+        self._bases = bases
+        self._track = Track()
+        self._healed_at = 0.0
+        self._given_up = np.zeros(len(floor), bool)
+
+    def record(self, tracks: Sequence[Sequence[TrackPoint]]) -> None:
+        """Take in where each base has driven."""
+        self._track.extend((t, k, x, y) for k, track in enumerate(tracks) for t, x, y in track)
+
+    def heal(self, now: float, robots: Iterable[Robot]) -> None:
+        """A job need not go back to the cells that it has rightly given up as blocked."""
+        self._healed_at = now
+        for robot in robots:
+            if robot.job:
+                self._given_up |= robot.job.progress.array == CellState.BLOCKED
+
+    def overdue(self, now: float, members: Iterable[int]) -> str | None:
+        """The place that has waited too long since the healing, in words."""
+        floor, speed = self._floor, sum(self._bases[k].top_speed for k in members)
+        bound = LAPS * floor.total_weight * floor.cell_size / speed + SECONDS
+        cells, lengths, ends = all_waits(self._visits(now), len(floor), now)
+        waits = np.minimum(lengths, ends - self._healed_at)
+        if waits.max() <= bound:
+            return None
+        return f"{self._place(cells[waits.argmax()])} has waited over {bound:.0f} s"
+
+    def unvisited(self, now: float, since: float) -> str | None:
+        """The cells that no robot has been at since some time, in words."""
+        seen, left = self._visits(now), ~self._given_up
+        left[seen.cells[seen.left >= since]] = False
+        if not left.any():
+            return None
+        return f"{left.sum()} cells were not visited, such as {self._place(int(left.argmax()))}"
+
+    def _visits(self, now: float) -> Visits:
+        ends = ((now, k, *base.position) for k, base in enumerate(self._bases))
+        return visits(self._floor, self._track.rows(ends))
+
+    def _place(self, cell: int) -> str:
+        return "the cell at {:g},{:g}".format(*self._floor.waypoints[cell])
