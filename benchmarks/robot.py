@@ -198,11 +198,12 @@ def day(prepared, hours):
             robots[peer] = start(peer)
         said = [r.step(step * team.period, b.position) for r, b in zip(robots, bases, strict=True)]
         for k, (robot, base) in enumerate(zip(robots, bases, strict=True)):
-            for packet in (p for j, packets in enumerate(said) if j != k for p in packets):
-                robot.receive(packet)
+            for each in (p for j, packets in enumerate(said) if j != k for p in packets):
+                if each.is_for(k):
+                    robot.receive(each.packet)
             base.waypoints.follow(robot.route)
             list(base.drive(0.0, team.period))
-        for frame in map(codec.encode, said[0]):
+        for frame in (codec.encode(packet) for to, packet in said[0] if to < 0):
             if frame[:2] not in known:
                 known[frame[:2]] = len(serialize_message(to_array(frame)))
             sent, largest = sent + known[frame[:2]], max(largest, known[frame[:2]])

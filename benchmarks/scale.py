@@ -38,7 +38,7 @@ def resident_megabytes(launcher: int) -> float:
 
 
 def least_heard(folder: Path, summary: dict) -> float:
-    """The heartbeats that a robot took in, over those that its links should bring; the least."""
+    """The heartbeats that a robot took in, over those that a broadcast would bring; the least."""
     seconds: Counter[str] = Counter()
     with open(folder / "links.csv", newline="") as file:
         for link in csv.DictReader(file):

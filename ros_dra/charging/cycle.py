@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ros_dra.charging.battery_rate import BatteryRate
 from ros_dra.charging.chargers import Charger, Chargers
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, is_turn_of
-from ros_dra.motion.stall import Stall
+from ros_dra.motion.stall import STUCK, Stall
 
 # Parts of a full charge.
 RESERVE = 0.16
@@ -20,10 +20,7 @@ _ENOUGH_TO_MAKE_ROOM = 0.6  # for one that waits
 _GAIN = 0.01
 
 # In seconds.
-_MARGIN = 60.0
-_NO_GAIN = 300.0  # then it is full, or else the charger does not work
-_SHUNNED = 300.0  # a charger that has failed it
-_CLAIM_OUTLASTS = 300.0  # its owner's expected return
+_PATIENCE = 300.0  # with a charger that gives nothing, or a claim whose owner is overdue
 _DRIFT = 120.0  # a plan that is off by less is not announced again
 _UNKNOWN = 1e6
 
@@ -99,13 +96,13 @@ class ChargingCycle:
             self._work_or_go(now, own, own.cell, others)
         self._announce(now, own)
         waiting = self._phase == Phase.WAITING and own.arrived and own.cell == self.destination
-        stuck = self._phase == Phase.WAITING and self._waited > _NO_GAIN
+        stuck = self._phase == Phase.WAITING and self._waited > _PATIENCE
         self._waited = self._waited + self._period if self._phase == Phase.WAITING else 0.0
         self.is_parked = self._phase == Phase.CHARGING or waiting or stuck
 
     def docking_failed(self, now: float) -> None:
         """Try another charger, or this one later."""
-        self._shunned[self._charger] = now + _SHUNNED
+        self._shunned[self._charger] = now + _PATIENCE
         self._phase, self._charger = Phase.DRIVING, NO_CHARGER
 
     def _seconds_left(self, own: Condition) -> float:
@@ -117,7 +114,7 @@ class ChargingCycle:
     def _travel(self, own: Condition) -> float:
         chargers, cell = self._chargers, own.cell
         metres = 0.0 if cell is None else max(chargers.metres(cell, k) for k in chargers.at)
-        return _MARGIN + _TRAVEL * metres / own.speed
+        return STUCK + _TRAVEL * metres / own.speed
 
     def _work_or_go(
         self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
@@ -157,8 +154,8 @@ class ChargingCycle:
         free_at = {k: max(now, self._shunned.get(k, now)) for k in chargers.at}
         for other, plan in others.items():
             wins = plan.charger != self._charger or plan.phase == Phase.CHARGING or other < robot
-            if plan.charger in free_at and wins and now < plan.due + _CLAIM_OUTLASTS:
-                free_at[plan.charger] = max(free_at[plan.charger], plan.due + _CLAIM_OUTLASTS)
+            if plan.charger in free_at and wins and now < plan.due + _PATIENCE:
+                free_at[plan.charger] = max(free_at[plan.charger], plan.due + _PATIENCE)
         place = -self.plan.absence if self._phase == Phase.WAITING else math.inf, robot
         ahead = sum(
             plan.phase == Phase.WAITING and now < plan.due and (-plan.absence, k) < place
@@ -196,7 +193,7 @@ class ChargingCycle:
         level = self._level
         if level >= self._gained_to + _GAIN:
             self._gained_to, self._gained_at = level, now
-        stalled = now > self._gained_at + _NO_GAIN
+        stalled = now > self._gained_at + _PATIENCE
         awaited = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
         if level >= (_ENOUGH_TO_MAKE_ROOM if awaited or stalled else FULL):
             self._back_to_work()
@@ -214,16 +211,11 @@ class ChargingCycle:
         if self._phase == Phase.WORKING:
             due = now + min(self._seconds_left(own), _UNKNOWN)
         elif self._phase == Phase.WAITING:  # it keeps its place only while it renews it
-            due, usable = now + _CLAIM_OUTLASTS, FULL - own.level
+            due, usable = now + _PATIENCE, FULL - own.level
         else:
             due = now + (FULL - own.level) * recharge + overhead * (self._phase != Phase.CHARGING)
-        plan = ChargePlan(
-            self._phase,
-            self._charger,
-            due,
-            (FULL - RESERVE) * endurance,
-            usable * recharge + overhead,
-        )
+        times = due, (FULL - RESERVE) * endurance, usable * recharge + overhead
+        plan = ChargePlan(self._phase, self._charger, *times)
         drifted = abs(due - self.plan.due) > _DRIFT
         if plan[:2] != self.plan[:2] or (drifted and due < now + _UNKNOWN / 2):
             self.plan = plan

@@ -39,10 +39,11 @@ class WaypointQueue:
         self.ahead: deque[Point] = deque()
         self._route = Route()
 
-    def follow(self, route: Route) -> None:
-        """Add what is new in a route. One that does not join on to the last one replaces it."""
+    def follow(self, route: Route) -> bool:
+        """Add what is new in a route. Return True for one that replaces the last instead."""
         known, self._route = self._route, route
         if overlap := route.overlap(known):
             self.ahead.extend(route.points[overlap:])
         else:
             self.ahead = deque(route.points)
+        return bool(route.points) and not overlap

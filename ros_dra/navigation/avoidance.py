@@ -4,6 +4,7 @@ from collections.abc import Container, Sequence
 
 from ros_dra.arrays import Point
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.floor.standing_places import APART
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.stall import Stall
 from ros_dra.navigation.giving_way import Detour, FreeWays, GivingWay
@@ -11,7 +12,6 @@ from ros_dra.navigation.obstacle_memory import ObstacleMemory
 from ros_dra.navigation.obstacles import Obstacles, clearance_for
 from ros_dra.tours.itinerary import Itinerary
 
-_AT_HAND = 1.0  # metres
 _LAPS_TO_FORGET = 1.5
 _SOONEST_FORGOTTEN = 240.0  # seconds
 
@@ -20,9 +20,15 @@ class Avoidance:
     """Call ``detour`` once in each step."""
 
     def __init__(
-        self, tour: Itinerary, walls: PixelSet, robot: int, radius: float, period: float
+        self,
+        tour: Itinerary,
+        stall: Stall,
+        walls: PixelSet,
+        robot: int,
+        radius: float,
+        period: float,
     ) -> None:
-        self.giving_way = GivingWay(robot, radius, period)
+        self.giving_way = GivingWay(robot, radius, period, stall)
         self.crowded = False
         """Set it while many robots are heard nearby."""
         self._tour = tour
@@ -33,7 +39,6 @@ class Avoidance:
         self,
         now: float,
         position: Point,
-        stall: Stall,
         scan: Scan,
         coming: Sequence[Point],
         head: int,
@@ -48,13 +53,12 @@ class Avoidance:
         if changed and (detour := self._follow_memory(now, position, obstacles, head)):
             tour.rewind(coming)
             return detour
-        if not self.giving_way.must_act(position, stall, obstacles, coming):
+        if not self.giving_way.must_act(position, obstacles, coming):
             return None
         tour.rewind(coming)
         floor, here = tour.costs.floor, tour.whole_floor.nearest(position)
         target = tour.due(now, head, skipped, anywhere=True) if destination is None else destination
         planned = tour.costs.route(here, target) or [here, target]
-        stall.restart()
         return self.giving_way.detour(floor, obstacles, position, planned)
 
     def _follow_memory(
@@ -62,7 +66,7 @@ class Avoidance:
     ) -> Detour | None:
         """Tell the tour what is blocked. A route that ends beyond that goes to a cell at hand."""
         tour = self._tour
-        ways = FreeWays(tour.whole_floor, obstacles, position, _AT_HAND)
+        ways = FreeWays(tour.whole_floor, obstacles, position, APART)
         tour.block(now, self._memory.blocked, ways.lengths)
         reachable = (cell for cell in ways.lengths if cell not in tour.unreachable)
         cell = next(reachable, None) if head in tour.unreachable else None

@@ -91,7 +91,8 @@ class FreeWays:
 class GivingWay:
     """Call ``must_act`` at each step, and ``detour`` when it says so."""
 
-    def __init__(self, robot: int, radius: float, period: float) -> None:
+    def __init__(self, robot: int, radius: float, period: float, stall: Stall) -> None:
+        self._stall = stall
         self._robot = robot
         self._radius = radius
         self._period = period
@@ -110,14 +111,12 @@ class GivingWay:
         """Whether it waits for something in its way to move."""
         return self._held_for > 0
 
-    def must_act(
-        self, position: Point, stall: Stall, obstacles: Obstacles, coming: Sequence[Point]
-    ) -> bool:
+    def must_act(self, position: Point, obstacles: Obstacles, coming: Sequence[Point]) -> bool:
         """Whether the robot has been held up for long enough. ``coming`` is its route."""
         gap = obstacles.distance(position) - self._radius
         if self._wanted:
             arrived = not coming or math.dist(position, coming[-1]) < STILL
-            arrived |= stall.seconds > AT_REST  # Nav2 stops short, or cannot get there
+            arrived |= self._stall.seconds > AT_REST  # Nav2 stops short, or cannot get there
             if arrived or (gap < _STOPPED_WITHIN and obstacles.block((position, coming[0]))):
                 self._aside_for += self._period
             clear = not obstacles.block((position, *self._wanted))
@@ -139,6 +138,7 @@ class GivingWay:
     ) -> Detour | None:
         """A way round to one of the ``planned`` cells, or else to a passing place."""
         self._held_for = self._aside_for = 0.0
+        self._stall.restart()
         self._attempts += 1
         line = [floor.waypoints[cell] for cell in planned[:12]]
         blocked = (k for k, leg in enumerate(pairwise(line), start=1) if obstacles.block(leg))

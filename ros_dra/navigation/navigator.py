@@ -9,7 +9,7 @@ from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.motion.body import Body
 from ros_dra.motion.range_scan import Scan
-from ros_dra.motion.route import Route
+from ros_dra.motion.route import NEAR_ENOUGH, Route
 from ros_dra.motion.speed_profile import BRAKING
 from ros_dra.motion.stall import AT_REST, STILL, Stall
 from ros_dra.navigation.avoidance import Avoidance
@@ -20,7 +20,7 @@ from ros_dra.tours.corner_rounding import rounding
 from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
 
 # In metres.
-_LEAST_AHEAD = 0.5  # more than a base's goal tolerance, or it would wait for a further point
+_LEAST_AHEAD = NEAR_ENOUGH + STILL  # or a base that stops short would wait for a further point
 _LONG_LINK = 8.0  # a longer way is hardly one of the tour
 _OFF_ROUTE = 2.0  # a robot this far from its route gets a new one
 
@@ -55,7 +55,7 @@ class Navigator:
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph else None)
-        self._timer = LapTimer()
+        self.timer = LapTimer()
         self._driven = 0.0
         self._way: deque[int] = deque()
         self._committed: deque[int] = deque(maxlen=32)
@@ -69,17 +69,7 @@ class Navigator:
     @property
     def stretch(self) -> float:
         """How many times longer its lap takes than its cells would in one line at full speed."""
-        return self.tour.stretch * self._timer.slowness
-
-    @property
-    def present_stretch(self) -> float:
-        """The same at its present pace, which ``stretch`` takes a lap to follow."""
-        return self.tour.stretch * self._timer.present
-
-    @property
-    def slowness(self) -> float:
-        """The real time over the planned, as far as it has driven. It needs no whole lap."""
-        return self._timer.so_far
+        return self.tour.stretch * self.timer.slowness
 
     @property
     def hindrance(self) -> str | None:
@@ -110,21 +100,16 @@ class Navigator:
         self.cell, self.is_held = None, True
 
     def drive(
-        self,
-        now: float,
-        position: Point,
-        speed: float,
-        destination: int | None,
-        scan: Scan | None = None,
+        self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
     ) -> None:
         """Extend the route: along the tour, or to ``destination``."""
         self.is_held = False
         if speed != self.tour.costs.speed:
             self.tour.change_speed(now, speed)
-            self._timer = LapTimer()
+            self.timer = LapTimer()
         head = self._keep_up(now, position, speed)
         if self.avoidance and scan is not None:
-            head = self.cell = self._avoid(self.avoidance, now, position, scan, head, destination)
+            head = self.cell = self._avoid(now, position, scan, head, destination)
             if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
                 self._no_progress.restart()
                 return
@@ -156,20 +141,11 @@ class Navigator:
         """Plan the next route from where the robot then is."""
         self.cell = None
 
-    def _avoid(
-        self,
-        avoidance: Avoidance,
-        now: float,
-        position: Point,
-        scan: Scan,
-        head: int,
-        destination: int | None,
-    ) -> int:
+    def _avoid(self, now: float, position: Point, scan: Scan, head: int, goal: int | None) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""
+        assert self.avoidance
         costs, coming = self.tour.costs, self.route.points[1:]
-        detour = avoidance.detour(
-            now, position, self.stall, scan, coming, head, destination, self.skipped
-        )
+        detour = self.avoidance.detour(now, position, scan, coming, head, goal, self.skipped)
         if detour or costs is not self.tour.costs:
             self._way.clear()
         if detour is None:
@@ -191,7 +167,7 @@ class Navigator:
         if len(self.tour.cells) < FEWEST_CELLS:
             planned = self._period
         if self._driven > STILL and not math.isnan(planned):
-            self._timer.add(self._period, planned, self.tour.lap.seconds)
+            self.timer.add(self._period, planned, self.tour.lap.seconds)
 
     def _keep_up(self, now: float, position: Point, speed: float) -> int:
         """Follow the robot along the route, and start anew if it is lost or stuck."""

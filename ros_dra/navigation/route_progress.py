@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ros_dra.arrays import Point
 from ros_dra.motion.route import NEAR_ENOUGH, Route
@@ -12,13 +11,8 @@ Rounder = Callable[[Point, Point, Point], float]
 """From a corner, between the points before and after it, to its rounding."""
 
 
-class Gain(NamedTuple):
-    """What a robot has done since the last step."""
-
-    metres: float
-    planned: float
-    """The seconds that this should have taken. NaN if some of it was not on the tour."""
-    off_route: float
+Gain = tuple[float, float, float]
+"""The metres driven, the seconds planned for them (NaN off the tour), and the metres off it now."""
 
 
 @dataclass(slots=True)
@@ -102,7 +96,7 @@ class RouteProgress:
 
     def _locate(self, position: Point, expected: float) -> tuple[int, float, Gain]:
         x, y = position
-        best = (math.inf, 0, 0.0, Gain(0.0, math.nan, math.dist(position, self._points[0])))
+        best = (math.inf, 0, 0.0, (0.0, math.nan, math.dist(position, self._points[0])))
         before = -self._along
         planned = before * self._legs[0].pace if self._legs else 0.0
         for k, leg in enumerate(self._legs):
@@ -111,7 +105,7 @@ class RouteProgress:
             along = min(max((x - ax) * dx + (y - ay) * dy, -before, 0.0), leg.length)
             off = math.hypot(ax + along * dx - x, ay + along * dy - y)
             if (mismatch := off + 0.1 * abs(before + along - expected)) < best[0]:
-                best = mismatch, k, along, Gain(before + along, planned + along * leg.pace, off)
+                best = mismatch, k, along, (before + along, planned + along * leg.pace, off)
             before += leg.length
             planned += leg.length * leg.pace
         return best[1:]

@@ -5,7 +5,8 @@ Below the arbiter, ``navigation`` turns its choice into a route, round obstacles
 robots, and the follower stops the base for a stale pose or for something in its way.
 """
 
-from ros_dra.robot.shift import PAUSED, GoToCharger, Shift
+from ros_dra.charging.schedule import Phase
+from ros_dra.robot.shift import PAUSED, Shift
 from ros_dra.team.duplicate_name import DuplicateName
 from ros_dra.work.intent import Behaviour, Hold, Intent, Situation, Sweep, When
 from ros_dra.work.job.job import Job
@@ -16,12 +17,12 @@ def behaviours(name: DuplicateName, shift: Shift, work: Patrol | Job) -> list[Be
     """All that can take the wheel, the most urgent first. The last always wants it."""
     before_any_work = [
         When(lambda s: name.must_stand_by(s.now), Hold("another computer has its name")),
-        When(lambda _: shift.is_charging, Hold("charging")),
+        When(lambda _: shift.phase == Phase.CHARGING, Hold("charging")),
         When(lambda _: shift.paused, Hold(PAUSED)),
         When(lambda _: shift.is_docking, Hold("docking")),
         When(lambda s: s.position is None, Hold("no pose")),
         When(lambda s: not s.battery, Hold("flat battery")),
-        GoToCharger(shift),  # or to its queue, or out of its way
+        shift,  # to a charger, or to its queue, or out of its way
         When(lambda _: shift.has_left, Hold("left the team")),
     ]
     if isinstance(work, Job):
@@ -52,6 +53,6 @@ class Arbiter:
         """Give the wheel to the first that wants it, and tell the one that has lost it."""
         first = next(each for each in self._order if each.wants_wheel(situation))
         if self._at_the_wheel and self._at_the_wheel is not first:
-            self._at_the_wheel.interrupted(situation.now)
+            self._at_the_wheel.interrupted()
         self._at_the_wheel = first
         return first.steer(situation)

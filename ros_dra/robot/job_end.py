@@ -20,22 +20,22 @@ class JobEnd:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._finished_at = self._all_know_at = math.inf
-        self.was_complete = bool(robot.job and robot.job.is_complete)
+        self.was_complete = bool(robot.job and robot.job.progress.is_complete)
         """Whether its journal had the job as complete when it started."""
 
     def is_due(self) -> bool:
         """Whether the process should end now."""
         robot = self._robot
-        if not (robot.shift.finished and robot.job and robot.job.is_complete):
+        if not (robot.shift.finished and robot.job and robot.job.progress.is_complete):
             return False
-        self._finished_at = min(self._finished_at, robot.time)
+        self._finished_at = min(self._finished_at, robot.view.now)
         patience, members = max(_LEAST_PATIENCE, self._finished_at), robot.membership.members
         if all(
             silence > patience or (k in members and members[k].serial and not members[k].lap)
             for k, silence in robot.silences.items()
         ):
-            self._all_know_at = min(self._all_know_at, robot.time)
-        return robot.time > self._all_know_at + _LINGER
+            self._all_know_at = min(self._all_know_at, robot.view.now)
+        return robot.view.now > self._all_know_at + _LINGER
 
     def verdict(self) -> tuple[bool, str]:
         """Whether every cell that can be reached was swept, and the same in words."""

@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping
 
 from ros_dra.team.packets import Heartbeat
 from ros_dra.team.peers import LINGER, Peer
-from ros_dra.team.team_config import PARTNERS
+from ros_dra.team.team_config import PARTNERS, TeamConfig
 from ros_dra.territory.handover import NOBODY
 
 # In bytes for each step. A heartbeat takes about 700, and a delta up to 1,400.
@@ -61,8 +61,8 @@ def ranked_peers(robot: int, count: int) -> list[int]:
 class LinkBudget:
     """Call ``step`` once in each period, and take what is then sent off ``tokens``."""
 
-    def __init__(self, robot: int, count: int, in_job: bool) -> None:
-        peers = ranked_peers(robot, count)
+    def __init__(self, robot: int, team: TeamConfig) -> None:
+        peers = ranked_peers(robot, len(team.names))
         self.tokens = {
             peer: -_HEARTBEAT * place / len(peers) if place >= PARTNERS else 1.0
             for place, peer in enumerate(peers)
@@ -76,7 +76,7 @@ class LinkBudget:
         self.holds_requests = False
         """In a crowd news of borders is slow. If they moved on old news, they would never rest."""
         self._robot = robot
-        self._in_job = in_job
+        self._in_job = bool(team.homes)
         self._guest = NOBODY
         self._dealing_with: set[int] = set()
         self._gradients = deque([math.inf], maxlen=_SETTLING)
@@ -116,9 +116,9 @@ class LinkBudget:
             self.tokens[peer] = min(self.tokens[peer] + rate, max(rate, _HEARTBEAT))
         return [k for k in rates if self.tokens[k] > (-2 * _HEARTBEAT if k in told else 0)]
 
-    def spare(self, peer: int) -> float:
+    def spare(self, peer: int) -> int:
         """The bytes that a link has beyond those of a short heartbeat."""
-        return max(self.tokens[peer] - _HEARTBEAT, 0.0)
+        return max(int(self.tokens[peer]) - _HEARTBEAT, 0)
 
     def _choose_guest(self, near: Mapping[int, Peer], settled: bool) -> int:
         """One more to trade with, in turn, so that no link between unequal robots goes unused.

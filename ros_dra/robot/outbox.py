@@ -20,27 +20,16 @@ Totals are taken from the journal, so no peer can rely on a transfer that a cras
 the journal cannot be written, a robot offers no trade and sends no ownership. The rest goes on.
 """
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ros_dra.allocation.message import NOT_TRADING, Entry, Message
 from ros_dra.robot.link_budget import LinkBudget
-from ros_dra.team.membership import Membership
-from ros_dra.team.notices import Notices
-from ros_dra.team.packets import (
-    Header,
-    Heartbeat,
-    MemberId,
-    OwnershipPacket,
-    Packet,
-    ProgressPacket,
-    RelayedTransfer,
-)
-from ros_dra.team.peers import Peers
+from ros_dra.team.packets import Header, Heartbeat, Links, OwnershipPacket, Packet, ProgressPacket
 from ros_dra.team.resend import Resend
-from ros_dra.team.team_config import TeamConfig
+from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import FRESH
 from ros_dra.territory.ownership_sync import OwnershipSync
 from ros_dra.wire.frame import MAX_ENTRIES, RECORD_BYTES, room_for_records, size_on_air
@@ -67,18 +56,6 @@ class Addressed(NamedTuple):
         return self.to in (EVERYONE, robot)
 
 
-class Outgoing(NamedTuple):
-    """What a step has brought."""
-
-    header: Header
-    message: Message
-    transfers: tuple[RelayedTransfer, ...]
-    journaled: Mapping[MemberId, tuple[int, int, int]]
-    """The ledger's totals, as last written."""
-    is_saved: bool
-    """Whether the journal is up to date."""
-
-
 @dataclass
 class _Link:
     ownership: OwnershipSync = field(default_factory=OwnershipSync)
@@ -93,27 +70,13 @@ class _Link:
 class Outbox:
     """Call ``hear`` with each ownership packet, and ``step`` once in each period."""
 
-    def __init__(
-        self,
-        team: TeamConfig,
-        robot: int,
-        membership: Membership,
-        peers: Peers,
-        notices: Notices,
-        work: Work | None,
-    ) -> None:
+    def __init__(self, view: TeamView, work: Work | None) -> None:
         self.listeners: Collection[int] = ()
         """The robots of a large team that have no inbox, and so must hear the broadcast."""
-        self._budget = (
-            LinkBudget(robot, len(team.names), bool(team.homes)) if team.is_large else None
-        )
+        self._budget = LinkBudget(view.robot, view.team) if view.team.is_large else None
         self._broadcast = _Link()
-        self._links: dict[int, _Link] = {}
-        self._robot = robot
-        self._period = team.period
-        self._membership = membership
-        self._peers = peers
-        self._notices = notices
+        self._links: dict[int, _Link] = defaultdict(_Link)
+        self._view = view
         self._work = work
 
     @property
@@ -121,7 +84,7 @@ class Outbox:
         """A hand-over is requested only of a peer that was heard within this many steps."""
         if self._budget is None:
             return FRESH
-        return -1 if self._budget.holds_requests else self._peers.linger
+        return -1 if self._budget.holds_requests else self._view.peers.linger
 
     def trades_with(self, peer: int) -> bool:
         """Whether there is enough traffic with a peer to trade shares."""
@@ -130,92 +93,83 @@ class Outbox:
     def hear(self, packet: OwnershipPacket) -> None:
         """Note which parts of the ownership map a peer has."""
         peer = packet.header.robot
-        link = self._broadcast if self._hears_broadcast(peer) else self._link_to(peer)
+        link = self._broadcast if self._hears_broadcast(peer) else self._links[peer]
         link.ownership.hear(peer, packet.delta)
 
-    def step(self, step: int, out: Outgoing) -> list[Addressed]:
-        """This step's packets. The first is the heartbeat of the broadcast."""
-        heartbeat, budget, near = self._heartbeat(step, out), self._budget, self._peers.near
+    def step(self, whole: Heartbeat, journaled: Links) -> list[Addressed]:
+        """This step's packets, from a heartbeat of any size. The broadcast heartbeat is first."""
+        heartbeat, budget, near = (
+            self._fitted(whole, journaled),
+            self._budget,
+            self._view.peers.near,
+        )
         audience = [peer for peer in near if self._hears_broadcast(peer)]
-        broadcast = heartbeat, *self._follow_ups(step, out, self._broadcast, audience, True)
+        broadcast = heartbeat, *self._follow_ups(whole.header, self._broadcast, audience, True)
         for peer in audience:
             near[peer].unanswered += 1
+        packets = [Addressed(LISTENERS if budget else EVERYONE, packet) for packet in broadcast]
         if budget is None:
-            return [Addressed(EVERYONE, packet) for packet in broadcast]
-        packets = [Addressed(LISTENERS, packet) for packet in broadcast]
+            return packets
+        own, *news = heartbeat.news
         for peer in budget.step(heartbeat, near, self.listeners):
-            link, audience = self._link_to(peer), [peer] if peer in near else []
-            short = self._shortened(heartbeat, out, peer, budget.spare(peer))
-            more = self._follow_ups(step, out, link, audience, peer in budget.syncing)
-            for packet in short, *more:
+            # It has this peer's ledger entry alone, and as many records as the link can pay for.
+            link, audience = self._links[peer], [peer] if peer in near else []
+            count = min(1 + budget.spare(peer) // RECORD_BYTES, len(news))
+            records = [news[(link.next_record + k) % len(news)] for k in range(count)]
+            link.next_record += count
+            members = [near[k].heartbeat.header.member_id for k in audience]
+            message = self._message(whole.message, journaled, members, peer in budget.trading)
+            more = self._follow_ups(whole.header, link, audience, peer in budget.syncing)
+            for packet in heartbeat._replace(message=message, news=(own, *records)), *more:
                 budget.tokens[peer] -= size_on_air(packet)
                 packets.append(Addressed(peer, packet))
             if peer in budget.partners:
                 near[peer].unanswered += 1
         return packets
 
-    def _heartbeat(self, step: int, out: Outgoing) -> Heartbeat:
-        """With as many ledger entries as fit: of the peers in range first, and in turn."""
-        message, near = out.message, self._peers.near
-        if len(message.entries) > MAX_ENTRIES or not out.is_saved:
-            first = [k for k in message.entries if isinstance(k, tuple) and k[0] in near]
-            turn = step * MAX_ENTRIES % len(first) if len(first) > MAX_ENTRIES else 0
-            order = dict.fromkeys((*first[turn:], *first[:turn], *message.entries))
-            message = _message(out, [*islice(order, MAX_ENTRIES)], trading=True)
-        room = room_for_records(len(message.entries), len(out.transfers))
-        news = self._membership.records[self._robot], *self._membership.news(room - 1, bool(near))
-        summary = self._work.summary if self._work else None
-        return Heartbeat(out.header, message, summary, news, out.transfers)
+    def _fitted(self, whole: Heartbeat, journaled: Links) -> Heartbeat:
+        """With as many ledger entries as fit, of the peers in range first, and then records."""
+        view, message = self._view, whole.message
+        if len(message.entries) > MAX_ENTRIES or view.journal_error:
+            members = [k for k in message.entries if isinstance(k, tuple)]
+            near = [k for k in members if k[0] in view.peers.near]
+            turn = view.steps * MAX_ENTRIES % len(near) if len(near) > MAX_ENTRIES else 0
+            order = dict.fromkeys((*near[turn:], *near[:turn], *members))
+            message = self._message(message, journaled, [*order][:MAX_ENTRIES], trading=True)
+        room = room_for_records(len(message.entries), len(whole.transfers)) - 1
+        news = *whole.news, *view.membership.news(room, bool(view.peers.near))
+        return whole._replace(message=message, news=news)
 
-    def _shortened(self, heartbeat: Heartbeat, out: Outgoing, peer: int, spare: float) -> Heartbeat:
-        """For one peer: its own ledger entry, and as many records as the link can pay for."""
-        near, link, (own, *news) = self._peers.near.get(peer), self._link_to(peer), heartbeat.news
-        members = [near.heartbeat.header.member_id] if near else []
-        count = min(1 + int(spare // RECORD_BYTES), len(news))
-        records = [news[(link.next_record + k) % len(news)] for k in range(count)]
-        link.next_record += count
-        message = _message(out, members, self.trades_with(peer))
-        return heartbeat._replace(message=message, news=(own, *records))
+    def _message(
+        self, whole: Message, journaled: Links, members: list[tuple[int, int]], trading: bool
+    ) -> Message:
+        entries: dict[Hashable, Entry] = {}
+        for member in members:
+            (sent, received, _), entry = journaled.get(member, (0, 0, 0)), whole.entries.get(member)
+            entries[member] = Entry(sent, received, entry.extra if entry else 0.0)
+        stamp = whole.stamp if trading and not self._view.journal_error else NOT_TRADING
+        return Message(whole.sender, stamp, whole.signal, entries)
 
     def _follow_ups(
-        self, step: int, out: Outgoing, link: _Link, audience: Collection[int], syncing: bool
+        self, header: Header, link: _Link, audience: list[int], sync: bool
     ) -> Iterator[Packet]:
         """What goes with a heartbeat on a link, which these peers in range hear."""
-        work, notices = self._work, self._notices
+        view, work, notices = self._view, self._work, self._view.notices
         link.arrivals += not set(audience).issubset(link.audience)
         link.audience = audience
-        if work and syncing and out.is_saved and self._robot in self._membership.members:
-            digests = {
-                k: peer.heartbeat.summary.digest
-                for k in audience
-                if (peer := self._peers.near[k]).heartbeat.summary
-                and peer.unanswered <= REPLAN_STEPS
-            }
-            urgent = self._robot, *([work.partner] if link is self._broadcast else audience)
-            if delta := link.ownership.next_delta(work.ownership, digests, urgent):
-                yield OwnershipPacket(out.header, delta)
+        if work and sync and view.robot in view.membership.members and not view.journal_error:
+            fresh = (k for k in audience if view.peers.near[k].unanswered <= REPLAN_STEPS)
+            digests = {k: view.contacts[k].summary.digest for k in fresh}
+            urgent = view.robot, *([work.handover.partner] if link is self._broadcast else audience)
+            if delta := link.ownership.next_delta(work.handover.ownership, digests, urgent):
+                yield OwnershipPacket(header, delta)
         if notices.revision and link.notices.next_turn((notices.revision, link.arrivals)):
-            yield notices.packet(step * self._period, out.header)
+            yield notices.packet(view.now, header)
         listened_to = audience or link is self._broadcast
         if isinstance(work, Job) and listened_to and link.progress.next_turn(link.arrivals):
             states, link.next_cell = work.progress.packed(link.next_cell)
             if states:
-                yield ProgressPacket(out.header, states)
+                yield ProgressPacket(header, states)
 
     def _hears_broadcast(self, peer: int) -> bool:
         return self._budget is None or peer in self.listeners
-
-    def _link_to(self, peer: int) -> _Link:
-        return self._links.get(peer) or self._links.setdefault(peer, _Link())
-
-
-def _message(out: Outgoing, members: Collection[Hashable], trading: bool) -> Message:
-    """The allocation message, with the journal's totals for some peers."""
-    entries: dict[Hashable, Entry] = {}
-    for member in members:
-        assert isinstance(member, tuple)
-        sent, received, _ = out.journaled.get(member, (0, 0, 0))
-        entry = out.message.entries.get(member)
-        entries[member] = Entry(sent, received, entry.extra if entry else 0.0)
-    stamp = out.message.stamp if trading and out.is_saved else NOT_TRADING
-    return replace(out.message, stamp=stamp, entries=entries)

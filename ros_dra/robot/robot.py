@@ -5,7 +5,6 @@ Packets and a position go in; packets and a route come out. Its time is its coun
 """
 
 from collections import Counter, deque
-from collections.abc import Mapping
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Cost, Limits
@@ -17,7 +16,7 @@ from ros_dra.motion.route import Route
 from ros_dra.robot.allocation_state import AllocationState
 from ros_dra.robot.arbiter import Arbiter, behaviours
 from ros_dra.robot.link_budget import linger_in
-from ros_dra.robot.outbox import Addressed, Outbox, Outgoing
+from ros_dra.robot.outbox import Addressed, Outbox
 from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
 from ros_dra.robot.sweep_cost import SweepCost
@@ -42,9 +41,8 @@ from ros_dra.team.packets import (
     ProgressPacket,
 )
 from ros_dra.team.peers import Peers
-from ros_dra.team.roster import Roster
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import Contact
+from ros_dra.team.view import TeamView
 from ros_dra.wire.frame import MAX_RELAYED
 from ros_dra.work.intent import Situation
 from ros_dra.work.job.job import Job
@@ -64,39 +62,35 @@ class Robot:
     def __init__(
         self, team: TeamConfig, index: int, capabilities: Capabilities, journal: Journal, nonce: int
     ) -> None:
-        saved = journal.load() or _first_checkpoint(team, index, nonce)
+        first = (first_record(index, nonce),)
+        saved = journal.load() or Checkpoint(
+            team.fingerprints, index, 0, first, {}, (), team.ownership
+        )
         self.team = team
         self.index = index
         self.capabilities = capabilities
         self.membership = Membership(team, index, saved.records)
         self.peers = Peers(saved.serials, linger_in(len(team.names)))
-        self.roster = Roster(index, team.period)
+        self.view = view = TeamView(team, self.membership, self.peers, Pauses(saved.pauses))
         self.duplicate = DuplicateName(index)
-        self.shift = Shift(team, index, self.membership, self.roster, Pauses(saved.pauses))
+        self.shift = Shift(view)
         self.work: Patrol | Job | None = None
         if saved.ownership:
-            terms = team, index, self.roster, saved.ownership, capabilities
+            terms = view, saved.ownership, capabilities
             self.work = Job(*terms, saved.progress) if team.homes else Patrol(*terms)
             self._arbiter = Arbiter(behaviours(self.duplicate, self.shift, self.work))
-        self.outbox = Outbox(
-            team, index, self.membership, self.peers, self.shift.notices, self.work
-        )
+        self.outbox = Outbox(view, self.work)
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
-        self.journal_error: OSError | None = None
-        """While it is set, no shares or cells change hands. All else goes on."""
         self.released = False
         """Whether it has left, and knows that a member knows: it can be switched off."""
         self._journal = journal
         self._starts = saved.starts + 1
-        self._steps = 0
         self._commands = CommandFilter(self.membership, team.period, self.serial)
         self._battery = 1.0
         self._sweep_cost = SweepCost(team)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
-        self._allocation = AllocationState(
-            team, index, self.membership, saved.links, self._cost_and_limits()
-        )
+        self._allocation = AllocationState(view, saved.links, self._cost_and_limits())
         self._saved: object = None
         self._journaled = {self.own.member_id: saved.links}
         self._progress_to_save = 0
@@ -110,27 +104,22 @@ class Robot:
     @property
     def own(self) -> MemberRecord:
         """This robot's latest membership record."""
-        return self.membership.records[self.index]
+        return self.membership.own
 
     @property
     def serial(self) -> int:
         """The number of the present step, higher than any before it."""
-        return self._starts << STEP_BITS | self._steps
-
-    @property
-    def time(self) -> float:
-        """The seconds since it started."""
-        return self._steps * self.team.period
+        return self._starts << STEP_BITS | self.view.steps
 
     @property
     def is_standing_by(self) -> bool:
         """Whether another computer runs under its name, and goes on in its place."""
-        return self.duplicate.must_stand_by(self.time)
+        return self.duplicate.must_stand_by(self.view.now)
 
     @property
     def silences(self) -> dict[int, float]:
         """For each other member, the seconds since there was news of it."""
-        return {k: self.time - self.roster.heard_at[k] for k in self.membership.others()}
+        return {k: self.view.now - self.view.roster.heard_at[k] for k in self.membership.others()}
 
     @property
     def route(self) -> Route:
@@ -146,9 +135,9 @@ class Robot:
         amounts = share, duty, *terms, self.peers.heartbeats
         if (work := self.work) is None:
             return State(ledger, None, *amounts)
-        lap = None if self.index in work.absent else work.present_lap_time
-        patrol = lap, work.unreachable, self.shift.activity
-        return State(ledger, work.territory, *amounts, *patrol, work.covering, work.reason)
+        lap = None if self.index in work.handover.absent else work.present_lap_time
+        doing = lap, work.cut_off.cells, self.shift.activity, work.handover.covering, work.reason
+        return State(ledger, work.handover.territory, *amounts, *doing)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
@@ -158,29 +147,25 @@ class Robot:
         self, stamp: float, position: Point | None = None, scan: Scan | None = None
     ) -> list[Addressed]:
         """Take one step, and return the packets to send. ``stamp`` only labels them."""
-        self._steps += 1
-        self.peers.expire(self._steps)
+        view, work = self.view, self.work
+        view.steps += 1
+        self.peers.expire(view.steps)
         while self._inbox:
             self._handle_packet(self._inbox.popleft())
-        if self._last_sent and self.is_standing_by:
-            self._drive(position, scan, {})
+        if self._last_sent and self.is_standing_by:  # it repeats itself, for its namesake to hear
+            self._drive(position, scan)
             return [self._sent(stamp, self._last_sent)]
-        self.shift.follow_team(self.time)
+        self.shift.follow_team()
         self._update_membership()
-        message, contacts = self._allocation.agent.step(), self.peers.contacts(self._steps)
+        message, view.contacts = self._allocation.agent.step(), self.peers.contacts(view.steps)
         self.membership.hear(own := self._record())
-        if (work := self.work) and own.status != Status.RETIRED:
-            work.lossy, work.request_within = self.peers.lossy, self.outbox.request_within
-            work.can_save = self.journal_error is None
-            work.trade(self.time, contacts, self.membership, self._allocation.agent.gradient)
-        self._drive(position, scan, contacts)
-        is_saved = self._save()
-        relayed = self._allocation.transfers(self._steps, self.peers.near, MAX_RELAYED * is_saved)
+        if work and own.status != Status.RETIRED:
+            work.trade(self._allocation.agent.gradient, self.outbox.request_within)
+        self._drive(position, scan)
+        relayed = self._allocation.transfers(MAX_RELAYED if self._save() else 0)
         header = Header(self.index, own.incarnation, own.serial, self.membership.view, stamp)
-        journaled = self._journaled.get(own.member_id, {})
-        packets = self.outbox.step(
-            self._steps, Outgoing(header, message, relayed, journaled, is_saved)
-        )
+        whole = Heartbeat(header, message, work.summary if work else None, (own,), relayed)
+        packets = self.outbox.step(whole, self._journaled.get(own.member_id, {}))
         self._sent(stamp, packets[0])
         return packets
 
@@ -214,7 +199,7 @@ class Robot:
 
     def pause(self, robot: int, paused: bool) -> None:
         """Pause or resume any robot, or with -1 the team. The others learn of it by gossip."""
-        self.shift.notices.pauses.set(robot, paused)
+        self.view.notices.pauses.set(robot, paused)
 
     def retire(self, robot: int, incarnation: int | None = None) -> None:
         """Remove another robot from the team: the given incarnation, or the latest known."""
@@ -224,7 +209,7 @@ class Robot:
         self._handle_record(MemberRecord(robot, incarnation, Status.RETIRED))
 
     def _handle_packet(self, packet: Packet) -> None:
-        if isinstance(packet, Heartbeat) and self.duplicate.hear(self.time, packet, self.own):
+        if isinstance(packet, Heartbeat) and self.duplicate.hear(self.view.now, packet, self.own):
             self._change_status(StatusEvent.HEARD_NEWER_RECORD)  # a copy of its journal is ahead
         if self.is_standing_by:
             return
@@ -233,7 +218,7 @@ class Robot:
         elif (header := packet.header).robot == self.index:
             pass  # DDS delivers a robot's packets to itself too
         elif isinstance(packet, NoticePacket):
-            self.shift.notices.hear(self.time, packet)
+            self.view.notices.hear(self.view.now, packet)
         elif isinstance(packet, ProgressPacket):
             if self.job and self.peers.is_recent(header):
                 self.job.progress.raise_to(*packet.states.unpack())
@@ -247,7 +232,8 @@ class Robot:
         elif header.view == self.membership.view and self.membership.is_current(header.member_id):
             self.outbox.hear(packet)
             if self.work:
-                self.work.hear(packet.delta.runs)
+                handover = self.work.handover
+                handover.ownership = handover.ownership.merged(packet.delta.runs)
 
     def _handle_heartbeat(self, heartbeat: Heartbeat) -> None:
         header, membership = heartbeat.header, self.membership
@@ -258,20 +244,20 @@ class Robot:
         if self.own.status == Status.RETIRED or not membership.is_current(header.member_id):
             return
         message = heartbeat.message
-        if self.journal_error or not self.outbox.trades_with(header.robot):
+        if self.view.journal_error or not self.outbox.trades_with(header.robot):
             message = replace(message, stamp=NOT_TRADING)
         self._allocation.receive(message, heartbeat.transfers)
         if hears_us := self.own.member_id in message.entries:
-            self.roster.met(self.time, header.robot)
-        self.peers.heard(self._steps, heartbeat, hears_us)
+            self.view.roster.met(self.view.now, header.robot)
+        self.peers.heard(self.view.steps, heartbeat, hears_us)
 
     def _handle_record(self, record: MemberRecord, relayed: bool = True) -> None:
         if record.robot != self.index:
             known = self.membership.records.get(record.robot)
             self.membership.hear(record)
             if (latest := self.membership.records[record.robot]) is not known:
-                self.roster.hear(self.time, latest, relayed)
-                self._follow_membership()
+                self.view.roster.hear(self.view.now, latest, relayed)
+                self._allocation.follow_membership()
         elif (event := news_of_itself(self.own, self.serial, record)) is not None:
             self._change_status(event, record.incarnation)
             if event == StatusEvent.HEARD_RETIRED:
@@ -298,40 +284,37 @@ class Robot:
 
     def _update_membership(self) -> None:
         team, membership = self.team, self.membership
-        if self.own.status == Status.LEAVING and not (self.work and len(self.work.territory)):
-            if any(
-                membership.members[k].status == Status.MEMBER
-                for k in self.peers.mutual(self._steps)
-            ):
+        if self.own.status == Status.LEAVING and not (
+            self.work and len(self.work.handover.territory)
+        ):
+            hearing = (membership.members[k].status for k in self.peers.mutual(self.view.steps))
+            if Status.MEMBER in hearing:
                 self._change_status(StatusEvent.HANDED_OVER)
-        elif team.retire_after and self.own.status == Status.MEMBER and self._steps % 8 == 0:
+        elif team.retire_after and self.own.status == Status.MEMBER and self.view.steps % 8 == 0:
             for robot, seconds in self.silences.items():
-                if min(seconds, self.roster.unexplained(self.time, robot)) > team.retire_after:
+                if (
+                    min(seconds, self.view.roster.unexplained(self.view.now, robot))
+                    > team.retire_after
+                ):
                     self.retire(robot)
 
-    def _drive(
-        self, position: Point | None, scan: Scan | None, contacts: Mapping[int, Contact]
-    ) -> None:
+    def _drive(self, position: Point | None, scan: Scan | None) -> None:
         if (work := self.work) is None:
             return
-        cell, speed = work.navigator.cell, self.capabilities.speed
-        situation = Situation(self.time, position, cell, speed, self._battery, contacts)
+        speed = self.capabilities.speed
+        situation = Situation(self.view.now, position, work.navigator.cell, speed, self._battery)
         work.prepare(situation)
         self.shift.step(situation, work)
         work.drive(situation, self._arbiter.choose(situation), scan)
         if isinstance(work, Patrol):
-            share, members = self._allocation.agent.share, self.membership.members
-            if self.index not in work.absent and self._sweep_cost.follow_lap_time(
-                work, members, share
-            ):
+            if self._sweep_cost.follow_lap_time(work, self._allocation.agent.share):
                 self._update_cost_and_limits()
-        elif self._steps % REPLAN_STEPS == 1:
+        elif self.view.steps % REPLAN_STEPS == 1:
             self._progress_to_save = work.progress.revision
             self._sweep_cost.follow_job(work, speed)
             self._update_cost_and_limits()
 
     def _sent(self, stamp: float, last: Addressed) -> Addressed:
-        """A computer that stands by repeats its last heartbeat. Only its namesake takes it in."""
         assert isinstance(last.packet, Heartbeat)
         header = last.packet.header._replace(stamp=stamp)
         self.duplicate.sent(header)
@@ -345,7 +328,7 @@ class Robot:
             weight = self._sweep_cost.rate(capabilities.speed) / floor.cell_size
             lap = self.work.lap_time
             largest = capabilities.limits.high / floor.cell_size**2
-            max_cells = min(largest, floor.total_weight, self.work.room)
+            max_cells = min(largest, floor.total_weight, self.work.cut_off.room)
         max_cells = max_cells if own.status == Status.MEMBER else 0.0
         share = self._allocation.agent.share
         return MemberRecord(
@@ -359,12 +342,7 @@ class Robot:
 
     def _announce(self, own: MemberRecord) -> None:
         self.membership.hear(own)
-        self._follow_membership()
-
-    def _follow_membership(self) -> None:
-        for robot in self._allocation.follow_membership():
-            for peer in list(self.peers.near) if robot == self.index else [robot]:
-                self.peers.near.pop(peer, None)
+        self._allocation.follow_membership()
 
     def _cost_and_limits(self) -> tuple[Cost, Limits]:
         own = self.capabilities
@@ -375,14 +353,12 @@ class Robot:
 
     def _save(self) -> bool:
         """Write the journal if anything has changed that others may come to rely on."""
-        work = self.work
-        pauses = self.shift.notices.pauses.stamps
-        mark = (
-            self._allocation.changes,
-            work and work.territory,
-            pauses,
-            self._progress_to_save,
+        handover, pauses = (
+            self.work.handover if self.work else None,
+            self.view.notices.pauses.stamps,
         )
+        territory = handover.territory if handover else None
+        mark = self._allocation.changes, territory, pauses, self._progress_to_save
         if mark != self._saved:
             checkpoint = Checkpoint(
                 self.team.fingerprints,
@@ -391,20 +367,15 @@ class Robot:
                 tuple(self.membership.records.values()),
                 self._allocation.ledger.links,
                 self.peers.serials,
-                work.ownership if work else None,
+                handover.ownership if handover else None,
                 tuple(pauses.items()),
                 bytes(self.job.progress.states) if self.job else b"",
             )
             try:
                 self._journal.save(checkpoint)
             except OSError as error:
-                self.journal_error = error
+                self.view.journal_error = error
                 return False
             self._saved, self._journaled = mark, {self.own.member_id: checkpoint.links}
-        self.journal_error = None
+        self.view.journal_error = None
         return True
-
-
-def _first_checkpoint(team: TeamConfig, robot: int, nonce: int) -> Checkpoint:
-    own = first_record(robot, nonce)
-    return Checkpoint(team.fingerprints, robot, 0, (own,), {}, (), team.ownership)

@@ -7,10 +7,7 @@ from ros_dra.charging.cycle import ChargingCycle, Condition
 from ros_dra.charging.schedule import ChargePlan, Phase
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import AT_REST
-from ros_dra.team.membership import Membership
-from ros_dra.team.notices import Notices, Pauses
-from ros_dra.team.roster import Roster
-from ros_dra.team.team_config import TeamConfig
+from ros_dra.team.view import TeamView
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.job.job import Job
 from ros_dra.work.work import Work
@@ -30,33 +27,33 @@ def activity_of(phase: Phase, paused: bool) -> str:
     return PAUSED if paused and phase != Phase.CHARGING else ACTIVITIES[phase]
 
 
-class Shift:
-    """Call ``follow_team`` before the territory is updated, and ``step`` after."""
+class Shift(Behaviour):
+    """Call ``follow_team`` before the territory is updated, and ``step`` after.
 
-    def __init__(
-        self, team: TeamConfig, robot: int, membership: Membership, roster: Roster, pauses: Pauses
-    ) -> None:
-        self.notices = Notices(robot, pauses)
-        self.cycle = ChargingCycle(robot, team.chargers, team.period) if team.chargers else None
+    It steers the robot to where the charging cycle wants it.
+    """
+
+    def __init__(self, view: TeamView) -> None:
+        team = view.team
+        self.cycle = (
+            ChargingCycle(view.robot, team.chargers, team.period) if team.chargers else None
+        )
         self.is_docking = False
         """A real robot's driver sets this while the base docks or undocks by itself."""
         self.finished = False
         """In a job: whether it has left the team, or knows that all is done and is at rest."""
-        self._robot = robot
-        self._count = len(team.names)
-        self._membership = membership
-        self._roster = roster
+        self._view = view
         self._plans: Mapping[int, ChargePlan] = {}
 
     @property
     def paused(self) -> bool:
         """Whether this robot is."""
-        return self.notices.pauses.holds_for(self._robot)
+        return self._view.notices.pauses.holds_for(self._view.robot)
 
     @property
     def has_left(self) -> bool:
         """Whether it is out of the team."""
-        return self._robot in self._membership.retired
+        return self._view.robot in self._view.membership.retired
 
     @property
     def phase(self) -> Phase:
@@ -64,74 +61,51 @@ class Shift:
         return self.cycle.plan.phase if self.cycle else Phase.WORKING
 
     @property
-    def is_charging(self) -> bool:
-        """Whether it should be on a charger."""
-        return self.phase == Phase.CHARGING
-
-    @property
     def activity(self) -> str:
         """In words."""
         return FINISHED if self.finished else activity_of(self.phase, self.paused)
 
-    def follow_team(self, now: float) -> None:
+    def follow_team(self) -> None:
         """Tell the roster who is away, and who is paused."""
-        pauses, roster = self.notices.pauses, self._roster
+        view, pauses, roster = self._view, self._view.notices.pauses, self._view.roster
         if not (self.cycle or pauses.stamps):
             return
-        self._plans = self.notices.plans(self._membership.members)
-        away = {k for k, plan in self._plans.items() if plan.phase != Phase.WORKING}
-        expected = {k for k in away if now < self._plans[k].due + self._plans[k].absence}
-        own = {self._robot} if self.phase != Phase.WORKING else set()
+        plans = self._plans = view.notices.plans(view.membership.members)
+        away = {k for k, plan in plans.items() if plan.phase != Phase.WORKING}
+        expected = {k for k in away if view.now < plans[k].due + plans[k].absence}
+        own = {view.robot} if self.phase != Phase.WORKING else set()
         roster.away = frozenset(away | own)
-        roster.paused = frozenset(filter(pauses.holds_for, range(self._count)))
-        roster.excuse(now, roster.paused | expected | own)
+        roster.paused = frozenset(filter(pauses.holds_for, range(len(view.team.names))))
+        roster.excuse(view.now, roster.paused | expected | own)
 
     def step(self, situation: Situation, work: Work) -> None:
         """Go on with the charging cycle."""
-        complete = isinstance(work, Job) and work.is_complete
+        view, complete = self._view, isinstance(work, Job) and work.progress.is_complete
         if isinstance(work, Job):
             parked = self.cycle.is_parked if self.cycle else work.homing.is_home
             self.finished = self.has_left or (complete and (parked or not situation.battery))
         if self.cycle and not self.paused:
-            plans = {
-                k: p for k, p in self._plans.items() if k not in self._roster.silent or p.phase
-            }
-            self.cycle.step(situation.now, self._condition(situation, work, complete), plans)
-            self.notices.post(self._membership.records[self._robot], self.cycle.plan)
+            plans = {k: p for k, p in self._plans.items() if k not in view.roster.silent or p.phase}
+            self.cycle.step(view.now, self._condition(situation, work, complete), plans)
+            view.notices.post(view.membership.own, self.cycle.plan)
+
+    def wants_wheel(self, situation: Situation) -> bool:
+        return self.cycle is not None and self.cycle.destination is not None
+
+    def steer(self, situation: Situation) -> Intent:
+        cell = self.cycle.destination if self.cycle else None
+        assert cell is not None
+        return GoTo(cell, ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else "making room")
 
     def _condition(self, situation: Situation, work: Work, off_duty: bool) -> Condition:
         navigator, cell = work.navigator, situation.cell
         position = None if self.is_docking else situation.position
-        if position and cell is None and not self.is_charging:
+        if position and cell is None and self.phase != Phase.CHARGING:
             cell = navigator.floor.nearest(position)
         end = navigator.floor.waypoints[cell or 0]
-        return Condition(
-            level=situation.battery,
-            speed=situation.speed,
-            lap=work.lap_time,
-            cell=cell,
-            arrived=position is not None and math.dist(position, end) <= NEAR_ENOUGH,
-            at_rest=navigator.stall.seconds >= AT_REST,
-            blocked=navigator.tour.unreachable.union(navigator.skipped),
-            handed_over=work.has_handed_over(situation.now),
-            off_duty=off_duty,
-            idle=not (self._membership.records[self._robot].max_cells or len(work.territory)),
-        )
-
-
-class GoToCharger(Behaviour):
-    """Drive to where the charging cycle wants the robot."""
-
-    def __init__(self, shift: Shift) -> None:
-        self._shift = shift
-
-    def wants_wheel(self, situation: Situation) -> bool:
-        cycle = self._shift.cycle
-        return cycle is not None and cycle.destination is not None
-
-    def steer(self, situation: Situation) -> Intent:
-        cycle, phase = self._shift.cycle, self._shift.phase
-        assert cycle
-        assert cycle.destination is not None
-        why = ACTIVITIES[phase] if phase >= Phase.DRIVING else "clearing a charger"
-        return GoTo(cycle.destination, why)
+        arrived = position is not None and math.dist(position, end) <= NEAR_ENOUGH
+        blocked = navigator.tour.unreachable.union(navigator.skipped)
+        whereabouts = cell, arrived, navigator.stall.seconds >= AT_REST, blocked
+        idle = not (self._view.membership.own.max_cells or len(work.handover.territory))
+        duty = work.has_handed_over, off_duty, idle
+        return Condition(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty)

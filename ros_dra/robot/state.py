@@ -1,11 +1,10 @@
 """Snapshots of a robot's state, for monitors. No robot reads another's."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.team.member_status import Status
-from ros_dra.team.packets import MemberId
+from ros_dra.team.packets import Links
 from ros_dra.territory.ownership import Runs
 
 
@@ -17,8 +16,7 @@ class LedgerSnapshot(NamedTuple):
     held: int
     extra: int
     """The extra demand that this robot answers for: its own, and what it has inherited."""
-    links: Mapping[MemberId, tuple[int, int, int]]
-    """Sent, received, and acknowledged as of the last change."""
+    links: Links
     retired: frozenset[int]
 
 

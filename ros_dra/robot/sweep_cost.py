@@ -1,10 +1,7 @@
 """The standard cost, whose gradient is a robot's lap time, from what the robot measures."""
 
-from collections.abc import Mapping
-
 from ros_dra.allocation.costs import Quadratic
 from ros_dra.team.capabilities import battery_derating
-from ros_dra.team.packets import MemberRecord
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.lap_dead_band import LapDeadBand
@@ -44,11 +41,12 @@ class SweepCost:
         self._dead_band.stretch = job.pace * speed * self._derating / self._width
         self._idle_area = job.area - job.lap_time * self.rate(speed)
 
-    def follow_lap_time(
-        self, patrol: Patrol, members: Mapping[int, MemberRecord], share: float
-    ) -> bool:
+    def follow_lap_time(self, patrol: Patrol, share: float) -> bool:
         """While others are absent, a robot's floor is larger than its share by their part."""
-        absent, demand = patrol.absent, self._team.demand
+        absent, demand = patrol.handover.absent, self._team.demand
+        members = patrol.view.membership.members
+        if patrol.view.robot in absent:
+            return False
         laps = (record.lap for k, record in members.items() if k not in absent)
         covered = sum(members[k].share for k in absent if k in members)
         if 0 < covered < demand:

@@ -3,7 +3,6 @@
 import base64
 import json
 import zlib
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from ros_dra.errors import InputError
 from ros_dra.team.member_status import Status
-from ros_dra.team.packets import MemberId, MemberRecord
+from ros_dra.team.packets import Links, MemberRecord
 from ros_dra.territory.ownership import OwnershipMap
 
 FORMAT = 1
@@ -25,8 +24,7 @@ class Checkpoint:
     robot: int
     starts: int
     records: tuple[MemberRecord, ...]
-    links: Mapping[MemberId, tuple[int, int, int]]
-    """Sent, received and acknowledged."""
+    links: Links
     serials: tuple[tuple[int, int, int], ...]
     ownership: OwnershipMap | None
     pauses: tuple[tuple[int, int], ...] = ()

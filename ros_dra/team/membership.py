@@ -35,7 +35,7 @@ class Membership:
         self.ended: list[MemberId] = []
         """Incarnations that have ended. Their ledger links must be cancelled."""
         self._team = team
-        self._robot = robot
+        self.robot = robot
         self._priority: dict[int, int] = {}
         self._others: list[int] = []
         self._turn = 0
@@ -46,14 +46,19 @@ class Membership:
         ):
             self.hear(record)
 
+    @property
+    def own(self) -> MemberRecord:
+        """This robot's latest record."""
+        return self.records[self.robot]
+
     def hear(self, new: MemberRecord) -> None:
         """Merge a record. If it is out of date, the current one is sent next."""
         robot = new.robot
         old = self.records.get(robot)
         if old is None:
-            if robot != self._robot:
+            if robot != self.robot:
                 self._others.append(robot)
-        elif robot != self._robot:
+        elif robot != self.robot:
             if (new.incarnation, new.status) < (old.incarnation, old.status):
                 self._prioritise(robot)
             new = old.merged(new)
@@ -91,8 +96,8 @@ class Membership:
         even that out, the members take equal parts instead.
         """
         base = extra = 0
-        if self._robot not in self.retired:
-            count, robot = len(self._team.names), self._robot
+        if self.robot not in self.retired:
+            count, robot = len(self._team.names), self.robot
             while True:
                 base += self._team.initial_shares[robot]
                 extra += self.records[robot].extra
@@ -102,13 +107,13 @@ class Membership:
             if self._team.rule is None and self.retired != self._team.spares:
                 members = [k for k in range(count) if k not in self.retired]
                 total = sum(self._team.initial_shares)
-                base = (total + members.index(self._robot)) // len(members)
+                base = (total + members.index(self.robot)) // len(members)
         return base, extra
 
     def others(self) -> list[int]:
         """The other members, heard of or not."""
         count = len(self._team.names)
-        return [k for k in range(count) if k not in self.retired and k != self._robot]
+        return [k for k in range(count) if k not in self.retired and k != self.robot]
 
     def resend_retirements(self) -> None:
         """A peer disagrees about who is retired: send this robot's records of the retired."""
@@ -132,7 +137,7 @@ class Membership:
         return [self.records[robot] for robot in chosen]
 
     def _prioritise(self, robot: int) -> None:
-        if robot != self._robot:
+        if robot != self.robot:
             self._priority[robot] = _REPEATS
 
     def _note_change(self, old: MemberRecord | None, new: MemberRecord) -> None:

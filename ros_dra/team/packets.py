@@ -1,5 +1,6 @@
 """The packets that robots send each other, and the commands that an operator sends them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ros_dra.allocation.agent import Message
@@ -11,6 +12,9 @@ from ros_dra.territory.ownership_sync import OwnershipDelta
 
 MemberId = tuple[int, int]
 """A robot and one of its incarnations. Ledger links are between these."""
+
+Links = Mapping[MemberId, tuple[int, int, int]]
+"""A ledger's totals with each peer: sent, received and acknowledged."""
 
 STEP_BITS = 32
 """A serial is the count of the robot's starts, above this many bits for its count of steps."""

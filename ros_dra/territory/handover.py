@@ -64,6 +64,7 @@ class Handover:
         self._timed_out_peer = NOBODY
         self._tried: deque[tuple[int, int, int, int]] = deque(maxlen=_REMEMBERED)
         self._epoch = 0
+        self._accepted_for: object = None
         self._futile: dict[int, tuple[int, int]] = {}
 
     @property
@@ -101,11 +102,7 @@ class Handover:
         Two robots that know different things could otherwise undo each other's changes for ever.
         """
         self._epoch = epoch
-        return {
-            k: wanted
-            for k, wanted in repartitions.items()
-            if self._mark(k, wanted) not in self._tried
-        }
+        return {k: n for k, n in repartitions.items() if self._mark(k, n) not in self._tried}
 
     @property
     def territory(self) -> Runs:
@@ -116,14 +113,21 @@ class Handover:
             self._territory = self.ownership, territory if latest.same_as(territory) else latest
         return self._territory[1]
 
+    @property
+    def covering(self) -> tuple[int, ...]:
+        """The absent robots whose cells this robot sweeps."""
+        if not self.absent or self._robot in self.absent:
+            return ()
+        return tuple(sorted(self.absent.intersection(owner_of(self.territory.entries).tolist())))
+
     def unaccepted(self) -> set[int]:
         """The robots that have yet to be seen accepting cells from this one."""
         return set(owner_of(self.territory.entries).tolist()) - {self._robot} - self.absent
 
-    def accept_cells(self, retired: Collection[int]) -> None:
+    def accept_cells(self, retired: frozenset[int]) -> None:
         """Accept what was given to this robot, and claim what the retired have left near it."""
         ownership, robot, territory = self.ownership, self._robot, self.territory
-        if robot in self.absent:
+        if robot in self.absent or self._accepted_for == (ownership, retired, self.absent):
             return
         taken = territory[author_of(territory.entries) != robot].cells()
         if any(ownership.sizes[other] for other in retired):
@@ -136,6 +140,7 @@ class Handover:
             piece = connected_components(first, second, orphan.astype(np.int64))
             taken = np.union1d(taken, np.flatnonzero(np.isin(piece, piece[near])))
         self.take(taken)
+        self._accepted_for = self.ownership, retired, self.absent
 
     def give(self, peer: int, cells: Ints) -> None:
         """Pass on those of some cells that this robot sweeps, with no request."""
@@ -153,13 +158,9 @@ class Handover:
             owners = self.ownership.owners_of(cells)
             self.ownership = self.ownership.written(self._robot, (cells, owners))
 
-    def step(
-        self, contacts: Mapping[int, Contact], repartitions: Mapping[int, int], fresh: int = FRESH
-    ) -> None:
+    def step(self, contacts: Mapping[int, Contact], wanted: Mapping[int, int], fresh: int) -> None:
         """Take one step in accepting a request, making one, or moving the border."""
-        requesters = [
-            peer for peer, contact in contacts.items() if contact.summary.requesting == self._robot
-        ]
+        requesters = [k for k, c in contacts.items() if c.summary.requesting == self._robot]
         if self.partner not in requesters:
             self._fire(HandoverEvent.REQUEST_STOPPED)
         if requesters and (first := min(requesters)) < self._robot:
@@ -170,9 +171,9 @@ class Handover:
             self._fire(HandoverEvent.PARTNER_LOST)
 
         if self.state == HandoverState.IDLE:
-            self._request_one(contacts, repartitions, fresh)
+            self._request_one(contacts, wanted, fresh)
         elif self.state != HandoverState.ACCEPTING:
-            self._continue_request(contacts[self.partner], repartitions.get(self.partner))
+            self._continue_request(contacts[self.partner], wanted.get(self.partner))
 
     def _fire(self, event: HandoverEvent, partner: int = NOBODY) -> None:
         state = TRANSITIONS.get((self.state, event))

@@ -74,11 +74,8 @@ class RebalancePlanner:
     def _outline(self, ownership: OwnershipMap, robot: int) -> Outline:
         known, territory_hash = self._outlines.get(robot), ownership.territory_hash(robot)
         if known is None or known[0] != territory_hash:
-            known = self._outlines[robot] = (
-                territory_hash,
-                outline(self._floor, ownership.owned(robot)),
-            )
-        return known[1]
+            self._outlines[robot] = territory_hash, outline(self._floor, ownership.owned(robot))
+        return self._outlines[robot][1]
 
     def _is_untidy(self, ownership: OwnershipMap, other: int) -> bool:
         """Whether a detached piece of one of the two territories touches the other's main piece."""

@@ -4,9 +4,9 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ros_dra.arrays import Point
+from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.motion.corners import CUT, STRAIGHT, tangent_length
 from ros_dra.motion.pose import bearing, turn_at
@@ -33,15 +33,10 @@ def rounding(graph: DrivingGraph, before: Point, corner: Point, after: Point) ->
         # In complex numbers, along the first leg from the corner.
         arc = -tangent + 1j * radius * (1 - np.exp(1j * turn * _SAMPLES))
         arc = complex(*corner) + arc * np.exp(1j * bearing(before, corner))
-        visits = waypoint == corner or _distance(complex(*waypoint), arc) <= _NEAR * size
-        clearance = graph.walls.clearance(np.column_stack((arc.real, arc.imag)))
+        points = [(x.real, x.imag) for x in arc.tolist()]
+        visits = waypoint == corner or distance_to_line(waypoint, points) <= _NEAR * size
+        clearance = graph.walls.clearance(points)
         if visits and clearance.min() >= min(graph.clearance, room, *clearance[[0, -1]]) - 1e-3:
             break
         cut *= 0.8
     return tangent
-
-
-def _distance(point: complex, line: NDArray[np.complex128]) -> float:
-    steps = np.diff(line)
-    along = ((point - line[:-1]) / steps).real.clip(0, 1)
-    return float(np.abs(line[:-1] + along * steps - point).min())

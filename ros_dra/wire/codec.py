@@ -7,21 +7,17 @@ truncated HMAC-SHA256 tag (RFC 2104).
 import hmac
 import math
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
-from ros_dra.team.packets import (
-    Packet,
-)
+from ros_dra.team.packets import Packet
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.wire.frame import (
-    COMMAND,
     DIFFERENCES,
     HEARTBEAT,
+    KINDS,
     MAX_NUMBERS,
-    NOTICES,
     OLDER_RELEASE,
-    OWNERSHIP,
-    PROGRESS,
     TAG_SIZE,
     VERSION,
     Rejected,
@@ -48,10 +44,7 @@ class Codec:
         labels, sections = sections_of(packet)
         numbers = [float(x) for section in (self._preamble, *sections) for x in section]
         sizes = (len(self._preamble), *map(len, sections), TAG_SIZE if self._key else 0)
-        if self._key:
-            tag = _hmac_tag(self._key, sizes, numbers)
-            numbers += [float(int.from_bytes(tag[k : k + 6], "big")) for k in (0, 6, 12)]
-        return WireFrame(labels, sizes, numbers)
+        return WireFrame(labels, sizes, numbers + self._tag(sizes, numbers))
 
     def decode(self, frame: WireFrame) -> Packet:
         """The packet in a frame. Raises Rejected."""
@@ -62,12 +55,9 @@ class Codec:
             raise Rejected("not finite")
         if labels[:1] == HEARTBEAT[:1] and numbers and numbers[0] != VERSION:
             raise Rejected("another wire version")
-        require(
-            labels in (HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND)
-            and sum(sizes) == len(numbers)
-        )
+        require(labels in KINDS and sum(sizes) == len(numbers))
         require(total < _LARGEST and len(sizes) == len(labels))
-        preamble, *sections, tag = _cut(numbers, sizes)
+        preamble, *sections, tag = (numbers[a:b] for a, b in pairwise((0, *accumulate(sizes))))
         self._check_tag(sizes, numbers[: len(numbers) - len(tag)], tag)
         require(len(preamble) == len(self._preamble))
         if list(preamble) in self._older_preambles:
@@ -86,24 +76,14 @@ class Codec:
 
     def _check_tag(self, sizes: Sequence[int], body: Sequence[float], tag: Sequence[float]) -> None:
         # A robot with no key refuses a tagged frame, or the link would work one way only.
-        if len(tag) != (TAG_SIZE if self._key else 0) or not all(0 <= x < 2**48 for x in tag):
+        given, expected = (struct.pack(f"{len(x)}d", *x) for x in (tag, self._tag(sizes, body)))
+        if not hmac.compare_digest(given, expected):
             raise Rejected("forged")
-        if self._key:
-            given = b"".join(int(x).to_bytes(6, "big") for x in tag)
-            if any(x % 1 for x in tag) or not hmac.compare_digest(
-                given, _hmac_tag(self._key, sizes, body)
-            ):
-                raise Rejected("forged")
 
-
-def _hmac_tag(key: bytes, sizes: Sequence[int], numbers: Sequence[float]) -> bytes:
-    """The count of sections tells the kinds of packet apart, so the tag can omit the labels."""
-    body = struct.pack(f"<B{len(sizes)}B{len(numbers)}d", len(sizes), *sizes, *numbers)
-    return hmac.digest(key, body, "sha256")[: 6 * TAG_SIZE]
-
-
-def _cut(numbers: Sequence[float], sizes: Sequence[int]) -> Iterator[Sequence[float]]:
-    start = 0
-    for size in sizes:
-        yield numbers[start : start + size]
-        start += size
+    def _tag(self, sizes: Sequence[int], numbers: Sequence[float]) -> list[float]:
+        """The count of sections tells the kinds of packet apart, so the tag can omit the labels."""
+        if not self._key:
+            return []
+        body = struct.pack(f"<B{len(sizes)}B{len(numbers)}d", len(sizes), *sizes, *numbers)
+        tag = hmac.digest(self._key, body, "sha256")
+        return [float(int.from_bytes(tag[6 * k : 6 * k + 6], "big")) for k in range(TAG_SIZE)]

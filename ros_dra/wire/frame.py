@@ -29,10 +29,9 @@ OWNERSHIP = ("ros_dra", "sender", "blocks", "entries", "runs", "seal")
 NOTICES = ("ros_dra", "sender", "pauses", "charging", "seal")
 PROGRESS = ("ros_dra", "sender", "progress", "seal")
 COMMAND = ("ros_dra", "command", "seal")
+KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
 TAG_SIZE = 3  # numbers of 48 bits each
-_FIXED = (
-    3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE
-)  # the rest of a heartbeat
+_FIXED = 3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE  # in a heartbeat
 CELL_BITS = 23
 RECORD_BYTES = 8 * len(MemberRecord._fields)
 _HEADER_BYTES = 354  # the labels, RTPS, UDP, IP and Ethernet
@@ -102,16 +101,11 @@ def _heartbeat_sections(heartbeat: Heartbeat) -> list[Sequence[float]]:
     return [heartbeat.header, gradient, heartbeat.summary or (), ledger, news, relayed]
 
 
-def _ownership_packet_sections(ownership_packet: OwnershipPacket) -> list[Sequence[float]]:
-    runs = ownership_packet.delta.runs
+def _ownership_packet_sections(packet: OwnershipPacket) -> list[Sequence[float]]:
+    runs = packet.delta.runs
     entries, which = np.unique(runs.entries, return_inverse=True)
     packed = (which << CELL_BITS | runs.starts) << CELL_BITS | runs.lengths
-    return [
-        ownership_packet.header,
-        ownership_packet.delta.blocks.tolist(),
-        entries.tolist(),
-        packed.tolist(),
-    ]
+    return [packet.header, packet.delta.blocks.tolist(), entries.tolist(), packed.tolist()]
 
 
 def require(condition: bool) -> None:

@@ -1,6 +1,6 @@
 """From a frame's sections to a packet. Nothing is trusted: every number must be in range."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,15 +29,7 @@ from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.handover import NOBODY, TerritorySummary
 from ros_dra.territory.ownership import BLOCKS, Runs, author_of, owner_of
 from ros_dra.territory.ownership_sync import OwnershipDelta
-from ros_dra.wire.frame import (
-    CELL_BITS,
-    COMMAND,
-    HEARTBEAT,
-    NOTICES,
-    PROGRESS,
-    Rejected,
-    require,
-)
+from ros_dra.wire.frame import CELL_BITS, COMMAND, HEARTBEAT, NOTICES, PROGRESS, Rejected, require
 from ros_dra.work.job.progress import CellState
 
 _WHOLE = 2.0**53
@@ -95,17 +87,11 @@ class PacketReader:
             summary = TerritorySummary(
                 _whole(cell, NOBODY, self._cells), _whole(digest), _whole(territory_hash), *partners
             )
-        message = Message(
-            header.member_id,
-            _whole(step, NOT_TRADING),
-            tuple(signal),
-            {
-                (self.robot(peer), _whole(incarnation)): Entry(
-                    _whole(sent), _whole(received), extra
-                )
-                for peer, incarnation, sent, received, extra in _rows(ledger, 5)
-            },
-        )
+        entries: dict[Hashable, Entry] = {
+            (self.robot(peer), _whole(incarnation)): Entry(_whole(sent), _whole(received), extra)
+            for peer, incarnation, sent, received, extra in _rows(ledger, 5)
+        }
+        message = Message(header.member_id, _whole(step, NOT_TRADING), tuple(signal), entries)
         records = tuple(self._record(*row) for row in _rows(news, len(MemberRecord._fields)))
         require(bool(records) and records[0].member_id == header.member_id)
         require(records[0].serial == header.serial)
@@ -118,16 +104,8 @@ class PacketReader:
         require(all(transfer.sender != transfer.receiver for transfer in transfers))
         return Heartbeat(header, message, summary, records, transfers)
 
-    def _record(
-        self,
-        robot: float,
-        incarnation: float,
-        status: float,
-        serial: float,
-        extra: float,
-        *rest: float,
-    ) -> MemberRecord:
-        share, weight, max_cells, lap = rest
+    def _record(self, *row: float) -> MemberRecord:
+        robot, incarnation, status, serial, extra, share, weight, max_cells, lap = row
         require(min(weight, max_cells, lap) >= 0)
         who = self.robot(robot), _whole(incarnation), Status(_whole(status, 0, len(Status)))
         return MemberRecord(

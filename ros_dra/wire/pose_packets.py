@@ -9,6 +9,7 @@ import struct
 from typing import NamedTuple
 
 from ros_dra.storage.pose_log import POSE
+from ros_dra.wire.frame import TAG_SIZE
 
 VERSION = 1
 POSES_IN_A_REPLY = 40
@@ -17,7 +18,7 @@ REPLIES = 6
 """The most for one request."""
 
 _REQUEST, _REPLY = struct.Struct("<BHQQQd"), struct.Struct("<BHQQQQd")
-_TAG = 18  # bytes
+_TAG = 6 * TAG_SIZE  # bytes
 
 
 class PoseRequest(NamedTuple):

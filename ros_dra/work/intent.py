@@ -1,11 +1,10 @@
 """What a behaviour can ask of the wheels. ``robot.arbiter`` chooses among the behaviours."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
-from ros_dra.territory.handover import Contact
 
 
 class Hold(NamedTuple):
@@ -40,7 +39,12 @@ class Situation(NamedTuple):
     """Where its route ends. None if it has no route."""
     speed: float
     battery: float
-    contacts: Mapping[int, Contact]
+
+    @property
+    def here(self) -> int:
+        """Its cell, for a behaviour that steers only while there is one."""
+        assert self.cell is not None
+        return self.cell
 
 
 class Behaviour(ABC):
@@ -54,7 +58,7 @@ class Behaviour(ABC):
     def steer(self, situation: Situation) -> Intent:
         """Take the wheel for this step."""
 
-    def interrupted(self, now: float) -> None:  # noqa: B027 (most keep nothing)
+    def interrupted(self) -> None:  # noqa: B027 (most keep nothing)
         """It had the wheel at the last step, and another has it now."""
 
 

@@ -7,14 +7,15 @@ import numpy as np
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.work.work import Work
 
 ON_THE_WAY = 0.1
 """A wait counts from arrival, and this much before it: a robot that cannot get there gives up."""
 
 
-def sure_range(floor: Floor, radio_range: float) -> float:
+def sure_range(work: Work) -> float:
     """The metres within which a robot in passing is taken to be heard."""
-    return max(0.8 * radio_range, floor.cell_size / 2)
+    return max(0.8 * work.view.team.radio_range, work.floor.cell_size / 2)
 
 
 def distances(floor: Floor, cell: int, cells: Ints) -> Floats:
@@ -28,24 +29,22 @@ def reachable(cells: Ints, unreachable: Set[int]) -> Ints:
 
 
 class Trip:
-    """``reach`` is the radio's sure range. Only the seconds in which it has the wheel count."""
+    """Only the seconds in which it has the wheel count."""
 
-    def __init__(
-        self, floor: Floor, reach: float, peer: int, cells: Ints, search: float, wait: float = 0.0
-    ) -> None:
+    def __init__(self, work: Work, peer: int, cells: Ints, search: float, wait: float = 0) -> None:
         self.peer = peer
         self.seconds = 0.0
         self.search = search
         """The longest search, in seconds."""
         self._wait = wait
-        self._floor = floor
-        self._reach = reach
+        self._work = work
         self._unsearched = cells
         self._target: int | None = None
         self._is_waiting = False
 
-    def step(self, period: float, here: int, unreachable: Set[int], its_cells: Ints) -> int | None:
+    def step(self, here: int, its_cells: Ints) -> int | None:
         """Return the cell to drive to, or None to give up. It waits on one of ``its_cells``."""
+        period, unreachable = self._work.view.team.period, self._work.navigator.tour.unreachable
         self.seconds += period
         if not self._is_waiting:
             self._target = self._next_to_search(here, unreachable)
@@ -60,7 +59,8 @@ class Trip:
         return self._target
 
     def _next_to_search(self, here: int, unreachable: Set[int]) -> int | None:
-        floor, reach, cells = self._floor, self._reach, reachable(self._unsearched, unreachable)
+        floor, reach = self._work.floor, sure_range(self._work)
+        cells = reachable(self._unsearched, unreachable)
         self._unsearched = cells = cells[distances(floor, here, cells) > reach]
         target = None if self._target in unreachable else self._target
         if target is None or not (distances(floor, target, cells) <= reach).any():
@@ -69,7 +69,8 @@ class Trip:
 
     def _best_vantage(self, cells: Ints, here: int) -> int:
         """One of the cells, with many of the others in range for the way there."""
-        floor, reach, candidates = self._floor, self._reach, cells[:: math.ceil(len(cells) / 32)]
+        floor, reach = self._work.floor, sure_range(self._work)
+        candidates = cells[:: math.ceil(len(cells) / 32)]
         in_range = [np.sum(distances(floor, cell, cells) <= reach) for cell in candidates]
         ways = distances(floor, here, candidates) + 2 * reach
         return int(candidates[np.argmax(in_range / ways)])

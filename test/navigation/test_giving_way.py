@@ -10,13 +10,13 @@ from ros_dra.work.patrol.tour_keeper import TourKeeper
 def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_ever(tmp_path):
     floor, here = prepare(tmp_path).team.floor, (3.25, 1.25)
     across_the_room = Obstacles([(3.6, k / 10) for k in range(41)], 0.15)
-    giving_way = GivingWay(0, 0.15, 0.5)
+    giving_way = GivingWay(0, 0.15, 0.5, stall := Stall())
     planned = [floor.nearest((x, 1.25)) for x in (3.25, 3.75, 4.25)]
     x, y = floor.waypoints[giving_way.detour(floor, across_the_room, here, planned).cells[-1]]
-    standing, stall = [], Stall()
+    standing = []
     for _ in range(30):
         stall.follow((x - 0.2, y), 0.5)
-        giving_way.must_act((x - 0.2, y), stall, across_the_room, [(x, y)])
+        giving_way.must_act((x - 0.2, y), across_the_room, [(x, y)])
         standing.append(giving_way.stands_aside)
     assert standing[0]
     assert not standing[-1]

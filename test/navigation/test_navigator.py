@@ -26,7 +26,7 @@ class Drive:
     def run(self, seconds, trip=None, blocked=None):
         for _ in range(2 * seconds):
             self.navigator.follow(self.now, self.base.position)
-            self.navigator.drive(self.now, self.base.position, 1.0, trip)
+            self.navigator.drive(self.now, self.base.position, 1.0, trip, None)
             self.base.waypoints.follow(self.navigator.route)
             at = self.base.position
             ahead = [point for point in self.base.waypoints.ahead if point != at]
@@ -71,7 +71,7 @@ def test_a_waypoint_that_cannot_be_reached_is_skipped_and_reported():
 def test_a_robot_that_is_carried_off_gets_a_route_from_where_it_is():
     drive = Drive().run(2)
     drive.base.position = (5.2, 3.4)
-    drive.navigator.drive(drive.now, drive.base.position, 1.0, None)
+    drive.navigator.drive(drive.now, drive.base.position, 1.0, None, None)
     assert drive.navigator.route.points[:2] == ((5.2, 3.4), (5.5, 3.5))
 
 

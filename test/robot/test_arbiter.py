@@ -9,12 +9,12 @@ from ros_dra.work.intent import Hold, Situation, Sweep, When
 def test_the_first_that_wants_the_wheel_gets_it_and_the_one_that_loses_it_is_told():
     told = []
     urgent, routine = When(lambda s: 2 <= s.now < 4, Hold("urgent")), When(lambda _: True, Sweep())
-    urgent.interrupted = lambda now: told.append(("urgent", now))
-    routine.interrupted = lambda now: told.append(("routine", now))
+    urgent.interrupted = lambda: told.append("urgent")
+    routine.interrupted = lambda: told.append("routine")
     arbiter = Arbiter([urgent, routine])
-    reasons = [arbiter.choose(Situation(now, None, None, 1, 1, {})).why for now in range(5)]
+    reasons = [arbiter.choose(Situation(now, None, None, 1, 1)).why for now in range(5)]
     assert reasons == ["sweeping", "sweeping", "urgent", "urgent", "sweeping"]
-    assert told == [("routine", 2), ("urgent", 4)]
+    assert told == ["routine", "urgent"]
 
 
 def test_each_cause_for_standing_still_has_a_reason_of_its_own_in_order(tmp_path):
@@ -61,9 +61,8 @@ def test_asking_who_wants_the_wheel_changes_nothing(tmp_path, keys, seen):
                 behaviours(robot.duplicate, robot.shift, robot.work),
                 robot.work.navigator.cell,
             )
-            contacts = robot.peers.contacts(truth.tick + 1)
             situation, before = (
-                Situation(robot.time, truth.positions[k], cell, 1, 1, contacts),
+                Situation(robot.view.now, truth.positions[k], cell, 1, 1),
                 snapshot(order),
             )
             answers = [[each.wants_wheel(situation) for each in order] for _ in range(2)]

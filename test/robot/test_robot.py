@@ -69,7 +69,7 @@ def test_a_full_disk_stops_transfers_and_loses_nothing(settled):
     settled.robots[1].adjust("speed", 1.0)
     held = settled.run(10).held[1]
     assert settled.run(40).held[1] == held
-    assert settled.robots[1].journal_error.errno == errno.ENOSPC
+    assert settled.robots[1].view.journal_error.errno == errno.ENOSPC
     assert settled.robots[1].route.points
     settled.journals[1].full = False
     assert_shared_as(settled.run(150), 1.0, 1.0, 0.6)
@@ -88,7 +88,7 @@ def test_a_robot_with_a_full_disk_is_heard_obeys_a_pause_and_passes_it_on(tmp_pa
     group.run(40, in_a_line).sent.clear()
     first.receive(order(first, "pause", TEAM))
     sent = [packet for packet in group.run(10, in_a_line).sent if packet.header.robot == 1]
-    assert full.journal_error
+    assert full.view.journal_error
     assert (full.state.reason, full.route.points, last.shift.paused) == ("paused", (), True)
     assert first.silences[1] < 2
     assert {type(packet) for packet in sent} == {Heartbeat, NoticePacket}

@@ -12,13 +12,13 @@ class Computer:
         self.duplicate = self.robot.duplicate
 
     def step(self, *listeners):
-        for _, packet in self.robot.step(self.robot.time):
+        for _, packet in self.robot.step(self.robot.view.now):
             for computer in (self, *listeners):
                 computer.robot.receive(packet)
 
     @property
     def hears_namesake(self):
-        return self.duplicate.is_heard(self.robot.time)
+        return self.duplicate.is_heard(self.robot.view.now)
 
 
 def team(tmp_path):

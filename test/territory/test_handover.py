@@ -53,5 +53,5 @@ def test_every_cell_always_has_a_robot_on_duty_and_all_ends_with_one_owner(
     floor = prepared.team.floor
     assert (on_duty(group) == 1).all()
     assert group.cells == pytest.approx(np.array([0.5, 0.2, 0.3]) * len(floor), abs=2)
-    ownership = group.robots[0].work.ownership
+    ownership = group.robots[0].work.handover.ownership
     assert count_strays(floor, ownership.owners_of(np.arange(len(floor)))) == 0

@@ -8,7 +8,7 @@ def test_a_hand_over_passes_through_the_states_of_the_diagram(tmp_path):
     group, seen = StandingTeam(prepare(tmp_path, robots=robots)), [[], []]
     for _ in range(100):
         for robot, states in zip(group.run(1).robots, seen, strict=True):
-            if states[-1:] != [state := robot.work._handover.state]:
+            if states[-1:] != [state := robot.work.handover.state]:
                 states.append(state)
     stories = [" ".join(state.name for state in states) for states in seen]
     assert any("IDLE REQUESTING WRITTEN IDLE" in story for story in stories)

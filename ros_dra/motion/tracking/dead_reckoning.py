@@ -55,6 +55,4 @@ class DeadReckoning:
 
 def approach(value: float, target: float, step: float) -> float:
     """Move a value towards a target by a step at most."""
-    return (
-        value + step if target > value + step else value - step if target < value - step else target
-    )
+    return min(max(target, value - step), value + step)

@@ -10,9 +10,7 @@ from ros_dra.motion.route import Route, WaypointQueue
 _MOVED = 0.03
 _GOAL_REACHED = 0.12
 _STOPPED_SHORT = 0.55  # Nav2 stops 0.25 m short, and AMCL's last pose may be 0.25 m before that
-_MOVE_GOAL_WITHIN = (
-    1.2  # each new goal is planned for, so one on a straight lane is kept until then
-)
+_MOVE_GOAL_WITHIN = 1.2  # each new goal is planned for, so one on a lane is kept until then
 
 _STRAIGHT = 0.05  # radians
 _AT_REST = 1.0  # seconds
@@ -29,9 +27,7 @@ class GoalSelector:
 
     def follow(self, route: Route) -> None:
         """Take the robot's latest route."""
-        before = self._waypoints.ahead
-        self._waypoints.follow(route)
-        if self._waypoints.ahead is not before and route.points:
+        if self._waypoints.follow(route):
             self._origin = self._waypoints.ahead.popleft()  # the first point is behind the robot
 
     def rested(self, now: float) -> float:

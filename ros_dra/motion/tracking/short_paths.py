@@ -70,9 +70,7 @@ class ShortPaths:
 
     def follow(self, route: Route) -> None:
         """Take the robot's latest route."""
-        before = self._waypoints.ahead
-        self._waypoints.follow(route)
-        if self._waypoints.ahead is not before and route.points:
+        if self._waypoints.follow(route):
             self._origin = self._waypoints.ahead.popleft()  # the first point is behind the robot
             self._aiming_since = math.inf
 

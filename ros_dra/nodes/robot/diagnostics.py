@@ -17,7 +17,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     team, state, work = robot.team, robot.state, robot.work
     names = team.names
     faults = []
-    if error := robot.journal_error:
+    if error := robot.view.journal_error:
         faults.append(
             f"the journal cannot be written ({error.strerror}), so transfers have stopped"
         )
@@ -33,7 +33,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         problems += [
             f"{names[k]} was not found"
             for k in sorted(
-                (robot.roster.not_found | robot.roster.silent) - robot.membership.retired
+                (robot.view.roster.not_found | robot.view.roster.silent) - robot.membership.retired
             )
         ]
     if skipped:

@@ -72,7 +72,7 @@ class HardwareDriver:
     @property
     def warnings(self) -> list[str]:
         warnings = self._base.warnings
-        if self.robot.duplicate.is_heard(self.robot.time):
+        if self.robot.duplicate.is_heard(self.robot.view.now):
             name = self.robot.team.names[self.robot.index]
             warnings.append(f"two computers run as {name} (give each a --name of its own)")
         if self.robot.is_standing_by:
@@ -111,7 +111,7 @@ class HardwareDriver:
         docking, shift = self._base.docking, self.robot.shift
         if docking and shift.cycle:
             if not docking.step(shift.cycle.docked_at, self._base.poses.pose, shift.paused):
-                shift.cycle.docking_failed(self.robot.time)
+                shift.cycle.docking_failed(self.robot.view.now)
             shift.is_docking = not docking.may_drive
 
     def _replan_if_off_route(self, position: Point) -> None:

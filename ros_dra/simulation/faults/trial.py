@@ -126,7 +126,9 @@ class Trial:
         states = [machine.state for machine in machines]
         self.balance.check(states, [machine.running for machine in machines])
         if self.duty:
-            self.duty.check(states, [k for k, m in enumerate(machines) if m.robot.journal_error])
+            self.duty.check(
+                states, [k for k, m in enumerate(machines) if m.robot.view.journal_error]
+            )
         if self.solids and self.solids.collisions:
             return "a robot has touched something"
         return broken_invariant(self.team, states, self.balance, self.duty)

@@ -33,14 +33,9 @@ class Helping:
             self.asking = max(due, key=behind.__getitem__, default=NOBODY)
             self._asked_at[self.asking] = now
 
-    def stop_asking(self) -> None:
-        """As it must until it has planned for any new cells."""
-        self.asking = NOBODY
-
-    def answer(self, now: float, helpers: Mapping[int, float]) -> int | None:
+    def answer(self, now: float, helpers: Mapping[int, float]) -> int:
         """Of the robots that ask this one, and the seconds that they have left, the next."""
         due = (k for k in helpers if now > self._answered_at.get(k, -math.inf) + _ANSWER_AGAIN)
-        helper = min(due, key=helpers.__getitem__, default=None)
-        if helper is not None:
-            self._answered_at[helper] = now
+        helper = min(due, key=helpers.__getitem__, default=NOBODY)
+        self._answered_at[helper] = now
         return helper

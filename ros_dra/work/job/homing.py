@@ -7,25 +7,23 @@ import numpy as np
 from ros_dra.floor.standing_places import APART
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import Stall
-from ros_dra.territory.handover import Handover
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.job.open_path import OpenPath
 from ros_dra.work.trip import distances, reachable
+from ros_dra.work.work import Work
 
-_NEAR_HOME = 2.0  # metres
+_NEAR_HOME = 2 * APART
 
 
 class Homing(Behaviour):
     """Before it parks, it takes the open cells that it would then keep others from."""
 
-    def __init__(self, home: int, path: OpenPath, handover: Handover, period: float) -> None:
+    def __init__(self, work: Work, path: OpenPath) -> None:
         self.has_wheel = False
         self.is_home = False
         """Whether it has got there, or as near as it can."""
-        self._home = home
+        self._work = work
         self._path = path
-        self._handover = handover
-        self._period = period
         self._stall = Stall(_NEAR_HOME)
         self._was_near = False
 
@@ -33,19 +31,19 @@ class Homing(Behaviour):
         return True
 
     def steer(self, situation: Situation) -> Intent:
-        floor, position = self._path.whole_floor, situation.position
+        floor, home, position = self._path.whole_floor, self._path.home, situation.position
         assert position
-        apart = math.dist(position, floor.waypoints[self._home])
+        apart = math.dist(position, floor.waypoints[home])
         if apart < _NEAR_HOME and not self._was_near:
             cells = self._path.progress.open_among(np.arange(len(floor)))
-            round_it = cells[distances(floor, self._home, cells) < 0.9 * APART]
-            self._handover.take(reachable(round_it, self._path.unreachable))
+            round_it = cells[distances(floor, home, cells) < 0.9 * APART]
+            self._work.handover.take(reachable(round_it, self._path.unreachable))
             self._was_near = True
-        self._stall.follow(position, self._period)
-        there = apart <= NEAR_ENOUGH / 2 and situation.cell == self._home
+        self._stall.follow(position, self._work.view.team.period)
+        there = apart <= NEAR_ENOUGH / 2 and situation.cell == home
         self.has_wheel, self.is_home = True, there or self._stall.is_stuck(situation.speed)
-        return GoTo(self._home, "home" if self.is_home else "going home")
+        return GoTo(home, "home" if self.is_home else "going home")
 
-    def interrupted(self, now: float) -> None:
+    def interrupted(self) -> None:
         self.has_wheel = self.is_home = self._was_near = False
         self._stall.restart()

@@ -31,7 +31,7 @@ class OpenPath(Itinerary):
     ) -> None:
         super().__init__(floor, body, speed)
         self.progress = progress
-        self._home = home
+        self.home = home
         self._ahead: deque[int] = deque()
         self._on_route: list[int] = []
         self._set_aside: set[int] = set()
@@ -51,6 +51,10 @@ class OpenPath(Itinerary):
     def set_aside(self) -> list[int]:
         """Its open cells that it cannot get to for now."""
         return sorted(filter(self._is_open, self._set_aside))
+
+    def end_from(self, here: int) -> int:
+        """Its home, unless that is cut off."""
+        return here if self.home in self.unreachable else self.home
 
     def assign(self, now: float, duty: frozenset[int], neglected: Set[int] = frozenset()) -> None:
         gained, self._duty = duty - self._duty, duty
@@ -113,8 +117,7 @@ class OpenPath(Itinerary):
 
     def _opened(self, tour: list[int], here: int) -> list[int]:
         """Cut a closed tour where that makes the way from here to home the shortest."""
-        home = here if self._home in self.unreachable else self._home
-        there, back = dijkstra(self._floor.graph, indices=[here, home])[:, tour]
+        there, back = dijkstra(self._floor.graph, indices=[here, self.end_from(here)])[:, tour]
         links = np.array([self.costs.links[a][b].cost for a, b in pairwise([tour[-1], *tour])])
         forwards = there + np.roll(back, 1) - links
         backwards = np.roll(there, 1) + back - links

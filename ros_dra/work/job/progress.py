@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ros_dra.arrays import Ints
-from ros_dra.floor.cell_graph import Floor
 from ros_dra.team.cell_codes import CellCodes, pack
 
 
@@ -24,14 +23,19 @@ class CellState(IntEnum):
 
 
 class Progress:
-    """``states`` has a byte for each cell. With none, all are open."""
+    """``states`` has a byte for each cell."""
 
-    def __init__(self, floor: Floor, states: bytes = b"") -> None:
-        self.states = bytearray(states or len(floor))
+    def __init__(self, states: bytes) -> None:
+        self.states = bytearray(states)
         self.array = np.frombuffer(self.states, np.uint8)
         """The same memory."""
         self.revision = 0
         """Rises at each change."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether no cell of the whole floor is open."""
+        return CellState.OPEN not in self.states
 
     def open_among(self, cells: Ints) -> Ints:
         """Those that are still to be swept."""

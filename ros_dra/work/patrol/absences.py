@@ -5,9 +5,9 @@ from that robot. A neighbour is first looked for, which costs less than a needle
 that has heard none of several others since one was due suspects its radio, and stays at home.
 """
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Mapping
 
-from ros_dra.team.roster import Roster
+from ros_dra.team.view import TeamView
 from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 
 SILENT = 1.0
@@ -23,22 +23,20 @@ _TOO_MANY = 3  # to have died together, with no other left
 class Absences:
     """Call ``judge`` every few steps. It keeps the roster's ``silent`` up to date."""
 
-    def __init__(self, roster: Roster, rendezvous: Rendezvous) -> None:
-        self._roster = roster
+    def __init__(self, view: TeamView, rendezvous: Rendezvous) -> None:
+        self._view = view
         self._rendezvous = rendezvous
         self._usual = self._judged_at = 0.0
 
-    def judge(
-        self, now: float, laps: Mapping[int, float], covered: Collection[int], others: Set[int]
-    ) -> set[int]:
+    def judge(self, laps: Mapping[int, float], covered: Collection[int]) -> set[int]:
         """Return the robots to look for, of those in ``laps``.
 
         A robot is silent once it was looked for in vain, by this one or by one that has ``covered``
-        some of its floor. ``others`` are all the members that it might hear of.
+        some of its floor.
         """
-        roster, rendezvous = self._roster, self._rendezvous
+        now, roster, rendezvous = self._view.now, self._view.roster, self._rendezvous
         self._learn_usual_gap(now, laps)
-        others -= roster.silent
+        others = set(self._view.membership.others()) - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
         patience, overdue, silent = OVERDUE + WAIT if rendezvous.waits else SILENT, set(), set()
         for robot, lap in laps.items():
@@ -55,8 +53,8 @@ class Absences:
 
     def _learn_usual_gap(self, now: float, laps: Mapping[int, float]) -> None:
         self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))
-        self._judged_at, gaps = now, self._roster.gaps
-        for robot in gaps.keys() & laps.keys() - self._roster.silent:
+        self._judged_at, gaps = now, self._view.roster.gaps
+        for robot in gaps.keys() & laps.keys() - self._view.roster.silent:
             usual = _BEYOND_THE_USUAL * gaps[robot] / laps[robot]
             self._usual = max(self._usual, min(usual, OVERDUE))
         gaps.clear()

@@ -13,15 +13,15 @@ other robot comes through the team.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
-from ros_dra.team.roster import Roster
-from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import NOBODY, Handover
-from ros_dra.tours.itinerary import Itinerary
+from ros_dra.territory.handover import NOBODY
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation, Sweep
 from ros_dra.work.trip import Trip, distances, reachable, sure_range
+from ros_dra.work.work import Work
+
+Laps = Mapping[int, float]
 
 # In laps.
 OVERDUE = 3.0
@@ -66,24 +66,12 @@ class Rendezvous(Behaviour):
     sets out from near the border.
     """
 
-    def __init__(
-        self, team: TeamConfig, robot: int, roster: Roster, handover: Handover, tour: Itinerary
-    ) -> None:
-        assert team.floor
-        self.lossy = False
-        """Set it while most packets are lost."""
+    def __init__(self, work: Work) -> None:
         self.missed_at: dict[int, float] = {}
         """When a whole trip to each robot last failed."""
-        self._floor = floor = team.floor
-        self._reaches_far = team.radio_range >= SHORT_RADIO * floor.cell_size
-        self._sure_range = sure_range(floor, team.radio_range)
-        self._covers = team.cover
-        self._period = team.period
-        self._robot = robot
-        self._roster = roster
-        self._handover = handover
-        self._tour = tour
-        self._thrifty = tour.graph is not None
+        self._work = work
+        self._view = work.view
+        self._reaches_far = work.view.team.radio_range >= SHORT_RADIO * work.floor.cell_size
         self._idle_trips: dict[int, int] = {}
         self._failures: dict[int, tuple[int, float, float]] = {}  # how many, when, when to retry
         self._rest_until = self._home_until = self._home_since = self._away_for = 0.0
@@ -94,37 +82,29 @@ class Rendezvous(Behaviour):
     @property
     def waits(self) -> bool:
         """Whether a search that fails is followed by a wait."""
-        return self.lossy or not (self._covers and self._reaches_far)
+        return self._view.peers.lossy or not (self._view.team.cover and self._reaches_far)
 
-    def has_tried(self, peer: int, since: float) -> bool:
-        """Whether it has met a peer since some time, or has looked for it in vain."""
-        return max(self._roster.met_at[peer], self.missed_at.get(peer, 0)) > since
-
-    def came_for(self, now: float, peer: int) -> bool:
+    def came_for(self, peer: int) -> bool:
         """Whether it has left its tour to find this peer, and has hardly turned back yet."""
+        now = self._view.now
         found, found_at = (self._search.trip.peer, now) if self._search else self._found
-        return found == peer and now < found_at + _STAY * self._period
+        return found == peer and now < found_at + _STAY * self._view.team.period
 
-    def may_leave_tour(self, now: float) -> bool:
+    @property
+    def may_leave_tour(self) -> bool:
         """However much there is to settle, cells and waiting robots must get their turn."""
-        return now >= self._home_until
+        return self._view.now >= self._home_until
 
-    def count_away(self, now: float, seconds: float) -> None:
+    def count_away(self, seconds: float) -> None:
         """Note some seconds off the tour."""
-        if now - seconds > self._home_since + self._lap:
+        if (now := self._view.now) - seconds > self._home_since + self._lap:
             self._away_for = 0.0
         self._away_for, self._home_since = self._away_for + seconds, now
         if self._away_for > AWAY * self._lap:
             self._away_for, self._home_until = 0.0, now + self._lap
 
     def choose(
-        self,
-        now: float,
-        here: int,
-        laps: Mapping[int, float],
-        urgent: Collection[int],
-        uneven: Mapping[int, float],
-        overdue: Collection[int],
+        self, here: int, laps: Laps, urgent: Set[int], uneven: Laps, overdue: Set[int]
     ) -> None:
         """End a trip that is needless now, or begin one.
 
@@ -132,14 +112,15 @@ class Rendezvous(Behaviour):
         with whom there is something to settle, and the laps for which that can wait. The
         ``overdue`` come before all others.
         """
-        self._lap, met_at, ownership = laps[self._robot], self._roster.met_at, self._handover.swept
+        work, now, met_at = self._work, self._view.now, self._view.roster.met_at
+        self._lap, ownership = laps[self._view.robot], work.handover.swept
         self._failures = {k: its for k, its in self._failures.items() if its[1] >= met_at[k]}
         if search := self._search:
             peer = search.trip.peer
             if met_at[peer] > search.began or peer not in (overdue if search.overdue else laps):
-                self._end_trip(now)
+                self.interrupted()
             return
-        if self._handover.partner != NOBODY or not (overdue or self.may_leave_tour(now)):
+        if self._work.handover.partner != NOBODY or not (overdue or self.may_leave_tour):
             return
         if overdue:
             laps, urgent = {peer: laps[peer] for peer in overdue}, overdue
@@ -148,23 +129,23 @@ class Rendezvous(Behaviour):
         due = [
             peer
             for peer, lap in laps.items()
-            if peer != self._robot
+            if peer != self._view.robot
             and (peer not in self._failures or now >= self._failures[peer][2])
-            and now - met_at[peer] > _JUST_MET * self._period
+            and now - met_at[peer] > _JUST_MET * self._view.team.period
             and (peer in urgent or self._is_due(now, here, peer, lap, uneven.get(peer)))
         ]
-        unreachable = self._tour.unreachable
+        unreachable = work.navigator.tour.unreachable
         cells = {k: its for k in due if len(its := reachable(ownership.owned(k), unreachable))}
         if not cells:
             return
         if pressing := [peer for peer in cells if peer in urgent]:
-            peer = min(pressing, key=lambda k: distances(self._floor, here, cells[k]).min())
+            peer = min(pressing, key=lambda k: distances(self._work.floor, here, cells[k]).min())
         else:
             peer = min(cells, key=met_at.__getitem__)
         lap = max(laps[peer], self._lap)
         waits = self._waits(now, peer, lap)
         wait = (waits if self._leads(peer) else min(waits, 1)) * WAIT * lap
-        trip = Trip(self._floor, self._sure_range, peer, cells[peer], SEARCH * lap, wait)
+        trip = Trip(work, peer, cells[peer], SEARCH * lap, wait)
         self._search = _Search(trip, now, lap, bool(overdue), waits)
 
     def wants_wheel(self, situation: Situation) -> bool:
@@ -172,72 +153,66 @@ class Rendezvous(Behaviour):
 
     def steer(self, situation: Situation) -> Intent:
         assert self._search
-        assert situation.cell is not None
         trip = self._search.trip
-        its_cells = self._handover.swept.owned(trip.peer)
-        target = trip.step(self._period, situation.cell, self._tour.unreachable, its_cells)
+        target = trip.step(situation.here, self._work.handover.swept.owned(trip.peer))
         if target is None:
             self._fail(situation.now, self._search)
-            return Sweep()
-        return GoTo(target, "looking for a neighbour")
+        return Sweep() if target is None else GoTo(target, "looking for a neighbour")
 
-    def interrupted(self, now: float) -> None:
+    def interrupted(self) -> None:
         """The trip ends, and says nothing of the other robot."""
-        self._end_trip(now)
+        if self._search:
+            trip, self._search, now = self._search.trip, None, self._view.now
+            self._idle_trips[trip.peer] = self._idle_trips.get(trip.peer, 0) + 1
+            self._found = trip.peer, now
+            self._rest_until = now + min(PATROL_TO_RENDEZVOUS_RATIO * trip.seconds, self._lap)
+            self.count_away(trip.seconds)
 
     def _is_due(self, now: float, here: int, peer: int, lap: float, can_wait: float | None) -> bool:
         """Whether it is time for a trip that is not urgent."""
-        lap, apart = max(lap, self._lap), now - self._roster.met_at[peer]
-        laps, ownership = can_wait or OVERDUE, self._handover.swept
-        if self._thrifty and can_wait is None:
-            apart = min(apart, now - self._roster.heard_at[peer])
+        lap, apart = max(lap, self._lap), now - self._view.roster.met_at[peer]
+        laps, ownership = can_wait or OVERDUE, self._work.handover.swept
+        if self._work.body and can_wait is None:
+            apart = min(apart, now - self._view.roster.heard_at[peer])
             laps *= 2 ** min(self._idle_trips.get(peer, 0), 2)
         if not self._leads(peer):
             laps *= 2
         if apart <= laps * lap or now < self._rest_until:
             return False
         # Within one more lap its tour passes the border, from where the trip is short.
-        can_pick_its_time = self._thrifty and laps > 2 * SOON and apart < laps * lap + self._lap
+        can_pick_its_time = self._work.body and laps > 2 * SOON and apart < laps * lap + self._lap
         if can_pick_its_time and ownership.sizes[peer]:
-            return bool(
-                distances(self._floor, here, ownership.owned(peer)).min() <= self._sure_range / 2
-            )
+            metres = distances(self._work.floor, here, ownership.owned(peer)).min()
+            return bool(metres <= sure_range(self._work) / 2)
         return True
 
     def _fail(self, now: float, search: _Search) -> None:
         peer, waits = search.trip.peer, search.waits
         if waits:
-            self._roster.not_found.add(peer)
+            self._view.roster.not_found.add(peer)
         if waits or not self.waits:
             self.missed_at[peer] = now
         # The pauses outgrow the waits, so a robot that is gone costs ever less of the time.
         retry_at = now + (2 * waits**2 or SOON) * search.lap
         self._failures[peer] = self._failures.get(peer, (0,))[0] + 1, now, retry_at
-        self._end_trip(now)
+        self.interrupted()
         if not search.overdue:
             self._away_for, self._home_until = 0.0, now + self._lap
-
-    def _end_trip(self, now: float) -> None:
-        if self._search is None:
-            return
-        trip, self._search = self._search.trip, None
-        self._idle_trips[trip.peer] = self._idle_trips.get(trip.peer, 0) + 1
-        self._found = trip.peer, now
-        self._rest_until = now + min(PATROL_TO_RENDEZVOUS_RATIO * trip.seconds, self._lap)
-        self.count_away(now, trip.seconds)
 
     def _waits(self, now: float, peer: int, lap: float) -> int:
         if not self.waits:
             return 0
-        failures, heard_at = self._failures.get(peer, (0,))[0], self._roster.heard_at[peer]
+        failures, heard_at = self._failures.get(peer, (0,))[0], self._view.roster.heard_at[peer]
         if not self._leads(peer):
             return max(0, failures - 1)
         # By stale maps both may lead, and would each wait on the other's floor.
         is_heard_of = heard_at and now < heard_at + OVERDUE * lap
-        return failures if is_heard_of and self.lossy and self._reaches_far else failures + 1
+        return (
+            failures
+            if is_heard_of and self._view.peers.lossy and self._reaches_far
+            else failures + 1
+        )
 
     def _leads(self, peer: int) -> bool:
-        sizes = self._handover.swept.sizes
-        return bool(
-            (sizes[self._robot], self._robot) > (sizes[peer], peer) or not sizes[self._robot]
-        )
+        sizes, robot = self._work.handover.swept.sizes, self._view.robot
+        return bool((sizes[robot], robot) > (sizes[peer], peer) or not sizes[robot])

@@ -2,11 +2,10 @@
 
 import math
 
-from ros_dra.floor.cell_graph import Floor
-from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import NOBODY, Handover
+from ros_dra.territory.handover import NOBODY
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.patrol.rendezvous import Rendezvous
+from ros_dra.work.work import Work
 
 _HANDOVER_STEPS = 10
 
@@ -14,42 +13,28 @@ _HANDOVER_STEPS = 10
 class StayByPartner(Behaviour):
     """With enough radio range the patrol goes on during a hand-over, and this never steers."""
 
-    def __init__(
-        self, team: TeamConfig, floor: Floor, body: bool, handover: Handover, rendezvous: Rendezvous
-    ) -> None:
-        self._range = team.radio_range
-        self._near = 0.6 * team.radio_range
-        self._period = team.period
-        self._waypoints = floor.waypoints
-        self._has_body = body
-        self._handover = handover
+    def __init__(self, work: Work, rendezvous: Rendezvous) -> None:
+        self._work = work
         self._rendezvous = rendezvous
+        self._near = 0.6 * work.view.team.radio_range
 
     def wants_wheel(self, situation: Situation) -> bool:
-        partner, step = self._handover.partner, situation.speed * self._period
-        if (cells := self._cells(situation)) is None:
+        work, team, partner = self._work, self._work.view.team, self._work.handover.partner
+        contact, step = work.view.contacts.get(partner), situation.speed * team.period
+        if situation.cell is None or contact is None or contact.summary.cell == NOBODY:
             return False
         # A body drives on through a chance hand-over. If that cuts it short, another follows.
-        in_passing = (
-            self._has_body
-            and self._range > _HANDOVER_STEPS * step
-            and not self._rendezvous.came_for(situation.now, partner)
-        )
-        drifting = self._apart(*cells) + 4 * step > self._near
-        return drifting and not in_passing and self._rendezvous.may_leave_tour(situation.now)
+        passing = work.body and team.radio_range > _HANDOVER_STEPS * step
+        if passing and not self._rendezvous.came_for(partner):
+            return False
+        drifting = self._apart(situation.cell, contact.summary.cell) + 4 * step > self._near
+        return drifting and self._rendezvous.may_leave_tour
 
     def steer(self, situation: Situation) -> Intent:
-        cells = self._cells(situation)
-        assert cells
-        self._rendezvous.count_away(situation.now, self._period)
-        return GoTo(cells[self._apart(*cells) > self._near], "moving a border")
-
-    def _cells(self, situation: Situation) -> tuple[int, int] | None:
-        """Its own and its partner's, if both are known."""
-        partner = situation.contacts.get(self._handover.partner)
-        if situation.cell is None or partner is None or partner.summary.cell == NOBODY:
-            return None
-        return situation.cell, partner.summary.cell
+        view, here = self._work.view, situation.here
+        there = view.contacts[self._work.handover.partner].summary.cell
+        self._rendezvous.count_away(view.team.period)
+        return GoTo(there if self._apart(here, there) > self._near else here, "moving a border")
 
     def _apart(self, a: int, b: int) -> float:
-        return math.dist(self._waypoints[a], self._waypoints[b])
+        return math.dist(self._work.floor.waypoints[a], self._work.floor.waypoints[b])

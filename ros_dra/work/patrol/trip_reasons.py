@@ -2,15 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ros_dra.team.packets import MemberRecord
-from ros_dra.territory.handover import Contact, Handover
 from ros_dra.territory.rebalance_planner import RebalancePlan
 from ros_dra.work.patrol.rendezvous import LATER, SOON
+from ros_dra.work.work import Work
 
 
 class Tolerances(NamedTuple):
@@ -38,25 +36,25 @@ _SETTLING_STEPS = 6  # an exchange that still moved the gradient this lately was
 class TripReasons:
     """Call ``follow`` at each step."""
 
-    def __init__(self, robot: int, tolerances: Tolerances, handover: Handover) -> None:
-        self._robot = robot
-        self._tolerances = tolerances
-        self._handover = handover
+    def __init__(self, work: Work) -> None:
+        self.tolerances = BODY if work.body else POINT
+        self._view = work.view
+        self._handover = work.handover
         self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
         self._gradient_when_met: dict[int, float] = {}
 
-    def follow(self, contacts: Mapping[int, Contact], gradient: float) -> None:
+    def follow(self, gradient: float) -> None:
         """Note the gradient at each meeting."""
         self._gradients.append(gradient)
-        for peer, contact in contacts.items():
+        for peer, contact in self._view.contacts.items():
             if contact.mutual and not contact.age:
                 self._gradient_when_met[peer] = self._gradients[0]
 
-    def urgent(self, plan: RebalancePlan, team: Mapping[int, MemberRecord]) -> set[int]:
+    def urgent(self, plan: RebalancePlan) -> set[int]:
         """The robots to leave the tour for at once."""
-        handover, tolerances = self._handover, self._tolerances
+        handover, tolerances, team = self._handover, self.tolerances, self._view.membership.members
         sizes = handover.swept.sizes
-        size = sizes[self._robot]
+        size = sizes[self._view.robot]
         urgent = {
             k
             for k, wanted in plan.repartitions.items()
@@ -65,32 +63,30 @@ class TripReasons:
         urgent |= plan.neighbours - team.keys()
         if handover.territory.lengths.sum() - size > tolerances.unaccepted * size:
             urgent |= handover.unaccepted()
-        if not team[self._robot].max_cells or not size:
+        if not team[self._view.robot].max_cells or not size:
             # A robot with no cells has no neighbours, but may have a record or share to pass on.
             urgent |= set(np.flatnonzero(sizes).tolist())
         return urgent
 
-    def uneven(
-        self, plan: RebalancePlan, team: Mapping[int, MemberRecord], present: Collection[int]
-    ) -> dict[int, float]:
+    def uneven(self, plan: RebalancePlan) -> dict[int, float]:
         """Those with whom there is something to settle, and the laps for which that can wait."""
-        tolerances = self._tolerances
+        tolerances, present = self.tolerances, plan.neighbours - self._handover.absent
         unsettled = {*plan.repartitions, *self._handover.unaccepted()}
         uneven = dict.fromkeys(unsettled, tolerances.slight_wait)
-        for peer in team.keys() & present:
-            if self._is_uneven(peer, team, tolerances.urgent):
+        for peer in self._view.membership.members.keys() & present:
+            if self._is_uneven(peer, tolerances.urgent):
                 uneven[peer] = SOON
-            elif self._is_uneven(peer, team, tolerances.uneven):
+            elif self._is_uneven(peer, tolerances.uneven):
                 uneven.setdefault(peer, LATER)
         return uneven
 
-    def _is_uneven(self, peer: int, team: Mapping[int, MemberRecord], tolerance: float) -> bool:
+    def _is_uneven(self, peer: int, tolerance: float) -> bool:
         """Whether the two laps differ, and this robot's gradient has moved since they last met.
 
         With limits or costs of their own, laps differ at the optimum too, so both must hold.
         """
-        before = self._gradient_when_met.get(peer, math.inf)
+        before, team = self._gradient_when_met.get(peer, math.inf), self._view.membership.members
         return not (
-            math.isclose(team[peer].lap, team[self._robot].lap, rel_tol=tolerance)
+            math.isclose(team[peer].lap, team[self._view.robot].lap, rel_tol=tolerance)
             or math.isclose(before, self._gradients[-1], rel_tol=tolerance / 2)
         )

@@ -45,7 +45,7 @@ class Watch:
         return self.recorder.sample().robots
 
     def knows_the_owners(self):
-        entries = self.team.robots[0].work.ownership.entries
+        entries = self.team.robots[0].work.handover.ownership.entries
         return (self.recorder.owners() == owner_of(entries)).all()
 
 

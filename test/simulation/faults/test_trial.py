@@ -27,7 +27,7 @@ def test_a_seed_replays_from_one_command(capsys):
 @pytest.mark.slow
 def test_a_robot_that_publishes_before_it_saves_is_caught(monkeypatch, capsys):
     save = Robot._save
-    monkeypatch.setattr(Robot, "_save", lambda self: bool(self._steps % 8) or save(self))
+    monkeypatch.setattr(Robot, "_save", lambda self: bool(self.view.steps % 8) or save(self))
     assert main(["faults", "--count", "10"]) == 1
     assert "Replay it with: ros-dra faults --seed" in capsys.readouterr().out
 

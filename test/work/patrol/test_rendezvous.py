@@ -6,14 +6,14 @@ from maps import drawn_floor
 from support import long_cases
 from teams import prepare, simulate
 
-from ros_dra.team.roster import Roster
+from ros_dra.robot.robot import Robot
+from ros_dra.storage.journal import MemoryJournal
+from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.connectivity import side_pairs
-from ros_dra.territory.handover import Handover
 from ros_dra.territory.ownership import OwnershipMap
 from ros_dra.work.intent import GoTo, Situation
 from ros_dra.work.patrol.rendezvous import Rendezvous
-from ros_dra.work.patrol.tour_keeper import TourKeeper
 
 LAPS = {0: 100.0, 1: 100.0}
 
@@ -31,16 +31,20 @@ def longest_time_apart(recorder):
     return longest
 
 
-def in_a_corridor(radio_range):
-    """The rendezvous and the roster of the first of two robots, which has the larger territory."""
-    floor, roster = drawn_floor("." * 50), Roster(0, 1.0)
-    team = TeamConfig(("a", "b"), frozenset(), (1, 1), 1.0, None, 1.0, radio_range, floor=floor)
-    handover = Handover(floor, 0, OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20)))
-    return Rendezvous(team, 0, roster, handover, TourKeeper(floor, None, 1.0)), roster
+def in_a_corridor(radio_range, lossy=False):
+    """The rendezvous and the view of the first of two robots, which has the larger territory."""
+    floor = drawn_floor("." * 50)
+    ownership = OwnershipMap.from_owners(np.array([0] * 30 + [1] * 20))
+    team = TeamConfig(
+        ("a", "b"), frozenset(), (1, 1), 1.0, None, 1.0, radio_range, None, floor, ownership
+    )
+    robot = Robot(team, 0, Capabilities(1.0), MemoryJournal(), 1)
+    robot.peers.lossy = lossy
+    return robot.work.rendezvous, robot.view
 
 
-def at(now, cell):
-    return Situation(now, (0.0, 0.0), cell, 1.0, 1.0, {})
+def at(view, cell):
+    return Situation(view.now, (0.0, 0.0), cell, 1.0, 1.0)
 
 
 def equal_robots(tmp_path, count, **keys):
@@ -75,13 +79,12 @@ def test_without_rendezvous_some_neighbours_never_meet(tmp_path, monkeypatch):
 def test_at_heavy_loss_a_first_trip_has_no_wait_while_news_comes_through_others(
     cells, heard_of, waits
 ):
-    rendezvous, roster = in_a_corridor(cells)
-    rendezvous.lossy = True
+    rendezvous, view = in_a_corridor(cells, lossy=True)
     here, away = 0, []
     for now in range(400, 2000):
-        roster.heard_at[1] = now * heard_of
-        rendezvous.choose(now, here, LAPS, {1}, {}, ())
-        intent = rendezvous.wants_wheel(at(now, here)) and rendezvous.steer(at(now, here))
+        view.steps, view.roster.heard_at[1] = now, now * heard_of
+        rendezvous.choose(here, LAPS, {1}, {}, set())
+        intent = rendezvous.wants_wheel(at(view, here)) and rendezvous.steer(at(view, here))
         here = intent.cell if isinstance(intent, GoTo) else 0
         away.append(isinstance(intent, GoTo))
     trips = [len([*steps]) for is_away, steps in groupby(away) if is_away]
@@ -90,11 +93,13 @@ def test_at_heavy_loss_a_first_trip_has_no_wait_while_news_comes_through_others(
 
 @pytest.mark.parametrize("had_the_wheel", [True, False])
 def test_a_trip_that_a_charge_comes_before_does_not_fail_without_a_search(had_the_wheel):
-    rendezvous, _ = in_a_corridor(6)
-    rendezvous.choose(400, 0, LAPS, {1}, {}, ())
+    rendezvous, view = in_a_corridor(6)
+    view.steps = 400
+    rendezvous.choose(0, LAPS, {1}, {}, set())
     if had_the_wheel:
-        rendezvous.steer(at(400, 0))
-        rendezvous.interrupted(401)
-    rendezvous.choose(3000, 0, LAPS, {1}, {}, ())
-    assert rendezvous.steer(at(3000, 0)).cell >= 30
+        rendezvous.steer(at(view, 0))
+        rendezvous.interrupted()
+    view.steps = 3000
+    rendezvous.choose(0, LAPS, {1}, {}, set())
+    assert rendezvous.steer(at(view, 0)).cell >= 30
     assert not rendezvous.missed_at

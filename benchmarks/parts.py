@@ -1,0 +1,63 @@
+"""The parts of the results page, and the commands that print their tables."""
+
+from typing import NamedTuple
+
+THREE = "nav2_warehouse", "office", "nav2_depot"  # the slowest first
+OTHERS = "random64", "patrol_broughton", "patrol_DIAG_floor1", "rooms32", "patrol_grid"
+
+
+class Part(NamedTuple):
+    """Each command is a script of this folder and its arguments. DATA is the public data."""
+
+    commands: list[str]
+    alone: bool = False
+    """Whether it measures time or traffic, so that nothing else may run beside it."""
+
+
+def each(command, values):
+    return [command.format(value) for value in values]
+
+
+STANDARD = {
+    "coverage": Part(
+        each("patrol.py DATA/maps --tables maps --only {}", (*THREE, "aws_small_warehouse"))
+    ),
+    "short-radio": Part(["patrol.py DATA/maps --tables radio"]),
+    "death": Part(each("shift.py DATA/maps --tables one --only {}", THREE)),
+    "charging": Part(
+        each("shift.py DATA/maps --tables charging --hours 6 --seeds 1 --only {}", THREE)
+    ),
+    "zones": Part(each("jobs.py DATA/maps --tables zone --only {}", THREE[1:])),
+    "once": Part(each("jobs.py DATA/maps --tables once --only {}", THREE)),
+    "obstacles": Part(each("solid.py DATA/maps --only {}", THREE)),
+    "faults": Part(each("faults.py --first {} --count 100", (0, 100))),
+    "limits": Part(["limits.py"]),
+    "dispatch": Part(["allocation_tables.py DATA/dispatch"]),
+    "tours": Part(["maps.py DATA/maps"]),
+    "swarm": Part(["swarm.py"], alone=True),
+}
+"""Together they take under an hour on two cores."""
+
+EXTRAS = {
+    "more-maps": Part(each("patrol.py DATA/maps --tables maps --only {}", OTHERS)),
+    "turned-maps": Part(each("patrol.py DATA/maps --tables {}", ("turned", "corner"))),
+    "three-deaths": Part(each("shift.py DATA/maps --tables three --seeds 1 --only {}", THREE)),
+    "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
+    "day": Part(each("shift.py DATA/maps --tables charging --only {}", THREE)),
+    "central": Part(["central.py DATA/central"]),
+    "paper-problems": Part(["allocation_paper.py"]),
+    "baselines": Part(["allocation_baselines.py DATA/dispatch"]),
+    "reference-scale": Part(["reference_scale.py"], alone=True),
+    "growth": Part(["patrol.py DATA/maps --tables growth"], alone=True),
+    "hundred-robots": Part(["scale.py DATA/maps ros"], alone=True),
+    "thousand-robots": Part(["scale.py DATA/maps simulate"], alone=True),
+    "report": Part(["view.py DATA/maps"], alone=True),
+    "links": Part(
+        each("wifi.py {}", ("", "--robots 6 --crossings 0", "--server --crossings 0")), alone=True
+    ),
+    "traffic": Part(["traffic.py"], alone=True),
+    "one-robot": Part(["robot.py --hours 4"], alone=True),
+    "gazebo": Part(["gazebo.py DATA/maps"], alone=True),
+    "nav2": Part(each("nav2.py DATA/maps {}", ("", "--controller rpp", "--amcl")), alone=True),
+    "paper-claims": Part(["paper_claims.py"]),
+}
