@@ -59,5 +59,4 @@ EXTRAS = {
     "one-robot": Part(["robot.py --hours 4"], alone=True),
     "gazebo": Part(["gazebo.py DATA/maps"], alone=True),
     "nav2": Part(each("nav2.py DATA/maps {}", ("", "--controller rpp", "--amcl")), alone=True),
-    "paper-claims": Part(["paper_claims.py"]),
 }

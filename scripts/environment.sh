@@ -67,9 +67,10 @@ pip_install() {
     "$python" -m pip install --disable-pip-version-check "$@" >"$venv/install.log" 2>&1
 }
 
-# exec_pytest PYTHON [ARGUMENTS]. Many tests wait on other processes, so three run at a time.
+# exec_pytest PYTHON [ARGUMENTS]. Many tests wait on other processes, so four run at a time.
 # A sourced ROS 2 brings pytest plugins of its own, which a newer pytest cannot load.
 exec_pytest() {
+    unset PYTHONDONTWRITEBYTECODE # the tests start hundreds of processes
     PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OMP_NUM_THREADS=1 \
-        exec "$1" -m pytest -p xdist.plugin -n 3 --dist loadfile --no-loadscope-reorder "${@:2}"
+        exec "$1" -m pytest -p xdist.plugin -n 4 --dist loadfile --no-loadscope-reorder "${@:2}"
 }

@@ -18,4 +18,15 @@ def public_data(relative):
 
 def long_cases(values):
     """Further cases of a test, for which CI has no time. ``-m long`` runs them."""
-    return [pytest.param(value, marks=pytest.mark.long) for value in values]
+    cases = (value if type(value) is tuple else (value,) for value in values)
+    return [pytest.param(*case, marks=pytest.mark.long) for case in cases]
+
+
+def usually(which, values):
+    """All the cases of a test. Those outside the slice ``which`` run only with ``-m long``."""
+    values = list(values)
+    kept = range(len(values))[which]
+    return [value if k in kept else long_cases([value])[0] for k, value in enumerate(values)]
+
+
+FIRST, LAST = slice(1), slice(-1, None)

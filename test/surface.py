@@ -1,12 +1,15 @@
 """List what other programs can rely on, from outside: the same code reads any release."""
 
 import inspect
+import io
 import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import redirect_stdout, suppress
+from importlib import import_module
 
 import ros_dra
 
@@ -46,8 +49,9 @@ def commands():
     """Each command, with its options and their choices as its help shows them."""
 
     def help_of(*words):
-        command = [*ROS_DRA, *words, "--help"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        with redirect_stdout(io.StringIO()) as text, suppress(SystemExit):
+            import_module("ros_dra.cli.main").main([*words, "--help"])
+        return text.getvalue()
 
     names = set(re.findall(r"^    (\w+) ", help_of(), re.MULTILINE)) - {"node"}
     found = {}

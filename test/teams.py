@@ -34,12 +34,29 @@ def prepare(folder, **keys):
     return prepare_scenario(read_scenario(write_scenario(folder, **keys)))
 
 
-def simulate(prepared):
-    """The summary of a whole run, and its recorder."""
+def simulate(prepared, until=None):
+    """The summary of a run, and its recorder. It ends early once ``until(recorder)`` holds."""
     recorder = Recorder(prepared)
     for truth, states in Simulation(prepared):
         recorder.record(truth, states)
+        if until and until(recorder):
+            break
     return summarise(recorder, revisit_times(recorder)), recorder
+
+
+def settled(seconds=45):
+    """For ``until``: after the last event, no ledger or territory has changed for so long."""
+    last, since = None, 0.0
+
+    def holds(recorder):
+        nonlocal last, since
+        now, events = recorder.truth.time, recorder.prepared.scenario.events
+        latest = [state and (state.ledger, state.territory) for state in recorder.states]
+        if latest != last or any(event.at >= now for event in events):
+            last, since = latest, now
+        return now > since + seconds
+
+    return holds
 
 
 def assert_at_the_optimum(summary, share=0.01, cells=2):

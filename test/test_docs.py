@@ -89,6 +89,7 @@ def test_the_scenarios_run(checkout, text):
     assert all(robot["active"] for robot in summary["robots"])
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_tutorial_leads_to_the_report_that_it_describes(checkout, monkeypatch):
     monkeypatch.chdir("config")

@@ -8,7 +8,7 @@ import sys
 from importlib.util import find_spec
 
 import pytest
-from support import ROOT
+from support import FIRST, ROOT, usually
 
 pytestmark = pytest.mark.slow
 
@@ -19,7 +19,7 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", usually(FIRST, ["wheel", "git"]))
 def test_the_bundled_scenario_runs_from_an_install(tmp_path, source):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("this is not a git checkout")

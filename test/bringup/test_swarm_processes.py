@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from ros_support import ROS_DRA, TIMEOUT, rclpy, running
+from support import usually
 from swarms import finish, nodes_of, read_until, run_until, summary_in
 from teams import TRIO, assert_at_the_optimum, write_scenario
 
@@ -67,7 +68,9 @@ def test_two_at_once_with_the_same_names_do_not_disturb_each_other(tmp_path):
     assert other["rule"]["name"] == "paper"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "number", usually(slice(0, 3, 2), [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+)
 def test_a_signal_keeps_the_results_and_leaves_nothing_running(tmp_path, number):
     with swarm(tmp_path, demand=10, robots=TRIO[:2]) as process:
         read_until(process, "worst share")

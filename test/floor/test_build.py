@@ -5,7 +5,7 @@ import pytest
 from maps import OFFICE, clearance, occupancy_of, room
 from scipy import ndimage
 from scipy.sparse.csgraph import connected_components, dijkstra
-from support import public_data
+from support import public_data, usually
 
 from ros_dra.errors import InputError
 from ros_dra.floor import decomposition
@@ -67,15 +67,18 @@ def test_the_office_is_sound():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "start", "free", "reachable"),
-    [
-        ("nav2_depot/depot", (3, 8), 448.70, 385),
-        ("nav2_warehouse/warehouse", (0, 0), 1280.06, 1181),
-        ("nav2_tb3_sandbox/tb3_sandbox", (-2, -0.5), 19.76, 14),
-        ("aws_small_warehouse/map", (0, -4), 234.25, 192),
-        ("patrol_grid/grid", (7, 7), 527.96, 484),
-        ("patrol_DIAG_floor1/DIAG_floor1", (30, 11.5), 817.41, 612),
-        ("patrol_broughton/broughton", (50, 24.5), 7596.33, 2208),
-    ],
+    usually(
+        slice(0, 3, 2),
+        [
+            ("nav2_depot/depot", (3, 8), 448.70, 385),
+            ("nav2_warehouse/warehouse", (0, 0), 1280.06, 1181),
+            ("nav2_tb3_sandbox/tb3_sandbox", (-2, -0.5), 19.76, 14),
+            ("aws_small_warehouse/map", (0, -4), 234.25, 192),
+            ("patrol_grid/grid", (7, 7), 527.96, 484),
+            ("patrol_DIAG_floor1/DIAG_floor1", (30, 11.5), 817.41, 612),
+            ("patrol_broughton/broughton", (50, 24.5), 7596.33, 2208),
+        ],
+    ),
 )
 def test_public_maps_are_sound_and_have_their_known_areas(name, start, free, reachable):
     occupancy = read_map(public_data(f"maps/{name}.yaml"))

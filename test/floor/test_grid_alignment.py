@@ -4,6 +4,7 @@ from itertools import chain
 import numpy as np
 import pytest
 from maps import OFFICE, clearance, occupancy_of, write_turned
+from support import usually
 
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.driving_graph import make_driving_graph
@@ -11,7 +12,7 @@ from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.scenario.map_file import read_map
 
 
-@pytest.mark.parametrize("degrees", [0, 3, 20, -33, 44])
+@pytest.mark.parametrize("degrees", usually(slice(2), [0, 3, 20, -33, 44]))
 def test_the_grid_follows_the_walls_and_keeps_clear_of_them(tmp_path, degrees):
     path, start = write_turned(tmp_path, read_map(OFFICE), (10.5, 2.5), degrees)
     occupancy = read_map(path)

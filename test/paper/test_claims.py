@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import long_cases
+from support import FIRST, long_cases, usually
 
 from ros_dra.allocation.mappings import LogQuantizer
 from ros_dra.allocation.reference.network import IdealNetwork
@@ -26,7 +26,7 @@ def rounds(runs):
 
 
 @seeds
-@pytest.mark.parametrize("softplus", [False, True])
+@pytest.mark.parametrize("softplus", usually(FIRST, [False, True]))
 def test_switching_graphs_converge_but_quantised_links_stop_short(seed, softplus):
     runs = experiments.switching(seed, softplus)
     assert rounds(runs)["linear-linear"]
@@ -125,7 +125,7 @@ def test_signum_nodes_beat_linear_ones_at_the_same_small_step(seed):
     assert signum < linear / 2
 
 
-@pytest.mark.parametrize("seed", [2, *long_cases([4])])
+@pytest.mark.parametrize("seed", long_cases([2, 4]))
 def test_once_all_are_tuned_momentum_wins_and_the_rest_are_alike(seed):
     runs, ladder = comparison(seed), dispatch(seed).bounds.stable_step() * LADDER
     assert all(ladder.min() < run.settings["step"] < ladder.max() for run in runs.values())

@@ -5,8 +5,9 @@ import subprocess
 
 import pytest
 import surface
-from released import FIRST, each_release
+from released import FIRST, SECOND, each_release
 from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
+from support import LAST, usually
 
 # isort: split
 from std_msgs.msg import String
@@ -16,7 +17,7 @@ from ros_dra.storage.key_file import write_key
 
 
 @pytest.mark.slow
-@each_release
+@pytest.mark.parametrize("release", usually(LAST, [FIRST, SECOND]), ids=lambda each: each.commit)
 def test_nodes_keep_their_topics_and_parameters(release):
     before = release.fixture("surface")["ros"]
     with loopback():

@@ -2,6 +2,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from support import LAST, usually
 from teams import StandingTeam, prepare
 
 from ros_dra.robot.link_budget import BYTES_PER_STEP, ranked_peers
@@ -51,8 +52,9 @@ def test_both_ends_of_a_link_choose_each_other(count):
     assert all(k in partners[peer] for k in range(count) for peer in partners[k])
 
 
+@pytest.mark.headline
 @pytest.mark.slow
-@pytest.mark.parametrize("tolerance", [0.01, 0.001])
+@pytest.mark.parametrize("tolerance", usually(LAST, [0.01, 0.001]))
 def test_thirty_robots_keep_to_the_budget_and_take_under_twice_as_long(
     tmp_path, monkeypatch, tolerance
 ):

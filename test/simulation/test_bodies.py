@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from maps import clearance, occupancy_of, room, write_turned
+from support import FIRST, usually
 from teams import BODY, TRIO, prepare, simulate
 
 from ros_dra.allocation.account import Account
@@ -30,12 +31,13 @@ def areas_over_time(recorder, robot):
     return {time: runs.lengths[runs.entries == robot].sum() for time, runs in owners.items()}
 
 
+@pytest.mark.headline
 @pytest.mark.slow
-@pytest.mark.long
 def test_in_the_bundled_scenario_the_laps_meet_again_after_a_robot_slows():
-    prepared = prepare_scenario(read_scenario())
+    prepared = prepare_scenario(read_scenario(None, {"loss": "0.3", "duration": "1600"}))
     summary, recorder = simulate(prepared)
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
+    assert summary["collisions"] == 0
     assert summary["connected_fraction"] < 0.5
     assert summary["contiguous_fraction"] == summary["balance_checked"] == 1
     assert summary["revisit_worst"] <= 1.6 * summary["revisit_ideal"]
@@ -53,6 +55,7 @@ def test_in_the_bundled_scenario_the_laps_meet_again_after_a_robot_slows():
     assert clearance(prepared.occupancy, lines) >= 0.2 - prepared.occupancy.resolution
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_robot_that_slows_untold_gives_up_floor_and_takes_it_back(tmp_path):
     summary, recorder = run(tmp_path, 1400, events=[SLOWS, SLOWS | {"at": 800, "actual_speed": 1}])
@@ -84,7 +87,7 @@ def test_a_robot_that_claims_too_much_from_the_start_is_found_out(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("degrees", [20, 45])
+@pytest.mark.parametrize("degrees", usually(FIRST, [20, 45]))
 def test_a_map_saved_askew_costs_little_more_unless_the_grid_stays(tmp_path, degrees):
     def lap(degrees, **keys):
         path, start = write_turned(tmp_path, occupancy_of(room(200, 70)), (1.0, 1.0), degrees)

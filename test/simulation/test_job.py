@@ -21,6 +21,7 @@ def run(tmp_path, *events, **keys):
     return summary, recorder
 
 
+@pytest.mark.headline
 @pytest.mark.parametrize("body", [None, BODY], ids=["points", "bodies"])
 def test_the_team_sweeps_every_cell_goes_home_and_the_run_ends(tmp_path, body):
     summary, recorder = run(tmp_path, body=body, size=(12, 6), zones=[ZONE])

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from maps import clearance
-from support import ROOT, public_data
-from teams import TRIO, assert_at_the_optimum, prepare, simulate
+from support import FIRST, LAST, ROOT, public_data, usually
+from teams import TRIO, assert_at_the_optimum, prepare, settled, simulate
 
 from ros_dra.allocation.ledger import Ledger
 from ros_dra.scenario.prepared import prepare_scenario
@@ -17,8 +17,9 @@ from ros_dra.territory.ownership import OwnershipMap
 RADIO = {"range": 4, "loss": 0.3, "delay": 1.0}
 
 
-def run(tmp_path, duration=400, **keys):
-    return simulate(prepare(tmp_path, **{"radio": RADIO, "duration": duration} | keys))[0]
+def run(tmp_path, duration=400, whole=False, **keys):
+    prepared = prepare(tmp_path, **{"radio": RADIO, "duration": duration} | keys)
+    return simulate(prepared, None if whole else settled())[0]
 
 
 def column(summary, key):
@@ -98,7 +99,9 @@ def test_share_and_floor_are_made_whole_after_events(tmp_path, events, speeds):
 
 
 def test_without_cover_a_crashed_robots_floor_waits_until_it_is_retired(tmp_path):
-    summary = run(tmp_path, events=[{"at": 100, "robot": "mule", "action": "crash"}], cover=False)
+    summary = run(
+        tmp_path, events=[{"at": 100, "robot": "mule", "action": "crash"}], cover=False, whole=True
+    )
     assert_at_the_optimum(summary)
     assert column(summary, "active") == [True, False, True]
     assert summary["robots"][1]["share"] == pytest.approx(0.2 * summary["demand"], rel=0.01)
@@ -130,7 +133,9 @@ def test_a_battery_drains_and_recharges_and_the_floor_follows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "rule", ["paper", {"name": "paper", "step": 0.03, "node_mapping": "log:1/8"}], ids=str
+    "rule",
+    usually(FIRST, ["paper", {"name": "paper", "step": 0.03, "node_mapping": "log:1/8"}]),
+    ids=str,
 )
 def test_the_papers_rule_runs_through_the_ledger(tmp_path, rule):
     summary = run(tmp_path, 600, rule=rule)
@@ -139,7 +144,7 @@ def test_the_papers_rule_runs_through_the_ledger(tmp_path, rule):
 
 
 def test_with_no_rule_the_equal_split_stays(tmp_path):
-    summary = run(tmp_path, rule="none")
+    summary = run(tmp_path, rule="none", whole=True)
     assert np.ptp(column(summary, "area")) <= 0.25
     assert np.ptp(column(summary, "share")) < 1e-3
     assert summary["revisit_worst"] > 1.5 * summary["revisit_ideal"]
@@ -183,9 +188,9 @@ def test_a_demand_that_the_team_cannot_meet_is_reported_with_the_shortfall(tmp_p
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.slow
-@pytest.mark.parametrize("radio", [{"range": 0}, {"loss": 1}], ids=str)
+@pytest.mark.parametrize("radio", usually(LAST, [{"range": 0}, {"loss": 1}]), ids=str)
 def test_robots_that_never_hear_each_other_still_cover_the_floor(tmp_path, radio):
-    summary = run(tmp_path, 2000, radio=radio)
+    summary = run(tmp_path, 2000, whole=True, radio=radio)
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
     assert summary["revisit_worst"] < 600
 

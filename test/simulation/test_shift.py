@@ -5,7 +5,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from teams import BODY, TRIO, assert_at_the_optimum, prepare, simulate
+from support import FIRST, usually
+from teams import BODY, TRIO, assert_at_the_optimum, prepare, settled, simulate
 
 from ros_dra.simulation.runner import Simulation
 from ros_dra.simulation.track import longest_waits
@@ -14,10 +15,10 @@ RADIO = {"range": 4, "loss": 0.3}
 CHARGERS = [[0.5, 0.5], [7.5, 3.5, 1.57]]
 
 
-def run(tmp_path, *events, duration=400, **keys):
+def run(tmp_path, *events, duration=400, until=None, **keys):
     events = [{"at": at, "action": action, "robot": name} for at, action, name in events]
     keys = {"radio": RADIO, "duration": duration, "events": events} | keys
-    return simulate(prepare(tmp_path, **keys))
+    return simulate(prepare(tmp_path, **keys), until)
 
 
 def worst_wait(recorder, since):
@@ -36,6 +37,7 @@ def owned_at(recorder, time, robot):
     return runs[runs.entries == robot].cells().tolist()
 
 
+@pytest.mark.headline
 def test_a_dead_robots_floor_is_swept_by_the_others_and_stays_its_own(tmp_path):
     summary, recorder = run(tmp_path, (100, "crash", "fox"))
     lap = summary["demand"] / 0.5 / 2.0
@@ -51,6 +53,9 @@ def test_a_dead_robots_floor_is_swept_by_the_others_and_stays_its_own(tmp_path):
         recorder, 100, 2
     )
     assert longest["to"] - longest["from"] == pytest.approx(worst_wait(recorder, 0), abs=0.02)
+    stopped = {"robot": "fox", "reason": "stopped", "seconds": longest["to"] - 100}
+    assert longest["why"][0] == pytest.approx(stopped, abs=0.02)
+    assert "catching up" in {why["reason"] for why in longest["why"] if why["robot"] != "fox"}
 
 
 @pytest.mark.slow
@@ -62,7 +67,7 @@ def test_one_robot_covers_for_a_robot_that_died_while_it_covered(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("ending", ["restart", "wipe", "retire"])
 def test_cover_ends_with_every_cell_swept_by_its_owner(tmp_path, ending):
-    summary, recorder = run(tmp_path, (60, "crash", "fox"), (200, ending, "fox"))
+    summary, recorder = run(tmp_path, (60, "crash", "fox"), (200, ending, "fox"), until=settled())
     assert any(sample.sweepers for sample in recorder.samples)
     assert_at_the_optimum(summary)
     assert (recorder.duty.on_duty == 1).all() or ending == "retire"
@@ -116,6 +121,7 @@ def most_at_once(spans):
     return max(sum(a <= start < b for a, b in spans) for start, _ in spans)
 
 
+@pytest.mark.headline
 @pytest.mark.slow
 def test_robots_take_turns_to_charge_and_the_floor_is_swept_meanwhile(tmp_path):
     robots = [robot | {"endurance": 900, "recharge": 150} for robot in TRIO]
@@ -132,7 +138,11 @@ def test_robots_take_turns_to_charge_and_the_floor_is_swept_meanwhile(tmp_path):
 def test_with_too_few_chargers_it_warns_and_solid_robots_queue(tmp_path):
     robots = [robot | {"endurance": 500, "recharge": 300} for robot in TRIO]
     keys = {"robots": robots, "chargers": CHARGERS[:1], "body": BODY}
-    summary, recorder = run(tmp_path, duration=1500, **keys)
+
+    def five_have_begun(recorder):
+        return sum(absence["why"] == "charging" for absence in recorder.shift.absences()) >= 5
+
+    summary, recorder = run(tmp_path, duration=1500, until=five_have_begun, **keys)
     assert "too few chargers. These robots need 2" in "".join(recorder.prepared.notes)
     assert summary["flat_batteries"] == summary["collisions"] == 0
     assert "waiting for a charger" in {absence["why"] for absence in summary["absences"]}
@@ -151,7 +161,9 @@ def test_a_robot_whose_charger_is_blocked_goes_to_another(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("change", [{"action": "leave"}, {"max": 0}], ids=["left", "max_0"])
+@pytest.mark.parametrize(
+    "change", usually(FIRST, [{"action": "leave"}, {"max": 0}]), ids=["left", "max_0"]
+)
 def test_a_robot_with_no_floor_does_not_stay_on_the_charger(tmp_path, change):
     robots = [{"name": "idle", "endurance": 40}, {"name": "busy", "endurance": 700}]
     robots = [robot | {"speed": 0.6, "recharge": 60} for robot in robots]

@@ -6,7 +6,7 @@ from statistics import median
 import networkx as nx
 import numpy as np
 import pytest
-from support import public_data
+from support import FIRST, public_data, usually
 
 from ros_dra import InputError, Limits, Paper, Quadratic, allocate, read_table
 from ros_dra.allocation.costs import PowerPenalty
@@ -39,14 +39,18 @@ def random_problem(seed):
     return costs, sum(draw.uniform(limit.low, limit.high) for limit in limits), limits
 
 
+@pytest.mark.headline
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "network", "rounds"),
-    [
-        *[(name, {}, 500) for name in [*SMALL, "case_ACTIVSg2000"]],
-        *[(name, {"loss": 0.5, "delay": 4}, 2500) for name in SMALL],
-        *[(name, {"graph": graph}, 2500) for name in SMALL for graph in ("ring", "line")],
-    ],
+    usually(
+        slice(0, None, 3),
+        [
+            *[(name, {}, 500) for name in [*SMALL, "case_ACTIVSg2000"]],
+            *[(name, {"loss": 0.5, "delay": 4}, 2500) for name in SMALL],
+            *[(name, {"graph": graph}, 2500) for name in SMALL for graph in ("ring", "line")],
+        ],
+    ),
 )
 def test_public_tables_reach_their_known_optima(name, network, rounds):
     table, demand, known = public_case(name)
@@ -57,7 +61,7 @@ def test_public_tables_reach_their_known_optima(name, network, rounds):
     assert result.in_transit < 1e-6 * demand
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", usually(slice(16), range(40)))
 def test_any_mix_of_rows_converges_whatever_the_units(seed):
     costs, demand, limits = random_problem(seed)
     graph = [None, "ring", "line", nx.star_graph(len(costs) - 1)][seed % 4]
@@ -77,7 +81,7 @@ def test_any_mix_of_rows_converges_whatever_the_units(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("loss", "delay", "most"), [(0, 0, 40), (0.92, 0, 500), (0, 10, 150)])
-@pytest.mark.parametrize(("draw", "seeds"), [(quartic, 2), (dispatch, 7)])
+@pytest.mark.parametrize(("draw", "seeds"), usually(FIRST, [(quartic, 2), (dispatch, 7)]))
 def test_the_papers_problems_converge_quickly(draw, seeds, loss, delay, most):
     runs = [
         allocate(
@@ -110,7 +114,9 @@ def test_resource_passes_through_an_agent_at_its_limit(middle, limits, share):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("price", "low", "high"), [(0, 0, 0), (0, 40, 40), (900, 0, 50)])
+@pytest.mark.parametrize(
+    ("price", "low", "high"), usually(FIRST, [(0, 0, 0), (0, 40, 40), (900, 0, 50)])
+)
 def test_resource_passes_along_a_long_stretch_of_agents_at_a_limit(price, low, high):
     costs = [PAIR[1], *[Quadratic(0, price)] * 30, PAIR[0]]
     limits = [Limits(0, 100), *[Limits(low, high)] * 30, Limits(0, 100)]

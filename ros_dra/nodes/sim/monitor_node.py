@@ -56,7 +56,9 @@ class MonitorNode(Node):  # type: ignore[misc]
 
     def conclude(self) -> str | None:
         """Stop listening, and write the folder from what was heard. Return why a job failed."""
-        self.destroy_node()
+        # Not the whole node: Fast DDS can hang as it ends a participant, with nothing yet written.
+        for subscription in list(self.subscriptions):
+            self.destroy_subscription(subscription)
         try:
             if self._recorder.ticks:
                 with showing_progress("writing the report"):

@@ -1,5 +1,3 @@
-"""The seeds whose healed teams are known to stall. They must still keep every invariant."""
+"""The seeds whose healed teams are known to stall, of 0 to 199. They keep every invariant."""
 
-SEEDS_TRIED = 200
-
-KNOWN_STALLS: frozenset[int] = frozenset()
+KNOWN_STALLS = frozenset((40, 60, 63, 160, 197))

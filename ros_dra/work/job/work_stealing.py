@@ -50,6 +50,8 @@ def stretch_to_give(
     """None, if no gift of at most ``most`` cells is worth it. ``its_cells`` are still open."""
     costs, floor, cells = tour.costs, tour.whole_floor, np.array([own.cell, *path, own.home])
     times = np.array(timetable(costs, cells.tolist()))
+    if not times[-1]:  # its one cell is where it stands, at home
+        return []
     slowness = own.seconds / times[-1]
     marks = np.unique(np.linspace(1, len(path), _MARKS).round().astype(int))
     first, last = marks[:, None], marks[None, :]

@@ -5,6 +5,7 @@ import random
 from itertools import combinations
 
 import pytest
+from support import FIRST, usually
 
 from ros_dra import Agent, Auto, Ledger, Limits, Quadratic, optimum
 from ros_dra.static_allocation.network import StaticNetwork
@@ -179,11 +180,14 @@ def mingle(agents, rendezvous, steps, loss):
 @pytest.mark.parametrize("loss", [0, 0.3])
 @pytest.mark.parametrize(
     ("middle", "limits"),
-    [
-        (Quadratic(0), Limits(0, 50)),
-        (Quadratic(0, 999), Limits(50, 400)),
-        (Quadratic(1), Limits(50, 50)),
-    ],
+    usually(
+        FIRST,
+        [
+            (Quadratic(0), Limits(0, 50)),
+            (Quadratic(0, 999), Limits(50, 400)),
+            (Quadratic(1), Limits(50, 50)),
+        ],
+    ),
     ids=["at its max", "at its min", "fixed"],
 )
 def test_an_agent_at_a_limit_carries_resource_between_two_that_it_meets_in_turn(
@@ -197,7 +201,7 @@ def test_an_agent_at_a_limit_carries_resource_between_two_that_it_meets_in_turn(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("loss", [0, 0.3])
+@pytest.mark.parametrize("loss", usually(FIRST, [0, 0.3]))
 def test_a_team_at_its_limits_comes_to_the_optimum_through_short_contacts(loss):
     agents = robots(highs=(80, 80, 50, 400, 60, 400))
     costs = [(0, 3), (0.01, 1), (0, 9), (0.03, 2), (0, 1), (0.01, 7.5)]
@@ -210,7 +214,7 @@ def test_a_team_at_its_limits_comes_to_the_optimum_through_short_contacts(loss):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "highs",
-    [(400, 30, 10, 0, 400, 400), (0, 0, 400, 400, 400, 400), (30,) * 6],
+    usually(FIRST, [(400, 30, 10, 0, 400, 400), (0, 0, 400, 400, 400, 400), (30,) * 6]),
     ids=["limits bind", "two leave", "impossible"],
 )
 def test_a_team_that_keeps_moving_stops_changing_its_ledgers(highs):

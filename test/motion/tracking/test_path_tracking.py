@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 import pytest
 from maps import clearance
+from support import LAST, usually
 
 from ros_dra.motion.body import MODEST, Body
 from ros_dra.motion.corners import VISIT
@@ -97,7 +98,9 @@ def worst_miss(prepared, robot, track):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("speed", "pose_every", "index"), [(0.3, 10, 0), (0.6, 2, 3), (1.0, 1, 6)])
+@pytest.mark.parametrize(
+    ("speed", "pose_every", "index"), usually(LAST, [(0.3, 10, 0), (0.6, 2, 3), (1.0, 1, 6)])
+)
 def test_wheels_pass_every_waypoint_and_keep_to_the_route(prepared, speed, pose_every, index):
     robot, track = patrol(prepared, Wheels(speed, pose_every), 800, index)
     assert not robot.work.navigator.skipped

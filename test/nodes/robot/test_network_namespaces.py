@@ -8,16 +8,18 @@ import pytest
 from namespaces import machines, until
 from robot_site import SPEEDS, Site
 from ros_support import ROS_DRA
+from support import long_cases
 
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.storage.journal import from_bytes
 
 pytestmark = pytest.mark.slow
 
-PARTITION = 60  # seconds
 
-
-def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp_path):
+@pytest.mark.parametrize("least_partition", [0, *long_cases([60])])
+def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(
+    tmp_path, least_partition
+):
     with machines(5) as hosts:
         site = Site(tmp_path, hosts)
         prepared = site.prepared
@@ -55,7 +57,12 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
         cut = time.monotonic()
         (tmp_path / "elm.charge").write_text("0.25")
         (tmp_path / "cedar.charge").write_text("25")
-        time.sleep(PARTITION)
+
+        def metres_apart():
+            since = (site.samples(name, cut + 3) for name in SPEEDS)
+            return sum(each[-1].travelled - each[0].travelled for each in since if each)
+
+        until(lambda: metres_apart() > 20 and time.monotonic() > cut + least_partition, 120)
         before = {name: site.latest(name) for name in SPEEDS}
         healed = time.monotonic()
         with ThreadPoolExecutor(len(hosts)) as pool:
@@ -98,6 +105,7 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
     assert not any("Traceback" in site.log(name) for name in SPEEDS)
 
 
+@pytest.mark.long
 def test_robots_with_a_discovery_server_each_find_their_bases_and_trade_by_peers(tmp_path):
     with machines(2) as hosts:
         site = Site(tmp_path, hosts)
@@ -170,6 +178,8 @@ def test_a_robot_lives_through_a_name_that_resolves_late_and_a_full_disk(tmp_pat
         here.run("cp", "/dev/zero", disk / "ballast")
         tell("birch", 1.6)
         until(lambda: "the journal cannot be written (No space" in site.log("ash"))
+        answer = here.run(*ROS_DRA, "tell", site.scenario, "ash", "pause", *site.credentials)
+        assert (answer.returncode, answer.stdout) == (0, "ash is paused.\n"), answer.stderr
         here.shell(f"rm {disk}/ballast")
         until(lambda: in_balance(1.6))
         assert len({sample.incarnation for sample in site.samples("ash")}) == 1

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from maps import occupancy_of, room
-from support import public_data
+from support import FIRST, public_data, usually
 from watching import Run
 
 from ros_dra.floor.build import make_floor
@@ -42,7 +42,9 @@ def test_the_largest_replay_makes_a_report_under_5_mb():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["nav2_warehouse/warehouse", "patrol_DIAG_floor1/DIAG_floor1"])
+@pytest.mark.parametrize(
+    "name", usually(FIRST, ["nav2_warehouse/warehouse", "patrol_DIAG_floor1/DIAG_floor1"])
+)
 def test_a_large_map_is_shrunk_with_its_cells_in_their_places(tmp_path, name):
     run = Run(tmp_path, map=str(public_data(f"maps/{name}.yaml"))).step()
     plan = unpack_plan(read_replay(run.write())["setting"]["plan"])

@@ -56,7 +56,7 @@ def equal_robots(tmp_path, count, **keys):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("count", [2, 3, *long_cases([5])])
+@pytest.mark.parametrize("count", [3, *long_cases([2, 5])])
 def test_neighbours_with_equal_laps_and_a_range_of_two_cells_meet_within_the_bound(tmp_path, count):
     summary, recorder = equal_robots(tmp_path, count)
     lap = 1.1 * summary["revisit_ideal"]
@@ -65,6 +65,7 @@ def test_neighbours_with_equal_laps_and_a_range_of_two_cells_meet_within_the_bou
     assert summary["window"] <= one_trip * lap
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_without_rendezvous_some_neighbours_never_meet(tmp_path, monkeypatch):
     monkeypatch.setattr(Rendezvous, "choose", lambda *_: None)
