@@ -4,6 +4,7 @@ import json
 import sys
 import time
 from contextlib import closing
+from functools import cache
 from typing import NamedTuple
 
 from namespaces import until
@@ -41,6 +42,17 @@ class Sample(NamedTuple):
     incarnation: int
     sent: int
     received: int
+
+
+@cache
+def _sample(line):
+    at, travelled, text = line.split(" ", 2)
+    state = json.loads(text)
+    ledger, share = state["books"], state["share"]
+    a = float(state["cost"].removeprefix("quadratic:").split(",")[0])
+    figures = share, 2 * a * share, state["heard"], ledger["incarnation"]
+    totals = (sum(link[k] for link in ledger["links"]) for k in (2, 3))
+    return Sample(float(at), float(travelled), *figures, *totals)
 
 
 class Site:
@@ -81,18 +93,8 @@ class Site:
     def samples(self, name, since=0.0):
         """The robot's states, as its base logged them."""
         path = self.folder / f"{name}.states"
-        samples = []
-        for line in path.read_text().split("\n")[:-1] if path.exists() else []:
-            at, travelled, text = line.split(" ", 2)
-            if float(at) > since:
-                state = json.loads(text)
-                ledger = state["books"]
-                a = float(state["cost"].removeprefix("quadratic:").split(",")[0])
-                share = state["share"]
-                figures = share, 2 * a * share, state["heard"], ledger["incarnation"]
-                totals = (sum(link[k] for link in ledger["links"]) for k in (2, 3))
-                samples.append(Sample(float(at), float(travelled), *figures, *totals))
-        return samples
+        lines = path.read_text().split("\n")[:-1] if path.exists() else []
+        return [sample for sample in map(_sample, lines) if sample.time > since]
 
     def latest(self, name):
         return until(lambda: self.samples(name, time.monotonic() - 2))[-1]

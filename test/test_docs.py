@@ -8,7 +8,7 @@ from itertools import chain, takewhile
 from pathlib import Path
 
 import pytest
-from support import ROOT
+from support import LAST, ROOT, long_cases, usually
 from teams import prepare, simulate
 
 from ros_dra.cli.main import COMMANDS, _parse, main
@@ -38,7 +38,9 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("pages", ["../README jobs", "simulation analyze", "view", "guarantees"])
+@pytest.mark.parametrize(
+    "pages", ["../README jobs", "simulation analyze", "guarantees", *long_cases(["view"])]
+)
 def test_the_commands_run(checkout, pages):
     Path("links.csv").write_text("from,to\na,b\nb,c\n")
     each = [commands(f"docs/{page}.md") for page in pages.split()]
@@ -65,6 +67,7 @@ def test_the_options_of_every_command_exist():
         assert _parse(list(words)).subcommand == words[0]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_walk_through_describes_a_team_and_makes_its_key(checkout, monkeypatch):
     monkeypatch.chdir("config")
@@ -81,7 +84,9 @@ def test_the_zone_of_the_example_lies_on_the_floor(checkout):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("text", blocks("docs/scenario.md", "yaml"), ids=lambda text: text[:3])
+@pytest.mark.parametrize(
+    "text", usually(LAST, blocks("docs/scenario.md", "yaml")), ids=lambda text: text[:3]
+)
 def test_the_scenarios_run(checkout, text):
     Path("config/example.yaml").write_text(text)
     summary, _ = simulate(prepare_scenario(read_scenario("config/example.yaml")))

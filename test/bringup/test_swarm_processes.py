@@ -56,7 +56,7 @@ def test_two_at_once_with_the_same_names_do_not_disturb_each_other(tmp_path):
     ]
     with (
         swarm(tmp_path / "a", duration=300, events=events) as first,
-        swarm(tmp_path / "b", "--processes", 1, duration=400, rule="paper") as second,
+        swarm(tmp_path / "b", "--processes", 1, duration=400, rule="paper", demand=32) as second,
     ):
         outputs = finish(first) + finish(second)
     assert len(set(re.findall(r"ROS_DOMAIN_ID=(\d+)", outputs))) == 2
@@ -104,6 +104,7 @@ def test_a_node_that_dies_at_the_start_fails_the_run(tmp_path, monkeypatch):
     assert "The robot fox process ended with exit code 2, so the run has failed." in output
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_run_goes_on_without_the_monitor(tmp_path):
     with swarm(tmp_path, demand=10, duration=100, time_scale=40) as process:
@@ -123,6 +124,7 @@ def test_a_robot_whose_process_is_killed_counts_as_crashed(tmp_path):
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_machine_that_cannot_keep_up_slows_time_and_says_so(tmp_path):
     with swarm(tmp_path, demand=10, time_scale=1e6) as process:

@@ -2,6 +2,7 @@ import json
 import math
 
 import pytest
+from support import usually
 from teams import write_scenario
 
 from ros_dra.cli.main import main
@@ -60,20 +61,23 @@ def test_with_no_step_the_safe_delay_is_for_a_quarter_of_the_stable_one(analyze)
 
 @pytest.mark.parametrize(
     ("options", "verdict", "advice"),
-    [
-        ("--loss 0.9", "yes", ""),
-        ("--loss 0.99", "yes", "100 times as many rounds"),
-        ("--loss 1", "no", "Lower the loss"),
-        ("--step 0.001", "yes", "A step of 0.25 is still stable"),
-        ("--step 0.3", "probably", ""),
-        ("--step 0.6", "doubtful", "Lower the step to 0.25"),
-        ("--step 0.2 --delay 5", "doubtful", "cut the delay to 1 "),
-        ("--step 0.01 --link-mapping log:1/8", "roughly", "stop short"),
-        ("--step 0.01 --node-mapping signum:0.5,1.5", "doubtful", "chatters"),
-        ("--step 0.001 --node-mapping signum:1,2", "doubtful", "--largest-signal"),
-        ("--step 0.01 --node-mapping saturation:1", "probably", ""),
-        ("--step 0.01 --node-mapping saturation:1 --largest-signal 2", "yes", "quicker"),
-    ],
+    usually(
+        slice(0, None, 2),
+        [
+            ("--loss 0.9", "yes", ""),
+            ("--loss 0.99", "yes", "100 times as many rounds"),
+            ("--loss 1", "no", "Lower the loss"),
+            ("--step 0.001", "yes", "A step of 0.25 is still stable"),
+            ("--step 0.3", "probably", ""),
+            ("--step 0.6", "doubtful", "Lower the step to 0.25"),
+            ("--step 0.2 --delay 5", "doubtful", "cut the delay to 1 "),
+            ("--step 0.01 --link-mapping log:1/8", "roughly", "stop short"),
+            ("--step 0.01 --node-mapping signum:0.5,1.5", "doubtful", "chatters"),
+            ("--step 0.001 --node-mapping signum:1,2", "doubtful", "--largest-signal"),
+            ("--step 0.01 --node-mapping saturation:1", "probably", ""),
+            ("--step 0.01 --node-mapping saturation:1 --largest-signal 2", "yes", "quicker"),
+        ],
+    ),
 )
 def test_verdicts(analyze, options, verdict, advice):
     answer = analyze(*RING, *options.split())

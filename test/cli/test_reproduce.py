@@ -9,6 +9,7 @@ from ros_dra.paper.results import PARTS
 from ros_dra.paper.trace import follow
 
 
+@pytest.mark.long
 def test_it_writes_every_figure_and_its_numbers(tmp_path, capsys, monkeypatch):
     # Cut the runs short: test_claims.py checks what they find at full length.
     monkeypatch.setattr(experiments, "follow", lambda *run, **_: follow(*run[:2], rounds=100))

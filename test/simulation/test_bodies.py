@@ -34,7 +34,7 @@ def areas_over_time(recorder, robot):
 @pytest.mark.headline
 @pytest.mark.slow
 def test_in_the_bundled_scenario_the_laps_meet_again_after_a_robot_slows():
-    prepared = prepare_scenario(read_scenario(None, {"loss": "0.3", "duration": "1600"}))
+    prepared = prepare_scenario(read_scenario())
     summary, recorder = simulate(prepared)
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
     assert summary["collisions"] == 0
@@ -78,6 +78,7 @@ def test_the_laps_meet_only_through_the_exchange_of_gradients(tmp_path, monkeypa
         assert (np.ptp([robot["area"] for robot in summary["robots"]]) <= 0.25) == frozen
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_robot_that_claims_too_much_from_the_start_is_found_out(tmp_path):
     summary, _ = run(tmp_path, 700, robots=[TRIO[0] | {"actual_speed": 0.4}, *TRIO[1:]])

@@ -122,7 +122,7 @@ def test_a_job_that_is_cut_short_says_what_was_missed(tmp_path):
 
 @pytest.mark.parametrize(
     ("robots", "body"),
-    [(TRIO[:1], None), (TRIO, None), pytest.param(TRIO, BODY, marks=pytest.mark.slow)],
+    [(TRIO[:1], None), (TRIO, None), pytest.param(TRIO, BODY, marks=pytest.mark.long)],
 )
 def test_a_zone_is_swept_by_its_priority_at_even_intervals(tmp_path, robots, body):
     keys = {"robots": robots, "body": body, "size": (10, 5), "duration": 900}

@@ -73,18 +73,21 @@ def test_the_duty_check_fires_on_a_sender_that_does_not_wait(tmp_path, monkeypat
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("events", "speeds"),
-    [
-        ([{"speed": 0.2}], [1, 0.2, 0.6]),
-        ([{"action": "crash"}, {"action": "restart"}], [1, 0.4, 0.6]),
-        ([{"action": "crash"}, {"action": "wipe"}], [1, 0.4, 0.6]),
-        ([{"action": "crash"}, {"action": "retire"}], [1, 0, 0.6]),
-        ([{"action": "retire"}], [1, 0.4, 0.6]),
-        ([{"action": "leave"}], [1, 0, 0.6]),
-        ([{"action": "leave"}, {"action": "join"}], [1, 0.4, 0.6]),
-        ([{"action": "join"}], [1, 0.4, 0.6]),
-        ([{"battery": 0.2}], [1, 0.2, 0.6]),
-        ([{"battery": 0.2}, {"battery": 1}], [1, 0.4, 0.6]),
-    ],
+    usually(
+        slice(0, None, 2),
+        [
+            ([{"speed": 0.2}], [1, 0.2, 0.6]),
+            ([{"action": "crash"}, {"action": "restart"}], [1, 0.4, 0.6]),
+            ([{"action": "crash"}, {"action": "wipe"}], [1, 0.4, 0.6]),
+            ([{"action": "crash"}, {"action": "retire"}], [1, 0, 0.6]),
+            ([{"action": "retire"}], [1, 0.4, 0.6]),
+            ([{"action": "leave"}], [1, 0, 0.6]),
+            ([{"action": "leave"}, {"action": "join"}], [1, 0.4, 0.6]),
+            ([{"action": "join"}], [1, 0.4, 0.6]),
+            ([{"battery": 0.2}], [1, 0.2, 0.6]),
+            ([{"battery": 0.2}, {"battery": 1}], [1, 0.4, 0.6]),
+        ],
+    ),
     ids=str,
 )
 def test_share_and_floor_are_made_whole_after_events(tmp_path, events, speeds):

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pytest
 from maps import room, write_map
-from support import FIRST, usually
 from teams import BODY, prepare, simulate
 
 from ros_dra.errors import InputError
@@ -120,8 +119,9 @@ def test_robots_on_two_sides_of_a_shut_door_each_take_their_own_side(tmp_path):
     assert summary["unreachable"] <= 2, "the cells in the doorway"
 
 
+@pytest.mark.long
 @pytest.mark.slow
-@pytest.mark.parametrize(("wall", "inside"), usually(FIRST, [(2, 1), (3, 2)]))
+@pytest.mark.parametrize(("wall", "inside"), [(2, 1), (3, 2)])
 def test_the_borders_rest_while_robots_are_shut_in_a_small_room(tmp_path, wall, inside):
     free, columns = room(320, 80), slice(20 * wall - 1, 20 * wall + 1)
     free[:30, columns] = free[50:, columns] = False

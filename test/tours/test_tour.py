@@ -92,6 +92,7 @@ def test_a_cell_that_is_nearly_due_is_not_put_off_for_a_lap():
     assert ring[0] in tour[:3]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_drifting_territory_keeps_its_tour_short_and_its_cells_in_turn(office):
     tour = shortest_tour(office, around(office, (3, 3), 400))

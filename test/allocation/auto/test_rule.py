@@ -214,7 +214,7 @@ def test_a_team_at_its_limits_comes_to_the_optimum_through_short_contacts(loss):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "highs",
-    usually(FIRST, [(400, 30, 10, 0, 400, 400), (0, 0, 400, 400, 400, 400), (30,) * 6]),
+    usually(FIRST, [[400, 30, 10, 0, 400, 400], [0, 0, 400, 400, 400, 400], [30] * 6]),
     ids=["limits bind", "two leave", "impossible"],
 )
 def test_a_team_that_keeps_moving_stops_changing_its_ledgers(highs):

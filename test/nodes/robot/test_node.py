@@ -85,6 +85,7 @@ def start(tmp_path):
         yield start
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_neighbour_crosses_the_edge_of_range_200_times_each_way(start):
     pair = start(demand=140)
