@@ -57,6 +57,7 @@ EXTRAS = {
     ),
     "traffic": Part(["traffic.py"], alone=True),
     "one-robot": Part(["robot.py --hours 4"], alone=True),
+    "action-client": Part(["action_client.py"], alone=True),
     "gazebo": Part(["gazebo.py DATA/maps"], alone=True),
     "nav2": Part(each("nav2.py DATA/maps {}", ("", "--controller rpp", "--amcl")), alone=True),
 }
