@@ -1,8 +1,8 @@
 """What rclpy's action client would cost the follower: ``python benchmarks/action_client.py``.
 
 The follower gives Nav2 about 2.5 goals a second. For each, a server publishes its list of goals as
-it accepts, starts and ends it. Humble's list holds those of the last 15 minutes, and Jazzy's those
-of the last 10 s. Only that topic is played here. It needs ROS and the test extra.
+it accepts, starts and ends it. Humble's list holds those of the last 15 minutes, and by default
+Jazzy's those of the last 10 s. Only that topic is played here. It needs ROS and the test extra.
 """
 
 import sys

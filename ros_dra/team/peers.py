@@ -11,7 +11,7 @@ LINGER = 10
 """A trading partner is out of range once this many heartbeats go unanswered."""
 
 # The part of the heartbeats that come with none missing before them. It is about 1 - loss.
-_POOR_LINKS, _GOOD_LINKS = 0.25, 0.4
+_POOR_LINKS = 0.25
 _LINK_MEMORY = 60  # heartbeats
 
 
@@ -74,7 +74,8 @@ class Peers:
         if before and step > before.heard_at and before.trades:
             self._samples = min(self._samples + 1, _LINK_MEMORY)
             self._prompt += ((before.unanswered <= 1) - self._prompt) / self._samples
-            self.lossy = self._prompt < (_GOOD_LINKS if self.lossy else _POOR_LINKS)
+            standard_error = (_POOR_LINKS * (1 - _POOR_LINKS) / self._samples) ** 0.5
+            self.lossy = self._prompt < _POOR_LINKS + standard_error * self.lossy
         mutual_at = before.mutual_at if before else -self.linger - 1
         self.near[heartbeat.header.robot] = Peer(heartbeat, step, step if hears_us else mutual_at)
 

@@ -61,6 +61,15 @@ def test_cells_that_have_waited_longest_stay_first_through_a_hand_over():
     assert set(drive.run(12 + 2).visits) >= ALL - seen
 
 
+def test_a_few_cells_that_are_given_away_are_swept_one_last_time():
+    drive = Drive().run(30)
+    given = set(drive.visits[8:10])
+    drive.navigator.tour.assign(drive.now, ALL - given)
+    drive.visits.clear()
+    assert given <= set(drive.run(24).visits)
+    assert set(drive.run(10).navigator.tour.cells) == ALL - given
+
+
 def test_a_waypoint_that_cannot_be_reached_is_skipped_and_reported():
     cell = FLOOR.waypoints.index((3.5, 2.5))
     drive = Drive().run(int(3 * TIMEOUT) + 48, blocked=(3.5, 2.5))

@@ -204,6 +204,16 @@ def test_a_robot_alone_patrols_its_first_part_and_one_with_no_pose_still_transfe
     assert group.robots[0].route.points == ()
 
 
+def test_a_robot_with_no_cells_covers_the_floor_when_all_the_others_are_away(settled):
+    mule = settled.robots[1]
+    mule.adjust("max", 0)
+    assert settled.run(150).cells[1] == 0
+    mule.adjust("max", 100)
+    mule.view.roster.away = frozenset((0, 2))
+    assert settled.run(10, without(1)).cells[1] == len(settled.prepared.team.floor)
+    assert mule.state.covering == (0, 2)
+
+
 def test_a_battery_that_flickers_at_a_threshold_moves_no_border():
     part, parts = 1.0, []
     for level in (0.31, 0.29, 0.31, 0.29, 0.36, 0.1, 0.0, 0.07, 1.0):

@@ -1,7 +1,7 @@
 """An action client for a stream of goals, of which each replaces the last. It never blocks.
 
 It calls the action's three services itself. rclpy's client also decodes every status message, and
-on Humble those list all the goals of the last 15 minutes.
+on Humble those list all the goals of the last 15 minutes. docs/benchmarks.md has the cost.
 """
 
 import uuid

@@ -99,6 +99,9 @@ class Patrol(Work):
     def _cover(self) -> None:
         """Take a part of the floor that the absent have left, and after a lap all the rest."""
         absent, swept, robot = self.handover.absent, self.handover.swept, self.view.robot
+        deserted = sum(swept.sizes[k] for k in absent) == len(self.floor)
+        if deserted and self.view.membership.own.max_cells:
+            self.handover.cover(np.arange(len(self.floor)))  # it has no border to grow from
         left, now = absent & self._plan.neighbours, self.view.now
         self._uncovered_since = min(self._uncovered_since, now) if left else math.inf
         alone = now > self._uncovered_since + self.lap_time

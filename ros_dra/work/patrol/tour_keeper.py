@@ -32,7 +32,8 @@ class TourKeeper(Itinerary):
         self._first: deque[int] = deque()  # the neglected cells that no route has been planned to
         self._planned_first: deque[int] = deque(maxlen=32)
         self._planned_for: frozenset[int] = frozenset()  # the cells at the last whole new tour
-        self._planned_at = -math.inf
+        self._own: frozenset[int] = frozenset()
+        self._planned_at, self._last_lap_until = -math.inf, math.inf
         self._swept_at: dict[int, float] = {}
         self._next = 0
 
@@ -43,6 +44,10 @@ class TourKeeper(Itinerary):
 
     def assign(self, now: float, duty: frozenset[int], neglected: Set[int] = frozenset()) -> None:
         self._neglected = (self._neglected | (neglected - self._duty)) & duty
+        # A few cells that it gives away stay for a lap, since the taker cannot tell their ages.
+        self._own, lost = duty, self._duty - duty
+        if 0 < len(lost) < _REPLAN_AFTER * len(duty):
+            duty, self._last_lap_until = duty | lost, now + self.lap.seconds
         if duty != self._duty:
             self._duty, self._changed_at = duty, now
 
@@ -57,6 +62,8 @@ class TourKeeper(Itinerary):
         self._was_cut_off.discard(cell)
 
     def due(self, now: float, here: int, skipped: Container[int], anywhere: bool = False) -> int:
+        if now > self._last_lap_until:
+            self._duty, self._changed_at, self._last_lap_until = self._own, now, math.inf
         if (
             self._changed_at is not None
             and (now > self._changed_at + _SETTLE or not self.cells)
