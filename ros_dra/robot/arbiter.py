@@ -1,6 +1,7 @@
 """Who decides where the robot drives, and in what order.
 
 At each step the first behaviour in the list that wants the wheel gets it. Its reason is published.
+A trip wants the wheel once the work has chosen it, in its ``trade``.
 Below the arbiter, ``navigation`` turns its choice into a route, round obstacles and past other
 robots, and the follower stops the base for a stale pose or for something in its way.
 """
@@ -52,7 +53,8 @@ class Arbiter:
     def choose(self, situation: Situation) -> Intent:
         """Give the wheel to the first that wants it, and tell the one that has lost it."""
         first = next(each for each in self._order if each.wants_wheel(situation))
-        if self._at_the_wheel and self._at_the_wheel is not first:
-            self._at_the_wheel.interrupted()
-        self._at_the_wheel = first
+        if situation.position and situation.cell is not None:  # a gap in its poses ends no trip
+            if self._at_the_wheel and self._at_the_wheel is not first:
+                self._at_the_wheel.interrupted()
+            self._at_the_wheel = first
         return first.steer(situation)

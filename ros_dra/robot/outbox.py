@@ -1,4 +1,4 @@
-"""What a robot sends, to whom, and when. The simulator and a real robot both send just this.
+"""What a robot sends to its team, to whom, and when: the same in simulation and on a real robot.
 
 ======================  ===========================================================================
 Packet                  When it goes out on a link
@@ -7,17 +7,18 @@ Heartbeat               At each of the link's turns. It has the gradient, the le
                         hand-over's state, and some membership records and relayed transfers.
 Ownership               With it, while the peer's digest of the ownership map differs.
 Notices                 With it, after a pause or a plan to charge has changed or a new peer has
-                        come in range, and then ever less often.
-Progress, in a job      With it, after a new peer has come in range, and then ever less often.
+                        come in range. The gaps then double, up to 8 turns.
+Progress, in a job      With it, after a new peer has come in range. The gaps double, up to 4.
 ======================  ===========================================================================
 
 A team of up to five has one link: a broadcast, with a turn at every step. DDS sends a copy of a
 broadcast to each subscriber, so in a larger team the traffic would grow with its square. There each
-peer has a link of its own, and ``link_budget`` gives out the turns. The broadcast goes on for
-watchers, and for robots of the first release.
+peer has a link of its own, and ``link_budget`` gives out the turns: nearly every step to four
+trading partners and to the other robot of a hand-over, and now and then to the rest. The broadcast
+goes on for watchers, and for robots of the first release.
 
 Totals are taken from the journal, so no peer can rely on a transfer that a crash would undo. While
-the journal cannot be written, a robot offers no trade and sends no ownership. The rest goes on.
+the journal cannot be written, a robot offers no trade, and sends no transfers and no ownership.
 """
 
 from collections import defaultdict
@@ -98,11 +99,8 @@ class Outbox:
 
     def step(self, whole: Heartbeat, journaled: Links) -> list[Addressed]:
         """This step's packets, from a heartbeat of any size. The broadcast heartbeat is first."""
-        heartbeat, budget, near = (
-            self._fitted(whole, journaled),
-            self._budget,
-            self._view.peers.near,
-        )
+        heartbeat = self._fitted(whole, journaled)
+        budget, near = self._budget, self._view.peers.near
         audience = [peer for peer in near if self._hears_broadcast(peer)]
         broadcast = heartbeat, *self._follow_ups(whole.header, self._broadcast, audience, True)
         for peer in audience:

@@ -249,6 +249,9 @@ class Robot:
         self._allocation.receive(message, heartbeat.transfers)
         if hears_us := self.own.member_id in message.entries:
             self.view.roster.met(self.view.now, header.robot)
+        self.view.roster.unable_to_save.discard(header.robot)
+        if heartbeat.summary and heartbeat.summary.accepting == header.robot:
+            self.view.roster.unable_to_save.add(header.robot)
         self.peers.heard(self.view.steps, heartbeat, hears_us)
 
     def _handle_record(self, record: MemberRecord, relayed: bool = True) -> None:
@@ -288,7 +291,7 @@ class Robot:
             self.work and len(self.work.handover.territory)
         ):
             hearing = (membership.members[k].status for k in self.peers.mutual(self.view.steps))
-            if Status.MEMBER in hearing:
+            if Status.MEMBER in hearing and self._save():  # or a restart would undo it
                 self._change_status(StatusEvent.HANDED_OVER)
         elif team.retire_after and self.own.status == Status.MEMBER and self.view.steps % 8 == 0:
             for robot, seconds in self.silences.items():

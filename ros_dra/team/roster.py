@@ -19,6 +19,8 @@ class Roster:
         """Those that were looked for in vain, and have not been met since."""
         self.silent: frozenset[int] = frozenset()
         """Those that a patrol takes to have stopped, with no reason given."""
+        self.unable_to_save: set[int] = set()
+        """Those that could not write their journals when they were last heard."""
         self.met_at: dict[int, float] = defaultdict(float)
         """When each robot and this one last heard each other."""
         self.heard_at: dict[int, float] = defaultdict(float)

@@ -36,6 +36,7 @@ class TerritorySummary(NamedTuple):
     territory_hash: int
     requesting: int
     accepting: int
+    """The robot itself, while it cannot write its journal and so can take no cells."""
 
 
 class Contact(NamedTuple):

@@ -57,7 +57,8 @@ class Work(ABC):
         """The territory's summary for the next heartbeat."""
         handover, cell = self.handover, self.navigator.cell
         hashes = handover.ownership.digest, handover.ownership.territory_hash(self.view.robot)
-        partners = handover.requesting, handover.accepting
+        accepting = self.view.robot if self.view.journal_error else handover.accepting
+        partners = handover.requesting, accepting
         return TerritorySummary(NOBODY if cell is None else cell, *hashes, *partners)
 
     @property

@@ -1,5 +1,5 @@
 import pytest
-from teams import BODY, StandingTeam, prepare
+from teams import BODY, TRIO, StandingTeam, prepare
 
 from ros_dra.robot.arbiter import Arbiter, behaviours
 from ros_dra.simulation.runner import Simulation
@@ -12,9 +12,20 @@ def test_the_first_that_wants_the_wheel_gets_it_and_the_one_that_loses_it_is_tol
     urgent.interrupted = lambda: told.append("urgent")
     routine.interrupted = lambda: told.append("routine")
     arbiter = Arbiter([urgent, routine])
-    reasons = [arbiter.choose(Situation(now, None, None, 1, 1)).why for now in range(5)]
+    reasons = [arbiter.choose(Situation(now, (0, 0), 0, 1, 1)).why for now in range(5)]
     assert reasons == ["sweeping", "sweeping", "urgent", "urgent", "sweeping"]
     assert told == ["routine", "urgent"]
+
+
+def test_a_dead_neighbour_is_covered_for_though_a_pose_is_missing_every_few_seconds(tmp_path):
+    keys = {"robots": TRIO[:2], "size": (16, 4), "radio": {"range": 3}, "duration": 400}
+    simulation = Simulation(
+        prepare(tmp_path, events=[{"at": 100, "robot": "mule", "action": "crash"}], **keys)
+    )
+    robot = simulation.robots[0].robot
+    step = robot.step
+    robot.step = lambda stamp, position, scan: step(stamp, position if stamp % 10 else None, scan)
+    assert any(states[0].covering for _, states in simulation)
 
 
 def test_each_cause_for_standing_still_has_a_reason_of_its_own_in_order(tmp_path):

@@ -100,6 +100,30 @@ def test_a_robot_with_a_full_disk_is_heard_obeys_a_pause_and_passes_it_on(tmp_pa
     assert group.run(2).robots[1].route.points
 
 
+def test_nobody_asks_a_robot_with_a_full_disk_for_a_new_border(settled):
+    settled.journals[1].full = True
+    settled.robots[1].pause(2, False)  # something to write
+    settled.run(3).robots[0].adjust("speed", 0.2)
+    summaries = [p.summary for p in settled.run(100).sent[-300:] if isinstance(p, Heartbeat)]
+    assert 1 not in {summary.requesting for summary in summaries}
+
+
+def test_in_a_job_a_robot_that_leaves_gives_nothing_to_one_with_a_full_disk(tmp_path):
+    group = StandingTeam(prepare(tmp_path, job="once"), Flash).run(20)
+    group.journals[0].full = True
+    group.robots[0].pause(2, False)
+    group.run(3).robots[2].leave()
+    assert group.run(20).robots[2].released
+
+
+def test_a_robot_does_not_finish_leaving_until_it_can_write_that_down(plain):
+    plain.run(20).journals[1].full = True
+    plain.robots[1].leave()
+    assert plain.run(20).robots[1].own.status == Status.LEAVING
+    plain.journals[1].full = False
+    assert plain.run(20).robots[1].released
+
+
 @pytest.mark.parametrize("nonce", [1, 10**9])
 def test_a_robot_that_lost_its_journal_comes_back_as_a_new_incarnation(settled, nonce):
     before = settled.robots[1].own.incarnation

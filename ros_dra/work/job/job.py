@@ -61,7 +61,8 @@ class Job(Work):
         team, roster = view.membership.members, view.roster
         handover.accept_cells(view.membership.retired)
         near = {k for k, c in view.contacts.items() if k in team and c.mutual and c.age <= FRESH}
-        takers = {k for k in near - roster.away - roster.paused if team[k].max_cells}
+        busy = roster.away | roster.paused | roster.unable_to_save
+        takers = {k for k in near - busy if team[k].max_cells}
         takers -= takers if view.journal_error else self.cut_off.hand_over(view.contacts, takers)
         if team[view.robot].status == Status.LEAVING:
             if takers:

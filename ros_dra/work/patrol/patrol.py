@@ -70,7 +70,7 @@ class Patrol(Work):
         handover.accept_cells(view.membership.retired)
         self._reasons.follow(gradient)
         takers = {peer for peer in contacts if peer in team and team[peer].max_cells} - absent
-        cut_off = self.cut_off.hand_over(contacts, takers)
+        cut_off = self.cut_off.hand_over(contacts, takers) | view.roster.unable_to_save
         self.cut_off.find_room(view.now, robot, team)
         if replanning and robot not in absent:
             self._cover()
@@ -132,6 +132,7 @@ class Patrol(Work):
     def _choose_trip(self, here: int, overdue: Set[int]) -> None:
         plan, view, absent = self._plan, self.view, self.handover.absent
         urgent = self._uninformed() if view.robot in absent else self._reasons.urgent(plan)
+        urgent -= view.roster.unable_to_save
         worth_meeting = (urgent | self.handover.unaccepted() | plan.neighbours) - absent
         laps = self._laps(worth_meeting - view.membership.retired | {view.robot})
         self.rendezvous.choose(

@@ -78,7 +78,7 @@ class TripReasons:
                 uneven[peer] = SOON
             elif self._is_uneven(peer, tolerances.uneven):
                 uneven.setdefault(peer, LATER)
-        return uneven
+        return {k: laps for k, laps in uneven.items() if k not in self._view.roster.unable_to_save}
 
     def _is_uneven(self, peer: int, tolerance: float) -> bool:
         """Whether the two laps differ, and this robot's gradient has moved since they last met.
