@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from ros_support import ROS_DRA, TIMEOUT, rclpy, running
-from support import usually
+from support import FIRST, usually
 from swarms import finish, nodes_of, read_until, run_until, summary_in
 from teams import TRIO, assert_at_the_optimum, write_scenario
 
@@ -47,6 +47,7 @@ def test_the_bundled_scenario(tmp_path):
     assert summary["connected_fraction"] < 0.5
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_two_at_once_with_the_same_names_do_not_disturb_each_other(tmp_path):
     events = [
@@ -113,6 +114,7 @@ def test_the_run_goes_on_without_the_monitor(tmp_path):
         assert "The monitor process was killed. The run goes on" in finish(process)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_robot_whose_process_is_killed_counts_as_crashed(tmp_path):
     with swarm(tmp_path, duration=200, time_scale=40) as process:
@@ -170,7 +172,7 @@ def test_a_crowd_in_two_processes_has_room_in_shared_memory_and_nobody_is_deaf(t
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("duration", "status"), [(None, 0), (5, 1)])
+@pytest.mark.parametrize(("duration", "status"), usually(FIRST, [(None, 0), (5, 1)]))
 def test_a_job_ends_by_itself_and_its_exit_code_says_if_all_was_swept(tmp_path, duration, status):
     keys = {"robots": TRIO[:2], "size": (4, 3), "duration": duration, "time_scale": 0}
     with swarm(tmp_path, job="once", **keys) as process:

@@ -98,6 +98,7 @@ def refusal_within_400_megabytes(*words):
     return done.stderr
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_vast_map_and_too_many_events_are_refused_under_a_cap_on_memory(tmp_path):
     path = write_map(tmp_path, np.full((7000, 7000), 254, np.uint8))

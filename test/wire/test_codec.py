@@ -96,6 +96,7 @@ def test_each_fault_is_named(prepared, packets, tmp_path):
     assert reason(Codec(prepare(tmp_path, rule="paper").team), frame) == "another scenario"
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_without_a_key_no_frame_can_crash_a_robot(prepared, packets):
     random, codec = Random(1), Codec(prepared.team)

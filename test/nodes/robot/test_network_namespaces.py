@@ -8,18 +8,17 @@ import pytest
 from namespaces import machines, until
 from robot_site import SPEEDS, Site
 from ros_support import ROS_DRA
-from support import long_cases
 
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.storage.journal import from_bytes
 
 pytestmark = pytest.mark.slow
 
+PARTITION = 60  # seconds; longer than DDS and the agents remember a peer by default
 
-@pytest.mark.parametrize("least_partition", [0, *long_cases([60])])
-def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(
-    tmp_path, least_partition
-):
+
+@pytest.mark.long
+def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp_path):
     with machines(5) as hosts:
         site = Site(tmp_path, hosts)
         prepared = site.prepared
@@ -62,7 +61,7 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(
             since = (site.samples(name, cut + 3) for name in SPEEDS)
             return sum(each[-1].travelled - each[0].travelled for each in since if each)
 
-        until(lambda: metres_apart() > 20 and time.monotonic() > cut + least_partition, 120)
+        until(lambda: metres_apart() > 20 and time.monotonic() > cut + PARTITION, 120)
         before = {name: site.latest(name) for name in SPEEDS}
         healed = time.monotonic()
         with ThreadPoolExecutor(len(hosts)) as pool:
