@@ -1,5 +1,6 @@
 """Read text and numbers as people's editors and spreadsheets really save them."""
 
+import codecs
 import json
 import logging
 import math
@@ -29,6 +30,7 @@ def read_text(path: str | Path, limit_bytes: int = 16_000_000) -> str:
         )
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: this is a workbook or an archive. Save it as CSV or plain text.")
+    data = data.removeprefix(codecs.BOM_UTF32_LE)  # Humble's bs4 takes it for that of UTF-16
     decoded = UnicodeDammit(data or b"\n", user_encodings=[json.detect_encoding(data), *_WESTERN])
     text = decoded.unicode_markup
     if text is None or "\0" in text:
