@@ -41,6 +41,7 @@ setup(
         "Pillow>=9",
         "psutil>=5.9",
         "PyYAML>=5.4",
+        "scikit-image>=0.18",
         "scipy>=1.8",
         "tqdm>=4.57",
     ],

@@ -15,6 +15,7 @@ from patrol_run import Run, name_of, scenario_on
 
 from ros_dra.charging.chargers import Charger
 from ros_dra.report.record.unreachable import unreachable_cells
+from ros_dra.report.results.proof import proof_of
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.simulation.track import all_waits, longest_waits
@@ -71,7 +72,7 @@ def charging(path, seed, hours, chargers):
         run.go_on(900 * hours * quarter - recorder.truth.time)
         sizes.append(np.mean([own_bytes(each.robot) for each in run.simulation.robots]) / 1e6)
     truth = recorder.truth
-    _, waits, ends = all_waits(recorder.visits(), len(run.floor), truth.time)
+    _, waits, ends = all_waits(proof_of(recorder).visits, len(run.floor), truth.time)
     waits = waits[ends - waits > began] / lap
     lowest = min(min(sample.truth.batteries) for sample in recorder.samples)
     return (

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.occupancy_grid import Occupancy
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.map_file import read_map
 
@@ -57,10 +58,17 @@ def occupancy_of(free, resolution=0.05, origin=(0.0, 0.0, 0.0)):
     return Occupancy(resolution, origin, free, ~free)
 
 
+def drawn_map(*rows):
+    return occupancy_of(np.array([[mark == "." for mark in row] for row in reversed(rows)]), 1.0)
+
+
+def drawn_walls(*rows):
+    return PixelSet(drawn_map(*rows).occupied, drawn_map(*rows))
+
+
 def drawn_floor(*rows):
     """A floor with a cell of 1 m for each dot, that starts at the first dot of the bottom row."""
-    free = np.array([[mark == "." for mark in row] for row in reversed(rows)])
-    return make_floor(occupancy_of(free, 1.0), (rows[-1].index(".") + 0.5, 0.5), 1.0, 0.2)
+    return make_floor(drawn_map(*rows), (rows[-1].index(".") + 0.5, 0.5), 1.0, 0.2)
 
 
 def office_floor():

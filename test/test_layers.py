@@ -7,13 +7,13 @@ LAYERS = [
     *("cli", "nodes", "bringup", "dds", "gazebo"),
     *("paper", "report", "simulation", "static_allocation", "scenario"),
     *("robot", "wire", "storage", "work", "team", "navigation", "charging"),
-    *("tours", "territory", "motion", "floor", "analysis", "allocation"),
+    *("tours", "territory", "motion", "passes", "floor", "analysis", "allocation"),
     *("moved_modules", "lossy_channel", "progress_line"),
     *("exit_watchdog", "signals", "errors", "arrays"),
 ]
 IN_A_ROBOT = [
     *("robot", "wire", "work", "team", "navigation", "charging"),
-    *("tours", "territory", "motion", "floor"),
+    *("tours", "territory", "motion", "passes", "floor"),
 ]
 ROS = ("rclpy", "rcl_interfaces", "builtin_interfaces")
 LAUNCH = ("launch", "launch_ros")

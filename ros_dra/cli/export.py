@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +19,8 @@ from ros_dra.report.results.stored_coverage import (
     is_coverage_map,
     read_coverage,
 )
-from ros_dra.report.run_folder import TABLES, for_excel, prepare_folder, write_whole
+from ros_dra.report.results.text import covered_text
+from ros_dra.report.run_folder import LATER_TABLES, TABLES, for_excel, prepare_folder, write_whole
 from ros_dra.scenario.units import TIME
 from ros_dra.scenario.yaml_file import as_number
 
@@ -71,6 +73,8 @@ def run(args: argparse.Namespace) -> int:
         raise
     except (LookupError, TypeError, ValueError, zlib.error) as error:
         raise damaged(folder) from error
+    if covered := replay["summary"].get("covered"):
+        print(f"covered {covered_text(covered)}", file=sys.stderr)
     for path, content in files.items():
         prepare_folder(path.parent, "")
         write_whole(path, content)
@@ -105,7 +109,7 @@ def _proof(folder: Path, replay: Json, paths: list[Path], excel: bool) -> dict[P
 
 def _check_unused(folder: Path, path: Path) -> None:
     """Only an earlier proof is written over: a map or a scenario may be the only copy."""
-    if path.resolve() in [(folder / name).resolve() for name in TABLES]:
+    if path.resolve() in [(folder / name).resolve() for name in (*TABLES, *LATER_TABLES)]:
         raise InputError(f"--out: {path} is a part of the run. Choose another name.")
     taken = path.suffix.lower() == ".yaml" and (path.exists() or path.with_suffix(".pgm").exists())
     if taken and not is_coverage_map(path):

@@ -16,7 +16,8 @@ from ros_dra.floor.cell_graph import Floor
 Edge = tuple[int, int]
 """Two cells, the lower number first."""
 
-_LONGEST_EDGE = 1.7  # cell sizes
+LONGEST_EDGE = 1.7
+"""In cell sizes."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,7 +58,7 @@ def distance_to_line(point: Point, line: Sequence[Point]) -> float:
 
 def edges_near(floor: Floor, point: Point, reach: float) -> list[Edge]:
     """The edges that pass within some metres of a point."""
-    near = floor.within(point, reach + _LONGEST_EDGE * floor.cell_size)
+    near = floor.within(point, reach + LONGEST_EDGE * floor.cell_size)
     return [
         (a, b)
         for a in near

@@ -23,7 +23,7 @@ _RUN = 0.7  # the straight run that it should have each way
 _SHORTCUT = 1.6  # the longest new edge between two points by a wall
 
 # In metres.
-_TRACKING_ERROR = 0.015
+TRACKING_ERROR = 0.015
 _ROOM_TO_ROUND = 0.04  # a bend keeps this much further from a wall, so that it can be rounded
 
 _COMPASS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)], float)
@@ -41,22 +41,30 @@ class DrivingGraph:
     walls: WallDistance
     clearance: float
     """The least distance to plan from a wall, wherever there is room for it."""
+    exact: frozenset[Point] = frozenset()
+    """The points at which a corner must hardly be cut."""
 
 
-def make_driving_graph(floor: Floor, walls: WallDistance, radius: float) -> DrivingGraph:
-    """A tracked path stays clear of the walls by the radius, less one pixel."""
+def make_driving_graph(
+    floor: Floor, walls: WallDistance, radius: float, body: float = 0.0, more: float = 0.0
+) -> DrivingGraph:
+    """A tracked path stays clear of the walls by the radius less one pixel, and by ``more``.
+
+    A ``body`` with a radius of its own never touches them, where there is room for it.
+    """
     pixel = walls.resolution
-    clearance = max(radius - min(pixel / 2, max(pixel - _TRACKING_ERROR, 0)), pixel / 2)
+    clearance = max(radius - min(pixel / 2, max(pixel - TRACKING_ERROR, 0)), pixel / 2)
+    clearance = max(clearance, body + TRACKING_ERROR if body else 0.0) + more
     room = walls.clearance(floor.points)
     near_walls = np.flatnonzero(room < clearance + floor.cell_size)
-    points = _shifted(floor, walls, near_walls, clearance + _TRACKING_ERROR)
+    points = _shifted(floor, walls, near_walls, clearance + TRACKING_ERROR)
     waypoints: list[Point] = [(x, y) for x, y in points.tolist()]
 
     old = {(a, b) for a, row in enumerate(floor.neighbours) for b in row if a < b}
     beside = np.flatnonzero(room < clearance + floor.cell_size / 2)
     close = cKDTree(points[beside].reshape(-1, 2)).query_pairs(_SHORTCUT * floor.cell_size)
     pairs = np.array(sorted(old | {(beside[a], beside[b]) for a, b in close}), int).reshape(-1, 2)
-    straight = _line_clearance(walls, points, pairs, near_walls, floor.cell_size) >= clearance
+    straight = line_clearance(walls, points, pairs, near_walls, floor.cell_size) >= clearance
 
     edges: list[list[tuple[float, int]]] = [[] for _ in waypoints]
     corners: dict[tuple[int, int], tuple[Point, ...]] = {}
@@ -110,7 +118,7 @@ def _in_sight(floor: Floor, cell: int, point: Floats) -> bool:
     return space.clear((x, y), space.spot((point[0], point[1])))
 
 
-def _line_clearance(
+def line_clearance(
     walls: WallDistance, points: Floats, pairs: Ints, near_walls: Ints, size: float
 ) -> Floats:
     """Of the straight line between each pair of points. It is infinite far from the walls."""

@@ -1,7 +1,7 @@
 """The occupancy grid: a map as pixels, and where those pixels lie in the world."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -47,11 +47,18 @@ class Occupancy(GridFrame):
     warnings: tuple[str, ...] = ()
     images: tuple[Path, ...] = ()  # the files that the pixels came from
     unseen: Mask | None = None  # the savers' grey for unknown, where a threshold makes it free
+    kept_out: Mask | None = None  # what a mask or a boundary has taken from the free pixels
 
     @property
     def free_area(self) -> float:
         """The free pixels' area in square metres."""
         return int(np.count_nonzero(self.free)) * self.resolution**2
+
+    def without(self, pixels: Mask) -> "Occupancy":
+        """With some more pixels kept out."""
+        shut = self.free & pixels
+        kept_out = shut if self.kept_out is None else shut | self.kept_out
+        return replace(self, free=self.free & ~shut, kept_out=kept_out)
 
     def walls_between(self, a: Point, b: Point) -> int:
         """Count the runs of occupied pixels on the straight line between two points."""

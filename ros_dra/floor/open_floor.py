@@ -20,7 +20,7 @@ class PixelSet:
         self.frame = GridFrame(frame.resolution, frame.origin)
         self.shape = mask.shape
         self.bytes = mask.tobytes()
-        self._mask = np.frombuffer(self.bytes, bool).reshape(mask.shape)
+        self.mask = np.frombuffer(self.bytes, bool).reshape(mask.shape)
         x, y, yaw = frame.origin
         self._corner = complex(x, y)
         self._scale = complex(math.cos(yaw), -math.sin(yaw)) / frame.resolution
@@ -41,7 +41,7 @@ class PixelSet:
         start = (complex(*a) - self._corner) * self._scale
         line = (complex(*b) - complex(*a)) * self._scale
         end, pixels, (height, width) = start + line, self.bytes, self.shape
-        if not self._mask[_span(start.imag, end.imag), _span(start.real, end.real)].any():
+        if not self.mask[_span(start.imag, end.imag), _span(start.real, end.real)].any():
             return False
         steps = int(1.5 * abs(line)) + 1
         for k in range(1, steps):

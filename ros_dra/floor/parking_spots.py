@@ -16,18 +16,24 @@ GAP = 0.1
 
 
 def parking_spots(
-    occupancy: Occupancy, space: FreeSpace, starts: Sequence[Point], radii: Sequence[float]
+    occupancy: Occupancy,
+    space: FreeSpace,
+    starts: Sequence[Point],
+    radii: Sequence[tuple[float, float]],
 ) -> list[Point]:
-    """A start that only one robot has is served before one that several share."""
+    """A start that only one robot has is served before one that several share.
+
+    Each robot has a radius among the others, and one at a wall.
+    """
     spots = np.full((len(starts), 2), math.inf)
-    reaches = np.add(radii, GAP)
+    reaches = np.array([radius + GAP for radius, _ in radii])
     searches = {start: _outwards(space, start) for start in starts}
     sharing = Counter(starts)
     for robot in sorted(range(len(starts)), key=lambda k: sharing[starts[k]]):
-        radius = radii[robot]
+        radius, at_walls = radii[robot]
         for spot in searches[starts[robot]]:
             apart = (np.hypot(*(spots - spot).T) >= reaches + radius).all()
-            if apart and _fits(occupancy, spot, radius):
+            if apart and _fits(occupancy, spot, at_walls):
                 spots[robot] = spot
                 break
         else:

@@ -37,14 +37,14 @@ class GazeboExport:
         assert occupancy
         assert floor
         self._occupancy = occupancy
-        self._clearance = self.prepared.team.radius_of(None)
+        self._clearance = self.prepared.team.radius_at_walls(None)
         self.robots = [Chassis.of(robot, self._clearance) for robot in scenario.robots]
         with faults_at(scenario.map):
             self.boxes = wall_boxes(occupancy.occupied)
         starts = [start or floor.start for start in self.prepared.starts]
         radii = [robot.radius for robot in self.robots]
         with faults_at(scenario.path):
-            self.spots = parking_spots(occupancy, floor.free_space, starts, radii)
+            self.spots = parking_spots(occupancy, floor.free_space, starts, [(r, r) for r in radii])
         blocks = [e.value for e in scenario.events if e.key == "block" and not e.at]
         self.crates = [Box.parse(str(block)) for block in blocks]
         for crate, (spot, radius) in product(self.crates, zip(self.spots, radii, strict=True)):

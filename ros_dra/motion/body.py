@@ -13,7 +13,7 @@ class Body:
     turn_acceleration: float
     top_speed: float = math.inf
     radius: float | None = None
-    """Of a named robot. Any other is as large as the scenario's ``robot_radius`` allows."""
+    """With none, it is as large as the scenario's ``robot_radius``."""
 
 
 MODEST = Body(acceleration=0.5, turn_rate=1.5, turn_acceleration=2.0)

@@ -29,8 +29,8 @@ class Avoidance:
         period: float,
     ) -> None:
         self.giving_way = GivingWay(robot, radius, period, stall)
-        self.crowded = False
-        """Set it while many robots are heard nearby."""
+        self.in_company = False
+        """Set it while another robot is heard nearby."""
         self._tour = tour
         self._radius = radius
         self._memory = ObstacleMemory(tour.whole_floor, walls, clearance_for(radius))
@@ -48,7 +48,7 @@ class Avoidance:
         """What should replace the route, whose ``coming`` points end at the cell ``head``."""
         tour, obstacles = self._tour, Obstacles(scan.points, self._radius)
         keep_for = max(_LAPS_TO_FORGET * tour.lap.seconds, _SOONEST_FORGOTTEN)
-        changed = self._memory.update(now, position, scan, keep_for, self.crowded)
+        changed = self._memory.update(now, position, scan, keep_for, self.in_company)
         changed = changed or head in tour.unreachable
         if changed and (detour := self._follow_memory(now, position, obstacles, head)):
             tour.rewind(coming)

@@ -1,8 +1,9 @@
-"""Get a robot past whatever blocks its route, with no radio.
+"""Get a robot past whatever blocks its route. It needs no radio.
 
 A robot that is held up first waits. How long differs from robot to robot, and grows with each
-attempt, as in Ethernet's back-off, so of two that face each other one acts first. It goes round if
-there is a short way. Otherwise it backs off to a passing place, and waits for the way to clear.
+attempt, as in Ethernet's back-off, so of two that face each other one acts first. If they hear each
+other, that is the one with the higher number. It goes round if there is a short way. Otherwise it
+backs off to a passing place, and waits for the way to clear.
 """
 
 import math
@@ -25,6 +26,7 @@ _WAY_ROUND = 3.5  # the longest at the first attempt; it grows by a metre with e
 _FURTHEST = 30.0
 
 _STAY_ASIDE = 3.0  # seconds
+_RIGHT_OF_WAY = 7.0  # seconds in which another robot can wait, turn and leave
 _MOST_ATTEMPTS = 8  # after which the waits grow no further
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -47,8 +49,11 @@ class FreeWays:
         nearest, approach = floor.approach(position)
 
         def straight_from(start: Point, *first: Point) -> dict[int, tuple[Point, ...]]:
-            ends = {cell: floor.waypoints[cell] for cell in floor.around(nearest)}
-            return {cell: (*first, end) for cell, end in ends.items() if floor.clear(start, end)}
+            """To a cell, or else to the first bend of the edge that leads there."""
+            bent = [(cell, floor.leg(nearest, cell)) for cell in floor.neighbours[nearest]]
+            straight = [(cell, (floor.waypoints[cell],)) for cell in floor.around(nearest)]
+            ways = (each for each in bent if len(each[1]) > 1), straight
+            return {k: (*first, *way) for k, way in chain(*ways) if floor.clear(start, way[0])}
 
         def free(ways: dict[int, tuple[Point, ...]]) -> dict[int, tuple[Point, ...]]:
             return {
@@ -92,6 +97,8 @@ class GivingWay:
     """Call ``must_act`` at each step, and ``detour`` when it says so."""
 
     def __init__(self, robot: int, radius: float, period: float, stall: Stall) -> None:
+        self.precedes = 0
+        """Set it to how many of the robots that are heard nearby have higher numbers."""
         self._stall = stall
         self._robot = robot
         self._radius = radius
@@ -131,7 +138,8 @@ class GivingWay:
         self._held_at = position
         self._held_for += self._period
         lot = (self._robot + 1) * (self._attempts + 1) * _GOLDEN % 1
-        return self._held_for >= 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
+        wait = 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
+        return self._held_for >= (min(self.precedes, 2) * _RIGHT_OF_WAY or wait)
 
     def detour(
         self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]

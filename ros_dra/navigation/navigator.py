@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.body import Body
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import NEAR_ENOUGH, Route
@@ -16,6 +17,7 @@ from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.lap_timer import LapTimer
 from ros_dra.navigation.route_progress import RouteProgress
 from ros_dra.navigation.visits import Visits
+from ros_dra.passes.roadmap import Roadmap
 from ros_dra.tours.corner_rounding import rounding
 from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
 
@@ -36,17 +38,22 @@ class Navigator:
     Visits count on ``floor``, as in the report. A body's tour may pass a little aside.
     """
 
-    def __init__(self, floor: Floor, tour: Itinerary, body: Body | None, period: float) -> None:
+    def __init__(
+        self, floor: Floor, walls: PixelSet, tour: Itinerary, body: Body | None, period: float
+    ) -> None:
         graph = tour.graph
+        self._roadmap = graph if isinstance(graph, Roadmap) else None
         self.tour = tour
         self.floor = tour.whole_floor
-        self.cell: int | None = None
-        """Where the route ends."""
+        self.head: int | None = None
+        """The node at which the route ends."""
+        self.tool_on = False
+        """Whether the tool should work until the next step."""
         self.skipped: dict[int, float] = {}
         """The cells that could not be reached, and when to try each again."""
         self.least_ahead = _LEAST_AHEAD
         """The metres of route that the base needs before it."""
-        self.visits = Visits(floor)
+        self.visits = Visits(self.floor if self._roadmap else floor, walls)
         self.stall = Stall()
         """For how long the robot has stood, while it was free to drive."""
         self.is_held = False
@@ -54,17 +61,26 @@ class Navigator:
         """For a robot that has a range sensor."""
         self._body = body
         self._period = period
-        self._progress = RouteProgress(partial(rounding, graph) if graph else None)
+        self._progress = RouteProgress(partial(rounding, graph) if graph and body else None)
         self.timer = LapTimer()
         self._driven = 0.0
         self._way: deque[int] = deque()
         self._committed: deque[int] = deque(maxlen=32)
+        self._targets: deque[int] = deque(maxlen=32)  # the latest nodes that were due
+        self._last_due_point = -1  # its number on the route
         self._no_progress = Stall()  # of its place on the route, which circling does not move
 
     @property
     def route(self) -> Route:
         """What to drive next."""
         return self._progress.route
+
+    @property
+    def cell(self) -> int | None:
+        """The cell in which the route ends."""
+        if self._roadmap and self.head is not None:
+            return int(self._roadmap.lies_in[self.head])
+        return self.head
 
     @property
     def stretch(self) -> float:
@@ -81,35 +97,56 @@ class Navigator:
         return "held up" if held_up else None
 
     def follow(self, now: float, position: Point | None) -> None:
-        """Tell the tour which cells the robot has visited since the last step."""
+        """Tell the tour which cells the robot has visited since the last step, with its tool on."""
         if position is None or self.is_held:
             return
         self.stall.follow(position, self._period)
         step = self.tour.costs.speed * self._period
         # A point turns between two poses, so its track goes through the corners of its route.
-        cuts_corners = self._body or self.cell is None
+        cuts_corners = self._body or self.head is None
         corners = () if cuts_corners else self._progress.passed(position, step)
         for cell in self.visits.follow(position, corners, step):
-            self.tour.swept(now, cell)
+            if self.tool_on:
+                self.tour.swept(now, cell)
 
     def hold(self) -> None:
         """Drop the route, so that the base stops."""
         if self.route.points:
             self.tour.rewind(self.route.points[1:])
             self._progress.restart([])
-        self.cell, self.is_held = None, True
+        self.head, self.is_held, self.tool_on = None, True, False
 
     def drive(
         self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
     ) -> None:
         """Extend the route: along the tour, or to ``destination``."""
         self.is_held = False
+        self._extend(now, position, speed, destination, scan)
+        sweeping = destination is None and self.tour.has_work
+        self.tool_on = (sweeping or self._last_due_point > self.route.first) and self._is_at_work(
+            position, speed
+        )
+
+    def restart(self) -> None:
+        """Plan the next route from where the robot then is."""
+        self.head = None
+
+    def _is_at_work(self, position: Point, speed: float) -> bool:
+        """A tool that touches the floor is off between passes that are far apart."""
+        if not self._roadmap or self._roadmap.tool.is_sensor:
+            return True
+        near, waypoints = self.floor.cell_size + 2 * speed * self._period, self.floor.waypoints
+        return any(math.dist(position, waypoints[node]) < near for node in reversed(self._targets))
+
+    def _extend(
+        self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
+    ) -> None:
         if speed != self.tour.costs.speed:
             self.tour.change_speed(now, speed)
             self.timer = LapTimer()
         head = self._keep_up(now, position, speed)
         if self.avoidance and scan is not None:
-            head = self.cell = self._avoid(now, position, scan, head, destination)
+            head = self.head = self._avoid(now, position, scan, head, destination)
             if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
                 self._no_progress.restart()
                 return
@@ -120,6 +157,8 @@ class Navigator:
             ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
         while self._progress.remaining < ahead:
             target = self.tour.due(now, head, self.skipped) if destination is None else destination
+            if destination is None and target not in self._targets:
+                self._targets.append(target)
             if target == head:
                 break
             if not self._way or self._way[-1] != target:
@@ -133,13 +172,13 @@ class Navigator:
             self._progress.extend(self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)
-            if destination is None and head == target:
-                self.visits.expect(head, self.route.first + len(self.route.points) - 1)
-        self.cell = head
-
-    def restart(self) -> None:
-        """Plan the next route from where the robot then is."""
-        self.cell = None
+            if (is_due := destination is None and head == target) or self.tour.counts_in_passing(
+                head
+            ):
+                self._last_due_point = self.route.first + len(self.route.points) - 1
+            if is_due:
+                self.visits.expect(head, self._last_due_point)
+        self.head = head
 
     def _avoid(self, now: float, position: Point, scan: Scan, head: int, goal: int | None) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""
@@ -173,7 +212,7 @@ class Navigator:
         """Follow the robot along the route, and start anew if it is lost or stuck."""
         if self.skipped:
             self.skipped = {cell: until for cell, until in self.skipped.items() if until > now}
-        if self.cell is not None:
+        if self.head is not None:
             gained, planned, off = self._progress.advance(position, speed * self._period)
             self._driven += gained
             self._time(planned)
@@ -187,7 +226,7 @@ class Navigator:
                 self._skip(self._retry_time(now))
             elif off < _OFF_ROUTE:
                 self.visits.passed(self.route.first)
-                return self.cell
+                return self.head
         self.visits.restart(position)
         cell, points = self.floor.approach(position)
         if cell in self.skipped:
@@ -200,7 +239,7 @@ class Navigator:
 
     def _skip(self, until: float) -> None:
         coming = self.route.points[1:]
-        cells = {self.floor.waypoints[cell]: cell for cell in (*self._committed, self.cell or 0)}
+        cells = {self.floor.waypoints[cell]: cell for cell in (*self._committed, self.head or 0)}
         self.skipped[next(cells[point] for point in coming if point in cells)] = until
 
     def _way_back(self, position: Point) -> tuple[int, tuple[Point, ...]] | None:

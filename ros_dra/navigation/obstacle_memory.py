@@ -26,7 +26,7 @@ _BEAM = 0.08  # a point this near the line of sight hides what is behind it
 # In seconds.
 _LASTING = 10.0
 _LASTING_BESIDE_ANOTHER = 1.0
-_LASTING_IN_A_CROWD = 90.0  # where robots stand for long, and hem each other in
+_LASTING_IN_COMPANY = 90.0  # robots that are heard nearby wait for each other
 _GLIMPSE = 3.0  # what has not yet lasted is dropped when it is not seen for this long
 
 _Key = tuple[int, int]
@@ -53,7 +53,7 @@ class ObstacleMemory:
         self._counts: Counter[Edge] = Counter()
 
     def update(
-        self, now: float, position: Point, scan: Scan, keep_for: float, crowded: bool
+        self, now: float, position: Point, scan: Scan, keep_for: float, in_company: bool
     ) -> bool:
         """Take in a scan, and return whether ``blocked`` has changed."""
         if not (scan.points or self._new or self._lasting):
@@ -65,7 +65,7 @@ class ObstacleMemory:
         for key, spot in list(self._new.items()):
             if now > spot.last_seen + _GLIMPSE:
                 del self._new[key]
-            elif self._has_lasted(key, spot, crowded) and len(self._lasting) < MAX_SPOTS:
+            elif self._has_lasted(key, spot, in_company) and len(self._lasting) < MAX_SPOTS:
                 self._lasting[key] = self._new.pop(key)
                 self._edges[key] = edges_near(self._floor, spot.point, self._clearance)
                 self._counts.update(self._edges[key])
@@ -80,11 +80,11 @@ class ObstacleMemory:
         self.blocked = frozenset(self._counts)
         return True
 
-    def _has_lasted(self, key: _Key, spot: _Spot, crowded: bool) -> bool:
+    def _has_lasted(self, key: _Key, spot: _Spot, in_company: bool) -> bool:
         """More of an obstacle comes into view as the robot drives round it."""
         lasted = spot.last_seen - spot.first_seen
-        if crowded:
-            return lasted >= _LASTING_IN_A_CROWD
+        if in_company:
+            return lasted >= _LASTING_IN_COMPANY
         if lasted >= _LASTING:
             return True
         if lasted < _LASTING_BESIDE_ANOTHER or not self._lasting:

@@ -6,18 +6,20 @@ from collections.abc import Sequence
 from ros_dra.arrays import Point
 from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.corners import VISIT
 
 _JUMP = 3.0  # times its longest step; no line is drawn across a larger change of its pose
 
 
 class Visits:
-    """A visit is a pass within a quarter of a cell of the cell's waypoint."""
+    """A visit is a pass within a quarter of a cell of the cell's waypoint, with no wall between."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, walls: PixelSet) -> None:
         self.missed: set[int] = set()
         """The cells that it went by without a visit, as when Nav2 cuts a corner."""
         self._floor = floor
+        self._walls = walls
         self._expected: dict[int, int] = {}
         self._position: Point | None = None
 
@@ -38,7 +40,12 @@ class Visits:
             line = [before, *corners, position]
         reach = VISIT * floor.cell_size
         near = floor.within(position, reach + max(math.dist(position, point) for point in line))
-        visited = [k for k in near if distance_to_line(floor.waypoints[k], line) <= reach]
+        visited = [
+            k
+            for k in near
+            if distance_to_line(floor.waypoints[k], line) <= reach
+            and not all(self._walls.crosses(point, floor.waypoints[k]) for point in line)
+        ]
         self.missed.difference_update(visited)
         for cell in visited:
             self._expected.pop(cell, None)

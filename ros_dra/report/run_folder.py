@@ -18,7 +18,8 @@ from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
 from ros_dra.report.results.summary import results
 
 TABLES = ("cells.csv", "track.csv", "links.csv")
-_REASONS = "reasons.csv"  # a folder of an earlier release has none
+LATER_TABLES = ("reasons.csv", "tool.csv")
+"""A folder of an earlier release has none of these."""
 _NAME_COLUMNS = ("owner", "robot", "a", "b")
 
 
@@ -58,7 +59,9 @@ def write_folder(folder: Path, recorder: Recorder | WatchRecorder) -> dict[str, 
     write_whole(folder / "track.csv", csv_bytes(("t", "robot", "x", "y"), track))
     write_whole(folder / "links.csv", csv_bytes(("start", "end", "a", "b"), links))
     reasons = ((t, names[robot], why) for t, robot, why in recorder.reasons.rows())
-    write_whole(folder / _REASONS, csv_bytes(("t", "robot", "reason"), reasons))
+    write_whole(folder / "reasons.csv", csv_bytes(("t", "robot", "reason"), reasons))
+    spans = ((names[k], round(start, 3), round(end, 3)) for k, start, end in recorder.tool_spans())
+    write_whole(folder / "tool.csv", csv_bytes(("robot", "from", "to"), spans))
     packed = replay.pack_replay(recorder, summary, waits)
     write_whole(folder / replay.FILE, packed)
     write_whole(folder / "report.html", report_page(packed))
@@ -69,7 +72,7 @@ def write_folder(folder: Path, recorder: Recorder | WatchRecorder) -> dict[str, 
 def for_excel(folder: Path) -> dict[Path, bytes]:
     """Copies of a run's tables, in its subfolder ``excel``."""
     copies = {}
-    for table in (*TABLES, _REASONS) if (folder / _REASONS).exists() else TABLES:
+    for table in (*TABLES, *(name for name in LATER_TABLES if (folder / name).exists())):
         try:
             with open(folder / table, encoding="utf-8", newline="") as file:
                 header, *rows = csv.reader(file)

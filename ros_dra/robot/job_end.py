@@ -39,13 +39,13 @@ class JobEnd:
 
     def verdict(self) -> tuple[bool, str]:
         """Whether every cell that can be reached was swept, and the same in words."""
-        job, floor = self._robot.job, self._robot.team.floor
+        job, team = self._robot.job, self._robot.team
         assert job
-        assert floor
-        left, missed, blocked, done = (
-            job.progress.states.count(state) * floor.cell_size**2 for state in CellState
-        )
-        words = f"{done:g} m2 swept, {missed:g} missed, {blocked:g} blocked"
+        states, unit = job.progress.array, "cells"
+        if team.tool:
+            states, unit = states[team.roadmap.anchors], "passes"
+        left, missed, blocked, done = (int((states == state).sum()) for state in CellState)
+        words = f"{done} {unit} done, {missed} missed, {blocked} blocked"
         if left or missed:
-            return False, f"The job is not complete: {words}, and {left:g} not known to be done."
+            return False, f"The job is not complete: {words}, and {left} not known to be done."
         return True, f"The job is complete: {words}."

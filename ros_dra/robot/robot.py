@@ -137,7 +137,7 @@ class Robot:
             return State(ledger, None, *amounts)
         lap = None if self.index in work.handover.absent else work.present_lap_time
         doing = lap, work.cut_off.cells, self.shift.activity, work.handover.covering, work.reason
-        return State(ledger, work.handover.territory, *amounts, *doing)
+        return State(ledger, work.handover.territory, *amounts, *doing, work.navigator.tool_on)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""

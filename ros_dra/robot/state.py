@@ -43,3 +43,4 @@ class State(NamedTuple):
     """The absent robots, some of whose cells it sweeps."""
     reason: str = ""
     """Why it drives as it does, or stands. With no map there is none."""
+    tool_on: bool = False

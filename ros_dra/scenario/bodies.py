@@ -15,8 +15,9 @@ def read_body(fields: Fields, default: Body | None) -> Body | None:
     if "body" not in fields:
         return default
     if not isinstance(fields["body"], str):
-        limits = Fields(fields["body"], fields.where("body"), _LIMITS)
-        return Body(*(limits.number(key, None, *bounds) for key, bounds in _LIMITS.items()))
+        limits = Fields(fields["body"], fields.where("body"), [*_LIMITS, "radius"])
+        forward, turn, spin_up = (limits.number(k, None, *bounds) for k, bounds in _LIMITS.items())
+        return Body(forward, turn, spin_up, radius=limits.optional("radius", 0.01, 1e3))
     typed = fields.text("body")
     for name in (*NAMED, _POINT):
         if _letters(name) == _letters(typed):

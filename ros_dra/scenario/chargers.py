@@ -49,7 +49,7 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
                 f"{scenario.where('chargers', number)}: it cannot be reached from the start. "
                 f"The nearest good spot is [{x:g}, {y:g}]."
             )
-    room = 2 * max(team.radius_of(robot.body) for robot in scenario.robots) + GAP
+    room = 2 * max(team.radius_at_walls(robot.body) for robot in scenario.robots) + GAP
     for (first, a), (second, b) in combinations(enumerate(stops, start=1), 2):
         if math.dist(a, b) < room:
             raise InputError(

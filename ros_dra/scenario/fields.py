@@ -19,7 +19,7 @@ AMOUNTS = ("demand", "extra_demand", "min", "max", "max_area")
 _QUANTITIES = {
     key: quantity
     for quantity, keys in (
-        (units.LENGTH, "range sweep_width robot_radius"),
+        (units.LENGTH, "range sweep_width robot_radius radius width pose_error"),
         (units.TIME, "at delay duration endurance recharge retire_after timeout"),
         (units.SPEED, "speed actual_speed"),
         (units.ACCELERATION, "acceleration"),

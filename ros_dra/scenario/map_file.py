@@ -42,7 +42,7 @@ def read_map(path: str | Path, keepout: str | Path | None = None) -> Occupancy:
     if not shut.any():
         warnings += (f"{keepout}: the mask shuts off no free floor. Draw the zones in black.",)
     images = occupancy.images + mask.images
-    return replace(occupancy, free=occupancy.free & ~shut, warnings=warnings, images=images)
+    return replace(occupancy.without(shut), warnings=warnings, images=images)
 
 
 def _read(name: str | Path) -> Occupancy:

@@ -10,6 +10,7 @@ from ros_dra.allocation.costs import Limits, load_cost
 from ros_dra.arrays import Point
 from ros_dra.charging.chargers import Charger
 from ros_dra.motion.body import Body
+from ros_dra.passes.tool import Tool
 from ros_dra.team.capabilities import Capabilities, is_built_in, parse_cost
 
 FORMAT = 1
@@ -116,6 +117,9 @@ class Scenario:
     once: bool = False
     """Whether the team sweeps the floor one time, and goes home. Otherwise it patrols."""
     boundary: tuple[Point, ...] = ()
+    tool: Tool | None = None
+    """With none, the lanes are ``sweep_width`` apart, and the proof takes that for its width."""
+    pose_error: float = 0.0
     warnings: tuple[str, ...] = ()
     places: Mapping[tuple[str, int | None], str] = field(default_factory=dict, compare=False)
 

@@ -116,6 +116,9 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         cover=scenario.cover,
         chargers=chargers,
         homes=homes,
+        tool=scenario.tool,
+        pose_error=scenario.pose_error,
+        widest_body=max((robot.body and robot.body.radius) or 0.0 for robot in robots),
     )
     notes += check_chargers(scenario, team)
     if turn := team.grid_turn:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ros_dra.allocation.mappings import parse_mapping
 from ros_dra.errors import InputError
+from ros_dra.passes.tool import Tool
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.bundled import SCENARIO, bundled
 from ros_dra.scenario.chargers import read_chargers
@@ -34,12 +35,14 @@ OPTIONS = {
 """The run options, each with the word for its value and its meaning."""
 
 MAX_DURATION = 1e7
-_MARGIN = 0.05  # metres beyond a named body's radius, since a robot may come a pixel nearer
+MAX_POSE_ERROR, MAX_RANGE = 0.3, 30.0  # metres
+_MARGIN = 0.05  # metres beyond a body's radius, since a robot may come a pixel nearer
 
 _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
     *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after", "cover"),
     *("chargers", "zones", "job", "boundary", "duration", "seed", "time_scale", "title", "format"),
+    *("tool", "pose_error"),
 )
 
 
@@ -82,6 +85,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
     warnings: list[str] = []
     floor_plan = _file(fields, "map", None if "map" in options else file.parent, warnings)
     radii = [robot.body.radius + _MARGIN for robot in robots if robot.body and robot.body.radius]
+    tool, width = _tool(fields), fields.number("sweep_width", 0.5, 1e-3, 1e3)
     return Scenario(
         path=file,
         title=fields.text("title")[:200] if "title" in fields else (floor_plan or file).stem,
@@ -92,7 +96,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         map=floor_plan,
         keepout=_file(fields, "keepout", file.parent, warnings),
         start=fields.point("start"),
-        sweep_width=fields.number("sweep_width", 0.5, 1e-3, 1e3),
+        sweep_width=2 * tool.reach if tool and not tool.is_sensor else width,
         robot_radius=fields.number("robot_radius", max([0.2, *radii]), 0, 1e3),
         demand=fields.number("demand", 0.0),
         arena=arena,
@@ -108,6 +112,8 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         zones=read_zones(fields),
         once=_is_once(fields),
         boundary=read_polygon(fields, "boundary") if "boundary" in fields else (),
+        tool=tool,
+        pose_error=fields.number("pose_error", 0.0, 0, MAX_POSE_ERROR),
         warnings=tuple(warnings),
         places=_places(fields),
     )
@@ -119,6 +125,19 @@ def read_grid_angle(fields: Fields, default: float | None) -> float | None:
         return default
     auto = fields.text("grid_angle").lower() == "auto"
     return None if auto else fields.number("grid_angle", None, -90, 90)
+
+
+def _tool(scenario: Fields) -> Tool | None:
+    if "tool" not in scenario:
+        return None
+    if "map" not in scenario:
+        raise scenario.fault("tool", "it works on a floor. Give a map, or remove it.")
+    fields = Fields(scenario["tool"], scenario.where("tool"), ("width", "range"))
+    if ("width" in fields) == ("range" in fields):
+        raise scenario.fault("tool", "give its 'width', or a sensor's 'range', and not both.")
+    if "range" in fields:
+        return Tool(fields.number("range", None, 0.1, MAX_RANGE), is_sensor=True)
+    return Tool(fields.number("width", None, 0.05, MAX_RANGE) / 2)
 
 
 def _is_once(fields: Fields) -> bool:

@@ -1,6 +1,5 @@
 """A scenario's floor, from its map, its keep-out mask and its boundary."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +32,14 @@ def read_site(scenario: Scenario) -> Site:
         floor = make_floor(occupancy, scenario.start, *sizes, scenario.grid_angle)
     except InputError as error:
         # The line of the key that is at fault, if the scenario's file has one. Else the map.
-        place = scenario.places.get((error.key, None), "") if isinstance(error, BadKey) else ""
-        raise InputError(f"{place if ', line ' in place else scenario.map}: {error}") from error
+        key, words = error.key if isinstance(error, BadKey) else "", str(error)
+        if scenario.tool and not scenario.tool.is_sensor:
+            key, words = (
+                key.replace("sweep_width", "tool"),
+                words.replace("sweep_width", "tool.width"),
+            )
+        place = scenario.places.get((key, None), "")
+        raise InputError(f"{place if ', line ' in place else scenario.map}: {words}") from error
     leak = find_leak(occupancy, floor, radius, bool(scenario.keepout or scenario.boundary))
     warnings = [*scenario.warnings, *occupancy.warnings]
     if leak:
@@ -49,7 +54,7 @@ def _bounded(scenario: Scenario, occupancy: Occupancy) -> Occupancy:
     where = scenario.where("boundary")
     if scenario.start and not holds(scenario.boundary, np.array([scenario.start]))[0]:
         raise InputError(f"{where}: the start lies outside it. Move one of them.")
-    free = occupancy.free & pixels_in(scenario.boundary, occupancy, occupancy.free.shape)
-    if not free.any():
+    occupancy = occupancy.without(~pixels_in(scenario.boundary, occupancy, occupancy.free.shape))
+    if not occupancy.free.any():
         raise InputError(f"{where}: it holds no free floor. Give metres, in the map's frame.")
-    return replace(occupancy, free=free)
+    return occupancy

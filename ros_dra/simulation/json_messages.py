@@ -48,7 +48,7 @@ def tick_inputs_of(truth: WorldState) -> list[TickInput]:
     return [
         TickInput(
             truth.tick,
-            truth.positions[robot],
+            truth.believed[robot],
             peers[robot],
             loss,
             delay,
@@ -78,7 +78,8 @@ def read_tick_input(text: str) -> TickInput:
 def write_truth(truth: WorldState, silent: Sequence[int], last: bool) -> str:
     """The text of ``/world``. The silent robots' processes have stopped answering."""
     return _dump(
-        truth._asdict() | {"scans": (), "radio": vars(truth.radio), "silent": silent, "last": last}
+        truth._asdict()
+        | {"scans": (), "believed": (), "radio": vars(truth.radio), "silent": silent, "last": last}
     )
 
 
@@ -111,6 +112,7 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             "activity": state.activity,
             "covering": state.covering,
             "reason": state.reason,
+            "tool_on": state.tool_on,
             "cost": cost_text(state.cost),
             "limits": [x if math.isfinite(x) else None for x in (limits.low, limits.high)],
             "books": {

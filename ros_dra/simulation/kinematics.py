@@ -15,10 +15,12 @@ from ros_dra.motion.safe_speed import MARGIN, safe_gap, safe_speed
 from ros_dra.motion.tracking.dead_reckoning import approach
 from ros_dra.motion.tracking.path_tracking import LATENCY, PERIOD, PathTracker
 from ros_dra.scenario.model import RobotSpec
+from ros_dra.simulation.localiser import Localiser
 
 TrackPoint = tuple[float, float, float]
 """A time, and where the robot was."""
 
+_LOOK_EVERY = 4  # commands, as with the slowest scanners
 _TRACK_ERROR = 0.004  # metres between a curve and the straight lines of its track
 
 
@@ -34,6 +36,8 @@ class Base(ABC):
         self.battery = 1.0
         self.scan: Scan | None = None
         """What its range sensor sees. A point has none."""
+        self.localiser: Localiser | None = None
+        """With none, the robot knows where it is."""
         self.running = not spec.spare
         self._spec = spec
         self._at_rest = True
@@ -43,6 +47,13 @@ class Base(ABC):
         """The most that it drives at."""
         body = self._spec.body
         return min(self.speed, self.actual_speed, body.top_speed if body else math.inf)
+
+    def sensed(self) -> tuple[Point, Scan | None]:
+        """Its position and its scan, as its robot has them."""
+        pose, localiser = Pose(*self.position, self.heading), self.localiser
+        if localiser is None:
+            return self.position, self.scan
+        return localiser.believed(pose).position, self.scan and localiser.placed(pose, self.scan)
 
     @abstractmethod
     def follow(self, route: Route) -> None:
@@ -98,7 +109,7 @@ class PointBase(Base):
             self._at_rest = False
             yield now, *self.position
         while ahead:
-            (x, y), (to_x, to_y) = self.position, ahead[0]
+            (x, y), (to_x, to_y) = self.position, self._truly_at(ahead[0])
             needed = math.hypot(to_x - x, to_y - y) / self.top_speed
             self.heading = math.atan2(to_y - y, to_x - x)
             if needed > left and not math.isclose(
@@ -107,9 +118,17 @@ class PointBase(Base):
                 self.position = x + (to_x - x) * left / needed, y + (to_y - y) * left / needed
                 break
             left = max(left - needed, 0.0)
-            self.position = ahead.popleft()
+            self.position, _ = (to_x, to_y), ahead.popleft()
             self._at_rest = not ahead
             yield now + period - left, to_x, to_y
+        if self.localiser and ahead:  # its line bends here
+            self.localiser.error.advance(self.top_speed * period)
+            yield now + period, *self.position
+
+    def _truly_at(self, point: Point) -> Point:
+        """Where it is when it believes that it is at a point."""
+        x, y, _ = self.localiser.believed(Pose(0.0, 0.0, 0.0)) if self.localiser else (0, 0, 0)
+        return point[0] - x, point[1] - y
 
 
 class DifferentialBase(Base):
@@ -170,7 +189,14 @@ class DifferentialBase(Base):
             speed = self.speed
             if self.scan and self.scan.points:
                 speed = min(speed, safe_speed(pose, self.scan.points, self.radius, body))
-            commands.append(tracker.command(now + k * step, pose, speed))
+            believed = pose
+            if localiser := self.localiser:
+                localiser.error.advance(forward * step)
+                if k % _LOOK_EVERY == 0:
+                    localiser.look(pose)
+                believed = localiser.believed(pose)
+                speed = min(speed, safe_speed(believed, localiser.phantoms, self.radius, body))
+            commands.append(tracker.command(now + k * step, believed, speed))
             asked = commands.popleft()
             forward = approach(forward, min(asked.forward, top_speed), body.acceleration * step)
             turn = approach(turn, asked.turn, body.turn_acceleration * step)

@@ -1,13 +1,18 @@
-"""A simulated range sensor: the points that it would show of other robots and of boxes."""
+"""A simulated range sensor: the points that it would show of other robots, boxes and walls."""
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 
-from ros_dra.arrays import Point
+import numpy as np
+
+from ros_dra.arrays import Line, Mask, Point
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.motion.pose import Pose
 from ros_dra.motion.range_scan import RANGE
 from ros_dra.scenario.boxes import Box
 
+_BEAMS = np.exp(1j * np.linspace(0, math.tau, 90, endpoint=False))
 _ROUND = [(math.cos(math.tau * k / 12), math.sin(math.tau * k / 12)) for k in range(12)]
 
 
@@ -46,3 +51,21 @@ def box_points(walls: PixelSet, position: Point, box: Box, outline: Iterable[Poi
 def nearest_points(position: Point, boxes: Sequence[Box]) -> list[Point]:
     """Of the boxes that are very near, where the spacing of an outline would matter."""
     return [box.nearest(position) for box in boxes if box.distance(position) < 0.4]
+
+
+def wall_beams(walls: PixelSet, pose: Pose) -> Line:
+    """From the sensor to where each beam meets a wall in range."""
+    frame, last = walls.frame, np.array(walls.shape) - 1
+    start, ways = complex(*frame.to_pixels(pose.position)), _BEAMS * cmath.rect(1, pose.heading)
+    in_pixels = ways * cmath.rect(1 / frame.resolution, -frame.origin[2])
+
+    def is_wall(spots: Line) -> Mask:
+        rows, columns = spots.imag.astype(np.int64), spots.real.astype(np.int64)
+        return np.asarray(walls.mask[rows.clip(0, last[0]), columns.clip(0, last[1])])
+
+    step = frame.resolution / 2
+    hits = is_wall(start + in_pixels[:, None] * np.arange(step, RANGE, step))
+    met = hits.any(axis=1)
+    finer = step * (hits[met].argmax(axis=1)[:, None] + np.linspace(0.1, 1, 10))
+    first = is_wall(start + in_pixels[met, None] * finer).argmax(axis=1)
+    return np.asarray(ways[met] * (finer[np.arange(len(first)), first] - step / 20))

@@ -56,7 +56,7 @@ class Simulation:
             sent = [
                 simulated.step(tick, position, battery, truth.events, scan)
                 for simulated, position, battery, scan in zip(
-                    robots, truth.positions, truth.batteries, truth.scans, strict=True
+                    robots, truth.believed, truth.batteries, truth.scans, strict=True
                 )
             ]
             for link in truth.links:

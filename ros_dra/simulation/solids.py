@@ -49,7 +49,7 @@ class Solids:
             base.radius, base.scan = team.radius_of(base.body), Scan()
         if robots_collide:
             starts = [base.position for base in self._bodies.values()]
-            radii = [base.radius for base in self._bodies.values()]
+            radii = [(b.radius, team.radius_at_walls(b.body)) for b in self._bodies.values()]
             spots = parking_spots(team.occupancy, team.floor.free_space, starts, radii)
             for base, spot in zip(self._bodies.values(), spots, strict=True):
                 base.position = spot
@@ -189,7 +189,7 @@ class Solids:
         if bodies := self._on_floor:
             room = self._team.driving_graph.walls.clearance([b.position for b in bodies.values()])
             for (robot, base), clearance in zip(bodies.items(), room.tolist(), strict=True):
-                self._note(robot, "wall", clearance - base.radius)
+                self._note(robot, "wall", clearance - self._team.radius_at_walls(base.body))
 
     def _note(self, robot: int, thing: Hashable, gap: float) -> None:
         """A touch counts once, until the two have parted by a centimetre."""

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.corners import VISIT
 
 _CHUNK = 50_000  # lines of track at a time, to bound the memory
@@ -39,8 +40,8 @@ class Track:
         return np.asarray(rows[np.argsort(rows[:, 0], kind="stable")])
 
 
-def unbroken(rows: Floats, period: float) -> Floats:
-    """Recorded poses, timed from the first, with a new number after each gap or jump.
+def unbroken(rows: Floats, period: float, since: float) -> Floats:
+    """Recorded poses, timed from ``since``, with a new number after each gap or jump.
 
     No line is then drawn where a robot was switched off, had lost its pose, or was carried.
     """
@@ -48,7 +49,41 @@ def unbroken(rows: Floats, period: float) -> Floats:
     seconds, robots, x, y = np.diff(rows, axis=0, prepend=np.inf).T
     metres = np.hypot(x, y)
     broken = (robots != 0) | (seconds > _GAP * period) | (metres > _FASTEST * period)
-    return np.column_stack((rows[:, 0] - rows[:, 0].min(), np.cumsum(broken), rows[:, 2:]))
+    return np.column_stack((rows[:, 0] - since, np.cumsum(broken), rows[:, 2:]))
+
+
+class Span(NamedTuple):
+    """Of time, in which a robot's tool was on."""
+
+    robot: int
+    start: float
+    end: float
+
+
+def within_spans(rows: Floats, spans: Iterable[Span], robots: int) -> Floats:
+    """The track in those spans. Each gets a number, which modulo ``robots`` is its robot's."""
+    tracks = [rows[rows[:, 1] == robot].T.copy() for robot in range(robots)]
+    parts = [np.zeros((0, 4))]
+    for robot, start, end in spans:
+        t, _, x, y = tracks[robot]
+        if len(t) and (start := max(start, t[0])) < (end := min(end, t[-1])):
+            first, last = np.searchsorted(t, start, "right"), np.searchsorted(t, end)
+            times, near = np.r_[start, t[first:last], end], slice(first - 1, last + 1)
+            numbers = np.full(len(times), robots * len(parts) + robot)
+            places = (np.interp(times, t[near], each[near]) for each in (x, y))
+            parts.append(np.column_stack((times, numbers, *places)))
+    return np.concatenate(parts)
+
+
+def sampled_track(rows: Floats, step: float) -> Floats:
+    """With more rows, at most some metres apart. Those with one number must come together."""
+    if not len(rows):
+        return rows
+    changes = np.diff(rows, axis=0, append=rows[-1:])
+    counts = np.ceil(np.hypot(*changes[:, 2:].T) / step * (changes[:, 1] == 0)).clip(min=1)
+    line = np.repeat(np.arange(len(rows)), counts.astype(np.int64))
+    parts = (np.arange(len(line)) - (np.cumsum(counts) - counts)[line]) / counts[line]
+    return np.asarray(rows[line] + parts[:, None] * changes[line])
 
 
 class Cells(Protocol):
@@ -72,8 +107,11 @@ class Visits(NamedTuple):
     left: Floats
 
 
-def visits(floor: Cells, rows: Floats) -> Visits:
-    """A robot is at a cell while its centre is within a quarter of a cell of the waypoint."""
+def visits(floor: Cells, rows: Floats, walls: PixelSet | None = None) -> Visits:
+    """A robot is at a cell while its centre is within a quarter of a cell of the waypoint.
+
+    With ``walls``, none may lie between.
+    """
     rows = rows[np.argsort(rows[:, 1], kind="stable")]
     same = rows[1:, 1] == rows[:-1, 1]
     start, end = rows[:-1][same], rows[1:][same]
@@ -92,6 +130,10 @@ def visits(floor: Cells, rows: Floats) -> Visits:
         spread = middle**2 + (near**2 - np.square(offset).sum(axis=1)) / squared
         half = np.sqrt(spread.clip(min=0))
         hit = (spread >= 0) & (middle + half >= 0) & (middle - half <= 1)
+        if walls:
+            nearest = a[line, 2:] + middle.clip(0, 1)[:, None] * step[line]
+            ends = zip(nearest[hit].tolist(), floor.points[cells[hit]].tolist(), strict=True)
+            hit[hit] = [not walls.crosses(*pair) for pair in ends]
         began, lasted = a[line, 0], b[line, 0] - a[line, 0]
         came, left = (began + lasted * (middle + side * half).clip(0, 1) for side in (-1, 1))
         found.append(np.array((cells, a[line, 1], came, left))[:, hit])

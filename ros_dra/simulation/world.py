@@ -15,6 +15,7 @@ from ros_dra.scenario.model import BOX_KEYS, Event, Radio
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.batteries import Batteries
 from ros_dra.simulation.kinematics import Base, anywhere, make_base
+from ros_dra.simulation.localiser import Localiser
 from ros_dra.simulation.radio import Pair, links_among
 from ros_dra.simulation.solids import Solids
 from ros_dra.team.packets import PAUSE_VERBS
@@ -42,6 +43,8 @@ class WorldState(NamedTuple):
     """The solid robots that are switched off."""
     collisions: int = 0
     flat_batteries: int = 0
+    believed: Sequence[Point] = ()
+    """The positions as the robots have them. So are the scans."""
 
 
 class World:
@@ -60,6 +63,8 @@ class World:
             make_base(spec, start or anywhere(scenario.arena, self._random))
             for spec, start in zip(scenario.robots, prepared.starts, strict=True)
         ]
+        for k, base in enumerate(self.bases if scenario.map and scenario.pose_error else ()):
+            base.localiser = Localiser(prepared.team, Random(f"{scenario.seed} localiser {k}"))
         self._solids: Solids | None = None
         if scenario.map and any(robot.body for robot in scenario.robots):
             with faults_at(scenario.path):
@@ -122,9 +127,8 @@ class World:
         truth = WorldState(
             tick, time, positions, running, speeds, batteries, links, self._radio, turns, events
         )
-        truth = truth._replace(
-            scans=[base.scan for base in bases], flat_batteries=self._batteries.flat
-        )
+        believed, scans = zip(*(base.sensed() for base in bases), strict=True)
+        truth = truth._replace(scans=scans, believed=believed, flat_batteries=self._batteries.flat)
         if solids := self._solids:
             return truth._replace(
                 boxes=[*solids.boxes], stopped=solids.stopped, collisions=solids.collisions

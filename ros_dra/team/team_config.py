@@ -13,12 +13,19 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.open_floor import PixelSet, open_floor
+from ros_dra.floor.start_position import reachable_from
 from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.motion.body import Body
+from ros_dra.motion.scan_matching import WallFaces
+from ros_dra.passes.plan import Margins, plan_passes
+from ros_dra.passes.roadmap import Roadmap, make_roadmap
+from ros_dra.passes.tool import Tool
 from ros_dra.territory.ownership import OwnershipMap
 
 PARTNERS = 4
 """A robot's radio traffic has room for every packet to this many peers."""
+
+_AFTER_MATCHING = 1 / 3  # of a pose's error, for which routes keep further from the walls
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,11 @@ class TeamConfig:
     chargers: Chargers | None = None
     homes: tuple[int, ...] = ()
     """With ``job: once``, each robot's cell to go back to. On a patrol there are none."""
+    tool: Tool | None = None
+    pose_error: float = 0.0
+    """95% of poses are this near the truth."""
+    widest_body: float = 0.0
+    """The largest radius that the scenario gives a body."""
 
     @cached_property
     def demand(self) -> float:
@@ -69,7 +81,11 @@ class TeamConfig:
         return self.driving_graph if body else self.floor
 
     def radius_of(self, body: Body | None) -> float:
-        """A body with no radius of its own is as large as the routes allow.
+        """What others must keep clear of. With none of its own, it is ``robot_radius``."""
+        return (body and body.radius) or self.robot_radius or self.radius_at_walls(None)
+
+    def radius_at_walls(self, body: Body | None) -> float:
+        """At a wall, a body with no radius of its own is as large as the routes allow.
 
         They keep ``robot_radius`` less a pixel from a wall, and on a coarse map half of it.
         """
@@ -81,6 +97,18 @@ class TeamConfig:
         """What a range sensor cannot see through."""
         assert self.occupancy
         return PixelSet(self.occupancy.occupied, self.occupancy)
+
+    @cached_property
+    def solid(self) -> PixelSet:
+        """What a scan is matched to: the walls, and what is unknown behind and between them."""
+        assert self.occupancy
+        free, kept_out = self.occupancy.free, self.occupancy.kept_out
+        return PixelSet(~(free if kept_out is None else free | kept_out), self.occupancy)
+
+    @cached_property
+    def wall_faces(self) -> WallFaces:
+        """Of the same."""
+        return WallFaces(self.solid)
 
     @cached_property
     def open_floor(self) -> PixelSet:
@@ -99,7 +127,20 @@ class TeamConfig:
         """The floor as robots with a body drive it."""
         if self.floor is None or self.occupancy is None:
             raise ValueError("This team has no map.")
-        return make_driving_graph(self.floor, WallDistance(self.occupancy), self.robot_radius)
+        walls, radius = WallDistance(self.occupancy), self.robot_radius
+        body, more = min(self.widest_body, radius), _AFTER_MATCHING * self.pose_error
+        return make_driving_graph(self.floor, walls, radius, body, more)
+
+    @cached_property
+    def roadmap(self) -> Roadmap:
+        """The driving graph with the tool's passes."""
+        floor, occupancy, tool, radius = self.floor, self.occupancy, self.tool, self.robot_radius
+        if floor is None or occupancy is None or tool is None:
+            raise ValueError("This team has no tool.")
+        _, reachable = reachable_from(occupancy, floor.start, radius)
+        margins = Margins(radius, self.driving_graph.clearance, self.pose_error)
+        passes = plan_passes(occupancy, reachable, tool, floor.cell_size, margins)
+        return make_roadmap(floor, self.driving_graph, tool, passes)
 
     @cached_property
     def fingerprints(self) -> tuple[int, int]:
@@ -130,6 +171,11 @@ class TeamConfig:
             variant,
             self.ownership.digest if self.ownership else 0,
             *([self.homes] if self.homes else ()),
+            *(
+                [tuple(self.tool), self.pose_error, self.robot_radius, self.widest_body]
+                if self.tool
+                else ()
+            ),
             *([zlib.crc32(zones.astype("<i8").tobytes())] if zones is not None else ()),
         )
         digest = hashlib.sha256(ascii(terms).encode()).digest()

@@ -58,7 +58,7 @@ class Handover:
         self.absent: frozenset[int] = frozenset()
         """The robots whose floor others cover. This one may be among them."""
         self._swept = ownership, self.absent, ownership
-        self._floor = floor
+        self.floor = floor
         self._robot = robot
         self._territory = ownership, ownership.assigned_to(robot)
         self._waited = 0
@@ -89,7 +89,7 @@ class Handover:
     @property
     def size(self) -> int:
         """Of the cells that this robot sweeps, with each counted by its priority."""
-        return int(loads(self._floor, self.swept)[self._robot])
+        return int(loads(self.floor, self.swept)[self._robot])
 
     def futile(self) -> frozenset[int]:
         """The robots with which no better split was found, while both territories stay."""
@@ -135,7 +135,7 @@ class Handover:
             owners = owner_of(ownership.entries)
             gone = [robot, *retired, *self.absent]  # any other author covers them, and claims them
             orphan = np.isin(owners, list(retired)) & np.isin(author_of(ownership.entries), gone)
-            first, second = side_pairs(self._floor)
+            first, second = side_pairs(self.floor)
             near = orphan & (author_of(ownership.entries) == robot) | orphan.all()
             near[first[orphan[first] & (owners[second] == robot)]] = True
             piece = connected_components(first, second, orphan.astype(np.int64))
@@ -217,7 +217,7 @@ class Handover:
         robot, ownership, mine = self._robot, self.ownership, self.swept.owned(self._robot)
         if wanted != self.size:
             self._tried.append(self._mark(peer, wanted))
-        kept: Ints = repartition(self._floor, mine, self.swept.owned(peer), wanted)
+        kept: Ints = repartition(self.floor, mine, self.swept.owned(peer), wanted)
         given = np.setdiff1d(mine, kept)
         given = given[ownership.owners_of(given) == robot]
         if not len(given) and np.isin(kept, mine).all():

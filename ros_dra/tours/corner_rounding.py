@@ -12,6 +12,7 @@ from ros_dra.motion.corners import CUT, STRAIGHT, tangent_length
 from ros_dra.motion.pose import bearing, turn_at
 
 _NEAR = 0.21  # sweep widths: an arc passes this near the waypoint, which leaves room for error
+_TIGHT = 0.02  # metres
 _SAMPLES = np.linspace(0, 1, 9)
 
 
@@ -24,7 +25,7 @@ def rounding(graph: DrivingGraph, before: Point, corner: Point, after: Point) ->
     legs = math.dist(before, corner), math.dist(corner, after)
     waypoint = graph.waypoint_for.get(corner, corner)
     room = float(graph.walls.clearance([corner])[0])
-    cut = CUT * size
+    cut = min(_TIGHT, CUT * size) if corner in graph.exact else CUT * size
     while tangent := tangent_length(abs(turn), *legs, cut):
         cut = tangent * math.tan(abs(turn) / 4)
         if (waypoint == corner and room > graph.clearance + tangent) or cut < 1e-3:

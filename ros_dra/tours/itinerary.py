@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Container, Iterable, Sequence, Set
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +12,27 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.motion.body import Body
 from ros_dra.tours.lap_plan import LapPlan, plan_body_lap, plan_point_lap
+from ros_dra.tours.planner import Planner, at_once
 from ros_dra.tours.travel_costs import TravelCosts
 
 FEWEST_CELLS = 4
 """A smaller tour says nothing of how fast a robot sweeps."""
 
 
+class Plan(NamedTuple):
+    """What a planner returns."""
+
+    costs: TravelCosts
+    cells: list[int]
+    lap: LapPlan
+    stretch: float | None
+
+
 class Itinerary(ABC):
-    """A robot with a body drives on a driving graph, and a point on the floor itself."""
+    """A robot with a body drives on a driving graph, and a point on the floor itself.
+
+    With a tool it is a roadmap, and the cells to visit are its stations.
+    """
 
     def __init__(self, floor: Floor | DrivingGraph, body: Body | None, speed: float) -> None:
         self.graph = floor if isinstance(floor, DrivingGraph) else None
@@ -33,6 +47,7 @@ class Itinerary(ABC):
         self.unreachable: frozenset[int] = frozenset()
         """The cells of the whole floor that obstacles cut off from the robot."""
         self.whole_floor = self._floor
+        self.planner: Planner = at_once
         self._regions = np.zeros(len(self._floor), np.int64)
         self._blocked: Collection[Edge] = frozenset()
         self._rerouted = False
@@ -54,6 +69,15 @@ class Itinerary(ABC):
     @abstractmethod
     def rewind(self, unreached: Sequence[Point]) -> None:
         """Go back to the first cell that the route was planned through, and did not reach."""
+
+    @property
+    def has_work(self) -> bool:
+        """Whether any cell is due, or will be."""
+        return bool(self.cells)
+
+    def counts_in_passing(self, cell: int) -> bool:
+        """Whether it is worth switching the tool on for a cell that lies on the way elsewhere."""
+        return False
 
     def change_speed(self, now: float, speed: float) -> None:
         """Price the tour for another speed, which may favour another shape."""
@@ -78,12 +102,23 @@ class Itinerary(ABC):
         """The cells that a robot on this one could reach, once some edges are blocked."""
         return np.flatnonzero(self._regions == self._regions[cell])
 
-    def _time_lap(self, duty: Collection[int]) -> None:
-        speed, walk = self.costs.speed, self.costs.walk(self.cells)
-        if self.graph and self._body:
-            self.lap = plan_body_lap(self.graph, self._body, speed, walk)
+    def _new_costs(self) -> TravelCosts:
+        """For a planner to fill. Those that a territory has left behind are so freed."""
+        return TravelCosts(self._floor, self._body, self.costs.speed)
+
+    def _timed(self, costs: TravelCosts, cells: list[int], in_one_line: float) -> Plan:
+        """Its stretch is over the metres ``in_one_line``."""
+        speed, walk, graph = costs.speed, costs.walk(cells), self.graph
+        if graph and self._body:
+            lap = plan_body_lap(graph, self._body, speed, walk)
         else:
-            self.lap = plan_point_lap(self._floor, speed, walk)
+            lap = plan_point_lap(costs.floor, speed, walk)
         # A point's tour is as long as its cells in one line, unless it goes to and fro for a zone.
-        if len(duty) >= FEWEST_CELLS and (self._body or self._floor.priorities is not None):
-            self.stretch = self.lap.seconds * speed / (len(self.cells) * self._floor.cell_size)
+        varies = graph or costs.floor.priorities is not None
+        is_telling = varies and in_one_line and len(set(cells)) >= FEWEST_CELLS
+        return Plan(costs, cells, lap, lap.seconds * speed / in_one_line if is_telling else None)
+
+    def _adopt(self, plan: Plan) -> None:
+        self.cells, self.lap, self.stretch = plan.cells, plan.lap, plan.stretch or self.stretch
+        if plan.costs.floor is self._floor and plan.costs.speed == self.costs.speed:
+            self.costs = plan.costs

@@ -37,12 +37,13 @@ def plan_tour(
     return tour[start:] + tour[:start]
 
 
-def replan_tour(costs: TravelCosts, old: list[int], swept_at: Mapping[int, float]) -> list[int]:
-    """A whole new tour of a tour's cells if that is clearly quicker, and else the old one.
+def better_tour(
+    costs: TravelCosts, old: list[int], tour: list[int], swept_at: Mapping[int, float]
+) -> list[int]:
+    """A whole new tour of the same cells if that is clearly quicker, and else the old one.
 
     It starts at the place, and goes the way round, that makes the longest wait the shortest.
     """
-    tour = plan_tour(costs, old)
     cost = costs.lap_cost(tour)
     if cost > (1 - _WORTH_A_NEW_TOUR) * costs.lap_cost(old):
         return old

@@ -157,12 +157,6 @@ class TravelCosts:
             return link.cost < bound + 1e-9
         return bound > 0 and bool(self._distances_within(b, bound, 1.5)[a] < bound)
 
-    def keep_only(self, cells: Container[int]) -> None:
-        """Free the memory, which would grow as a territory wanders over the floor."""
-        for cell in [cell for cell in self._legs if cell not in cells]:
-            del self._legs[cell]
-        self.links.clear()
-
     def via(self, a: int, b: int) -> list[int]:
         """The cells of a link, with both ends."""
         if b in self._legs[a]:

@@ -43,13 +43,13 @@ class CutOff:
         one for ever, and its neighbours would pass them back. It works only if all on this side
         say so, and on the larger side some may never come near the obstacle.
         """
-        tour, room, floor = self._tour, math.inf, self._tour.whole_floor
+        tour, room, floor = self._tour, math.inf, self._handover.floor
         if not tour.unreachable.isdisjoint(self._peer_cells.values()):
             beside = {k for k, cell in self._peer_cells.items() if cell not in tour.unreachable}
             beside = (beside - self._handover.absent | {robot}) & members.keys()
             shares = sum(members[k].share for k in beside)
             beyond = np.fromiter(tour.unreachable.difference(self.cells), np.int64)
-            cells = floor.total_weight - floor.weights(beyond).sum()
+            cells = floor.total_weight - floor.weights(beyond[beyond < len(floor)]).sum()
             short = min(_SHORT_OF * shares / floor.cell_size**2, floor.total_weight / 2)
             if robot in beside and cells < short:
                 room = max(math.ceil(cells * members[robot].share / shares), 1)
@@ -67,7 +67,8 @@ class CutOff:
             if contact.summary.cell != NOBODY:
                 self._peer_cells[peer] = contact.summary.cell
         for peer, cell in self._peer_cells.items() if tour.unreachable else ():
-            if cell in tour.unreachable and len(its := tour.region_of(cell)) >= FEWEST_CELLS:
+            its = tour.region_of(cell) if cell in tour.unreachable else np.zeros(0, np.int64)
+            if len(its := its[its < len(self._handover.floor)]) >= FEWEST_CELLS:
                 beyond.add(peer)
                 if peer in contacts and contacts[peer].mutual and peer in takers:
                     self._handover.give(peer, its)

@@ -16,7 +16,6 @@ from ros_dra.work.intent import GoTo, Hold, Intent, Situation
 
 REPLAN_STEPS = 4
 
-_CROWD = 4  # other robots
 _NEARBY = 3.0  # metres
 
 
@@ -31,7 +30,7 @@ class Work(ABC):
         self.floor = view.team.floor
         self.body = body
         self.handover = Handover(self.floor, view.robot, cells)
-        self.navigator = Navigator(self.floor, tour, body, view.team.period)
+        self.navigator = Navigator(self.floor, view.team.walls, tour, body, view.team.period)
         self.cut_off = CutOff(tour, self.handover)
         self.reason = "starting"
         """Why it drives as it does, or stands."""
@@ -93,11 +92,14 @@ class Work(ABC):
                 team.period,
             )
         if navigator.avoidance:
-            cells = [
-                c.summary.cell for c in self.view.contacts.values() if c.summary.cell != NOBODY
+            near = [
+                k
+                for k, (summary, _, _) in self.view.contacts.items()
+                if summary.cell != NOBODY
+                and math.dist(position, self.floor.waypoints[summary.cell]) < _NEARBY
             ]
-            near = sum(math.dist(position, self.floor.waypoints[k]) < _NEARBY for k in cells)
-            navigator.avoidance.crowded = near >= _CROWD
+            navigator.avoidance.in_company = bool(near)
+            navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
         destination = intent.cell if isinstance(intent, GoTo) else None
         navigator.drive(situation.now, position, situation.speed, destination, scan)
         self.reason = navigator.hindrance or intent.why

@@ -15,6 +15,7 @@ FILES = {
     "track.csv",
     "links.csv",
     "reasons.csv",
+    "tool.csv",
     "summary.json",
     "report.html",
     "replay.json.gz",
@@ -107,7 +108,7 @@ def test_bad_input_gets_one_message_and_leaves_nothing(
 def test_the_table_gives_each_last_lap_once_there_is_one(tmp_path, capsys, duration):
     scenario = write_scenario(tmp_path, duration=duration)
     assert main(["simulate", str(scenario), "--out", str(tmp_path / "out")]) == 0
-    head, *rows = capsys.readouterr().out.splitlines()[:4]
+    head, *rows = capsys.readouterr().out.split("\n\n")[1].splitlines()
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert head.split()[-1] == "lap"
     for row, robot in zip(rows, summary["robots"], strict=True):

@@ -1,7 +1,7 @@
 import math
 from collections import Counter
 
-from maps import drawn_floor
+from maps import drawn_floor, drawn_walls
 
 from ros_dra.motion.route import Route, WaypointQueue
 from ros_dra.navigation.navigator import TIMEOUT, Navigator
@@ -16,7 +16,7 @@ ALL = frozenset(range(len(FLOOR)))
 class Drive:
     def __init__(self, duty=ALL):
         self.navigator, self.now, self.visits = (
-            Navigator(FLOOR, TourKeeper(FLOOR, None, 1.0), None, 0.5),
+            Navigator(FLOOR, drawn_walls("."), TourKeeper(FLOOR, None, 1.0), None, 0.5),
             0.0,
             [],
         )

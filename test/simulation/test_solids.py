@@ -13,7 +13,7 @@ from ros_dra.simulation.runner import Simulation
 from ros_dra.simulation.track import longest_waits, visits
 from ros_dra.work.intent import GoTo
 
-RADIUS = 0.15
+RADIUS = 0.2
 DOOR = [3.8, 1.4, 4.2, 2.6]
 
 

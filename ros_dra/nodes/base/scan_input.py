@@ -14,6 +14,7 @@ from ros_dra.floor.occupancy_grid import GridFrame
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.pose import Pose
 from ros_dra.motion.range_scan import Scan, scan_points
+from ros_dra.motion.scan_matching import ScanMatcher
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import SENSOR, timekeeper
 from ros_dra.nodes.base.tf_input import SensorMounts
@@ -36,6 +37,8 @@ class ScanInput:
         self.topic: str | None = None
         self.open_floor: PixelSet | None = None
         """Set it before the first scan is asked for."""
+        self.matcher: ScanMatcher | None = None
+        """With one, each scan is first matched to the walls."""
         self._topics = topics
         self._radius = radius
         self._pose_at = pose_at
@@ -55,6 +58,10 @@ class ScanInput:
     def problem(self) -> str | None:
         """Why the base must not drive, as of the last ``scan``."""
         return f"the scan on {self.topic} is stale" if self.topic and self.age > TIMEOUT else None
+
+    def corrected(self, pose: Pose) -> Pose:
+        """By the last scan."""
+        return self.matcher.corrected(pose) if self.matcher else pose
 
     def refresh(self) -> None:
         """Follow the ROS graph."""
@@ -111,9 +118,10 @@ class ScanInput:
         points = scan_points(ranges, first, increment, limits, scanner)
         points = points[np.hypot(*(points - pose.position).T) > _IN_THE_BODY * self._radius]
         _, kept = np.unique(np.round(points / _SPACING) @ (1, 1j), return_index=True)
+        points = self.matcher.match(pose, points[kept]) if self.matcher else points[kept]
         half = increment * steps / 2
         return Scan(
-            floor.holding((x, y) for x, y in points[kept].tolist()),
+            floor.holding((x, y) for x, y in points.tolist()),
             scanner.heading + first + half,
             abs(half) + abs(increment),
         )
@@ -129,7 +137,7 @@ class ScanInput:
 
 
 def to_grid(pixels: PixelSet, frame: str) -> OccupancyGrid:
-    """The message for ``open_floor``, in which 1 is open."""
+    """The message for ``open_floor`` or ``walls``, in which 1 is a pixel of the set."""
     x, y, yaw = pixels.frame.origin
     origin = to_pose((x, y), yaw, to_time(0))
     grid = OccupancyGrid(header=origin.header, data=array("b", pixels.bytes))

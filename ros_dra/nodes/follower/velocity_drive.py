@@ -11,6 +11,7 @@ from ros_dra.motion.body import Body
 from ros_dra.motion.pose import Pose, Velocity
 from ros_dra.motion.route import Route
 from ros_dra.motion.safe_speed import REACTION, safe_speed
+from ros_dra.motion.scan_matching import ScanMatcher, WallFaces
 from ros_dra.motion.tracking.path_tracking import OFF_ROUTE, PathTracker
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import PoseSource
@@ -37,6 +38,7 @@ class VelocityDrive:
         self._scans = ScanInput(topics, self._radius, poses.pose_at)
         self._refreshes_without_scan = 0
         self._node.create_subscription(OccupancyGrid, "open_floor", self._hear_floor, LATEST)
+        self._node.create_subscription(OccupancyGrid, "walls", self._hear_walls, LATEST)
         self._route = Route()
         self._publisher: Publisher | None = None
         self._topic = self._kind = ""
@@ -62,6 +64,10 @@ class VelocityDrive:
     def _hear_floor(self, grid: OccupancyGrid) -> None:
         self._scans.open_floor = to_pixel_set(grid) or self._scans.open_floor
 
+    def _hear_walls(self, grid: OccupancyGrid) -> None:
+        if walls := to_pixel_set(grid):
+            self._scans.matcher = ScanMatcher(WallFaces(walls))
+
     def _find_base(self) -> str | None:
         topic, agreed, problem = listeners(self._topics)
         own = self._topics.candidates("cmd_vel")[0]
@@ -75,7 +81,9 @@ class VelocityDrive:
         return problem
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
-        if scan := self._scans.scan(pose):
+        scan = self._scans.scan(pose)
+        pose = self._scans.corrected(pose)
+        if scan:
             if self._scans.problem():
                 self.stop(pose)
                 return

@@ -8,9 +8,11 @@ from std_msgs.msg import Float64
 
 from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.floor.pose_check import why_impossible
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
+from ros_dra.motion.scan_matching import ScanMatcher
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.battery_input import BatteryInput
 from ros_dra.nodes.base.scan_input import ScanInput, to_grid
@@ -41,6 +43,8 @@ class BaseConnection:
         self.poses = pose_source(topics)
         self.battery = BatteryInput(topics)
         self.docking = Docking(topics, team.chargers) if team.chargers else None
+        self.is_tracked = base.drive not in ("nav2", "goal_pose", "route")
+        """Whether our own tracker drives it. Any other goes by the localiser's pose."""
         self._scans = ScanInput(topics, radius, self.poses.pose_at)
         self._topics = topics
         self._team = team
@@ -71,9 +75,15 @@ class BaseConnection:
         if self._team.occupancy:
             self._scans.refresh()
         if self._scans.topic and self._scans.open_floor is None:  # the follower has no map
-            floor = self._scans.open_floor = self._team.open_floor
-            publisher = self._topics.node.create_publisher(OccupancyGrid, "open_floor", LATEST)
-            publisher.publish(to_grid(floor, self._topics.base.frame))
+            self._scans.open_floor = self._team.open_floor
+            self._publish_grid("open_floor", self._team.open_floor)
+            if self._team.pose_error:
+                self._scans.matcher = ScanMatcher(self._team.wall_faces)
+                self._publish_grid("walls", self._team.solid)
+
+    def _publish_grid(self, topic: str, pixels: PixelSet) -> None:
+        publisher = self._topics.node.create_publisher(OccupancyGrid, topic, LATEST)
+        publisher.publish(to_grid(pixels, self._topics.base.frame))
 
     def scan(self) -> Scan | None:
         """What the scanner sees now. A stale scan covers nothing, so nothing is forgotten by it."""
@@ -91,7 +101,7 @@ class BaseConnection:
             return None, problem
         if fault := why_impossible(team.floor, team.occupancy, poses.pose.position):
             return None, f"the pose on {poses.topic} {fault}"
-        return poses.pose.position, None
+        return (self._scans.corrected(poses.pose) if self.is_tracked else poses.pose).position, None
 
     def publish(self, now: float, route: Route, speed: float) -> None:
         """Tell the follower. The robot's own node publishes the route as well."""

@@ -24,7 +24,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     problems = [f"{names[k]} has {what}" for k, what in sorted(listener.mismatched.items())]
     skipped, missed = [], []
     if work and team.floor:
-        navigator, waypoints = work.navigator, team.floor.waypoints
+        navigator, waypoints = work.navigator, work.navigator.floor.waypoints
         unswept = navigator.visits.missed.intersection(navigator.tour.cells)
         skipped, missed = (
             ["{:.2f},{:.2f}".format(*waypoints[k]) for k in cells]

@@ -3,7 +3,9 @@
 import math
 import secrets
 import socket
+import sys
 from collections.abc import Sequence
+from multiprocessing.pool import ThreadPool
 
 from rclpy.node import Node
 
@@ -25,6 +27,7 @@ from ros_dra.team.incarnations import NONCE_BITS
 from ros_dra.team.packets import Packet
 
 _ROUTE_AHEAD = {"nav2": 1.4, "goal_pose": 3.0}  # metres; a planner needs more than a tracker
+_PLANNER_TURN = 0.0002  # seconds; a step waits this long after each call that lets the planner run
 _QUIET_START = 3  # seconds in which discovery has not finished, and nothing is logged
 
 
@@ -51,10 +54,13 @@ class HardwareDriver:
         self._base = BaseConnection(
             node, base, team, team.radius_of(node.capabilities.body), client
         )
+        if self.robot.work:
+            self._planners = ThreadPool(1)
+            self.robot.work.navigator.tour.planner = self._planners.apply_async
+            sys.setswitchinterval(_PLANNER_TURN)
         if self.robot.work and base.drive in _ROUTE_AHEAD:
             self.robot.work.navigator.least_ahead = _ROUTE_AHEAD[base.drive]
-        # A planner goes round obstacles, so only the tracker is held to the route.
-        self._off_route = math.inf if base.drive in ("nav2", "goal_pose", "route") else OFF_ROUTE
+        self._off_route = OFF_ROUTE if self._base.is_tracked else math.inf
         self.job_end = JobEnd(self.robot)
         self.is_over = False
         """Whether its job is complete, and the process should end."""
@@ -88,19 +94,20 @@ class HardwareDriver:
     def _step(self) -> None:
         robot, now = self.robot, self._node.get_clock().now().nanoseconds * 1e-9
         robot.set_battery_level(self._base.battery.level)
+        scan = self._base.scan()
         position, _ = self._base.locate()
         if position:
             self._replan_if_off_route(position)
         if not robot.is_standing_by:
             self._dock_or_undock()
-        packets = robot.step(now, position, self._base.scan())
+        packets = robot.step(now, position, scan)
         if self._inboxes:
             self._inboxes.send(packets)
         pose = self._base.poses.pose if position else None
         self._node.telemetry = telemetry_of(robot, pose, self._base.battery.reading)
         if not robot.is_standing_by:
             if self.pose_server and position:
-                self.pose_server.record(now, position)
+                self.pose_server.record(now, position, robot.state.tool_on)
             self._base.publish(now, robot.route, robot.capabilities.speed)
         docking = self._base.docking
         self.is_over = self.job_end.is_due() and not (docking and docking.is_under_way)

@@ -103,6 +103,7 @@ class RobotProcess:
             try:
                 spin([node], stop, parent, moved)
             finally:
+                node.show_tool(False)
                 stop_all([follower.process] if follower else [], FOLLOWER_GRACE + 0.5)
                 node.destroy_node()
         if moved and not stop:

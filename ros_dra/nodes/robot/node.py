@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from std_msgs.msg import Float64, String
+from std_msgs.msg import Bool, Float64, String
 
 from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_time
@@ -70,6 +70,8 @@ class RobotNode(Node):  # type: ignore[misc]
         self._duty = self.create_publisher(Float64, "duty", LATEST)
         self._route = self.create_publisher(Path, "route", LATEST)
         self._tour = self.create_publisher(Path, "tour", LATEST)
+        self._tool = self.create_publisher(Bool, "tool", LATEST)
+        self._tool_shown: bool | None = None
         self._state = self.create_publisher(String, "state", TICKS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._steps_in_a_second = max(1, round(prepared.scenario.rate))
@@ -91,6 +93,7 @@ class RobotNode(Node):  # type: ignore[misc]
         robot, stamp = self._driver.robot, to_time(now)
         self.channel.broadcast(packets)
         self._publish_diagnostics(tick, now)
+        self.show_tool(bool(state and state.tool_on))
         if robot.is_standing_by:  # the topics are its namesake's. The follower stops by itself
             return
         self._state.publish(String(data=write_state(tick, state, self.telemetry)))
@@ -105,6 +108,12 @@ class RobotNode(Node):  # type: ignore[misc]
                 )
             self._tour_shown = tour, watchers
         self._route.publish(to_path(robot.route, stamp))
+
+    def show_tool(self, on: bool) -> None:
+        """Publish a change of whether the tool should be on."""
+        if on != self._tool_shown:
+            self._tool_shown = on
+            self._tool.publish(Bool(data=on))
 
     def _publish_diagnostics(self, tick: int, now: float) -> None:
         if tick % self._steps_in_a_second == 0 and self._diagnostics.get_subscription_count():

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgb
 
-from ros_dra.report.palette import CUT_OFF, HEAT, MISSED
+from ros_dra.report.palette import CUT_OFF, HEAT, MISSED, OUT_OF_REACH
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones, plan_figure
 from ros_dra.report.plots.lettering import lettering, literal
-from ros_dra.report.results.coverage import swept_text
+from ros_dra.report.results.floor_pixels import Patch
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.stored_coverage import StoredCoverage
 
@@ -23,17 +23,20 @@ def coverage_picture(stored: StoredCoverage, replay: Json) -> bytes:
     colours = scale.to_rgba(np.nan_to_num(heat))[:, :3]
     colours[np.isnan(heat)] = to_rgb(CUT_OFF)
     colours[coverage.missed] = to_rgb(MISSED)
-    areas = coverage.areas(stored.cell_size)
-    words = "{swept:g} m² swept, {swept_twice:g} of them twice; {missed:g} missed (blue)"
-    words = f"{swept_text(areas)}\nAs whole squares: {words.format(**areas)}"
-    words += "; grey is cut off" if (np.isnan(heat) & ~coverage.missed).any() else ""
+    patches, cut_off = stored.patches, np.isnan(heat) & ~coverage.missed
+    left = [
+        (patches == Patch.MISSED, MISSED, coverage.missed.any(), "blue: missed"),
+        (patches == Patch.OBSTACLE, CUT_OFF, cut_off.any(), "grey: under or behind an obstacle"),
+        (patches > Patch.OBSTACLE, OUT_OF_REACH, False, "green: a corner, or behind a narrow gap"),
+    ]
+    key = "; ".join(words for pixels, _, cells, words in left if cells or pixels.any())
     file = io.BytesIO()
     with lettering([title, *(zone["name"] for zone in zones)]):
         plan = unpack_plan(setting["plan"])
         figure, axes = plan_figure(plan)
-        FloorPlanPlot(axes, plan).paint(colours)
+        FloorPlanPlot(axes, plan).paint(colours, over=[each[:2] for each in left])
         draw_zones(axes, ((zone["name"], zone["priority"], zone["corners"]) for zone in zones))
-        axes.set_title(f"{title}: {words}", size=10)
+        axes.set_title(f"{stored.headline}\n{title}{' - ' * bool(key)}{key}", size=10)
         figure.colorbar(scale, ax=axes, shrink=0.7, label=f"{stored.meaning} (s)")
         figure.savefig(file, format="png", dpi=150)
     return file.getvalue()

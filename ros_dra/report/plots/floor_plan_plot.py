@@ -41,12 +41,16 @@ class FloorPlanPlot:
         docks = axes.plot(*spots, "s", markersize=8, color=CHARGER, markeredgecolor=WALL)
         self.artists = [self._image, *start, *docks]
 
-    def paint(self, colours: Floats, hatched: Mask | None = None) -> None:
-        """Give each cell its red, green and blue, from 0 to 1."""
+    def paint(
+        self, colours: Floats, hatched: Mask | None = None, over: Iterable[tuple[Mask, str]] = ()
+    ) -> None:
+        """Give each cell its red, green and blue, from 0 to 1, and paint ``over`` some pixels."""
         table = np.vstack((colours, [to_rgb(colour) for colour in (UNKNOWN, FREE, WALL)]))
         image = np.round(255 * table).astype(np.uint8)[self._pixels]
         if hatched is not None and hatched.any():
             image[np.append(hatched, [False] * 3)[self._pixels] & self._stripes] = 255
+        for pixels, colour in over:
+            image[pixels] = np.round(255 * np.array(to_rgb(colour)))
         self._image.set_data(image)
 
 

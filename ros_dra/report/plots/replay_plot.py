@@ -19,6 +19,7 @@ from ros_dra.report.palette import CUT_OFF, FREE, UNKNOWN, WALL, colour_of
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones
 from ros_dra.report.plots.lettering import lettering, literal
 from ros_dra.report.results.frames import Json, unpack_plan
+from ros_dra.report.results.text import covered_text
 
 MAX_FRAMES = 200
 _FRAME_MS, _LAST_FRAME_MS = 80, 2000
@@ -69,7 +70,9 @@ class _Picture:
         self._canvas = FigureCanvasAgg(figure)
         names = [literal(name, 14) for name in setting["names"]]
         names = names if len(names) <= _MAX_NAMES else []
-        figure.text(0.02, 0.94, literal(setting["title"], 60), size=15, weight="bold")
+        figure.text(0.02, 0.935, literal(setting["title"], 60), size=15, weight="bold")
+        if covered := replay["summary"].get("covered"):
+            figure.text(0.02, 0.975, f"The whole run covered {covered_text(covered)}", size=10)
         self._clock = figure.text(0.98, 0.94, "", size=12, ha="right")
         self._add_map(figure.add_axes((0.02, 0.03, 0.62, 0.85)), setting, names)
         self._once = setting.get("once")

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ros_dra.simulation.track import Track
+from ros_dra.report.record.tool_log import ToolLog
+from ros_dra.simulation.track import Span, Track
+from ros_dra.storage.pose_log import tool_mark
 from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
 _EVERY = 4.0  # seconds between requests to a robot whose log is all here
@@ -19,7 +21,9 @@ class _Cursor:
     next: int = 0
     behind: bool = True
     asked_at: float = -math.inf
+    since: float = math.inf
     until: float = -math.inf
+    has_marks: bool = False
 
 
 class FetchedPoses:
@@ -27,6 +31,7 @@ class FetchedPoses:
 
     def __init__(self, robots: int, once: bool, most: int | None) -> None:
         self.track = Track(most)
+        self._tools = ToolLog(most)
         self._once = once
         self._nonce = secrets.randbits(64)
         self._cursors = [_Cursor() for _ in range(robots)]
@@ -35,6 +40,12 @@ class FetchedPoses:
         """The time of the last pose that is here."""
         until = self._cursors[robot].until
         return until if until > -math.inf else None
+
+    def tool_spans(self, now: float) -> list[Span]:
+        """The tool of a robot whose log says nothing of it is taken to be always on."""
+        unmarked = ((k, c) for k, c in enumerate(self._cursors) if not c.has_marks)
+        always = [Span(k, c.since, now) for k, c in unmarked if c.since < now]
+        return sorted(self._tools.spans(now) + always)
 
     def request(self, now: float, robot: int) -> PoseRequest | None:
         """The next one for a robot in range, if it is due."""
@@ -57,6 +68,13 @@ class FetchedPoses:
         cursor.behind = cursor.next < reply.total
         for time, x, y in poses.tolist():
             at = time - reply.now + now  # the robots' clocks need not agree
-            if cursor.until < at <= now + 1 and math.hypot(x, y) < _FAR and (self._once or at >= 0):
-                cursor.until = at
+            if not cursor.until < at <= now + 1:
+                continue
+            if mark := tool_mark(x, y):
+                if not cursor.has_marks:
+                    self._tools.record(min(cursor.since, at), reply.robot, mark.before)
+                cursor.has_marks = True
+                self._tools.record(at if self._once else max(at, 0.0), reply.robot, mark.after)
+            elif math.hypot(x, y) < _FAR and (self._once or at >= 0):
+                cursor.since, cursor.until = min(cursor.since, at), at
                 self.track.extend([(at, reply.robot, x, y)])

@@ -11,11 +11,13 @@ from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.optimality import Optimality, OptimumTracker
 from ros_dra.report.record.recording import Bounds, Recording
 from ros_dra.report.record.shift_log import STOPPED, ShiftLog
+from ros_dra.report.record.tool_log import ToolLog
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.simulation.radio import Pair
+from ros_dra.simulation.track import Span
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
 from ros_dra.territory.ownership import OwnershipMap, Runs
@@ -57,6 +59,7 @@ class Recorder(Recording[Sample]):
         self.truth: WorldState
         self.states: Sequence[State | None] = ()
         self.shift = ShiftLog(team.names, self.event_log)
+        self._tools = ToolLog(None)
         self._optimum = OptimumTracker(team.quantum)
         self._graph: object = None
         self._connected = False
@@ -76,10 +79,23 @@ class Recorder(Recording[Sample]):
                 if state:
                     reason = state.reason if truth.running[k] else STOPPED
                     self.reasons.record(truth.time, k, reason, state.territory)
+                self._tools.record(
+                    truth.time, k, bool(state and state.tool_on and truth.running[k])
+                )
         self._follow_links(truth)
         self._end_tick(truth.time)
         self.connected_ticks += self._connected
         self.balanced_ticks += self.balance.settled
+
+    @property
+    def seconds(self) -> float:
+        """That the track covers."""
+        return self.truth.time
+
+    @property
+    def is_job_complete(self) -> bool:
+        """Whether some robot knows that it is."""
+        return any(state and state.lap == 0 for state in self.states)
 
     def record_world(self, truth: WorldState) -> None:
         """Take in only the motion and the events of a tick, for want of the robots' states."""
@@ -95,7 +111,7 @@ class Recorder(Recording[Sample]):
             owners = OwnershipMap(self.duty.owners).runs
             states = zip(self.states, optimality.active, strict=True)
             laps = [state.lap if state and active else None for state, active in states]
-        truth = self.truth._replace(turns=[], scans=())
+        truth = self.truth._replace(turns=[], scans=(), believed=())
         running = (s for s, on in zip(self.states, truth.running, strict=True) if s and on)
         unreachable = tuple(cell for state in running for cell in state.unreachable)
         covered = any(state and state.covering for state in self.states)
@@ -133,6 +149,9 @@ class Recorder(Recording[Sample]):
         """The whole track, up to where the robots are now."""
         truth = self.truth
         return self.track.rows((truth.time, k, *at) for k, at in enumerate(truth.positions))
+
+    def tool_spans(self) -> list[Span]:
+        return self._tools.spans(self.truth.time)
 
     def _follow_links(self, truth: WorldState) -> None:
         active = [robot for robot in self.balance.members if truth.running[robot]]

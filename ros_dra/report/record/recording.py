@@ -10,7 +10,7 @@ from ros_dra.report.record.event_log import EventLog
 from ros_dra.report.record.reason_log import ReasonLog
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.radio import Pair
-from ros_dra.simulation.track import Track, Visits, visits
+from ros_dra.simulation.track import Span, Track, within_spans
 
 MAX_SAMPLES = 1200
 
@@ -22,7 +22,7 @@ class Bounds(NamedTuple):
 
     track_rows: int | None = None
     contacts: int | None = None
-    """And as many changes of reason."""
+    """And as many changes of reason, and spans with a tool on."""
     captions: int | None = None
 
 
@@ -38,7 +38,6 @@ class Recording(ABC, Generic[SampleT]):
         """Evenly spaced. When there are too many, every other one is dropped."""
         self.ticks = 0
         self._time = 0.0
-        self._visits: tuple[int, Visits] | None = None
         self._stride = 1
         robots = len(prepared.team.names)
         self._most_samples = max(60, min(MAX_SAMPLES, 50 * MAX_SAMPLES // robots))
@@ -57,16 +56,21 @@ class Recording(ABC, Generic[SampleT]):
     def track_rows(self) -> Floats:
         """Rows of time, robot, x and y."""
 
-    def visits(self) -> Visits:
-        """All that the track shows. It needs a map."""
-        assert self.prepared.team.floor
-        if self._visits is None or self._visits[0] != self.ticks:
-            self._visits = self.ticks, visits(self.prepared.team.floor, self._lines())
-        return self._visits[1]
+    @abstractmethod
+    def tool_spans(self) -> list[Span]:
+        """When each robot's tool was on, by the times of the track."""
 
-    def _lines(self) -> Floats:
+    def lines(self) -> Floats:
         """The rows that straight lines join. Those with different numbers are not joined."""
-        return self.track_rows()
+        return self._joined(self.track_rows())
+
+    def working_lines(self) -> Floats:
+        """The same, while a tool was on."""
+        robots = len(self.prepared.team.names)
+        return self._joined(within_spans(self.track_rows(), self.tool_spans(), robots))
+
+    def _joined(self, rows: Floats) -> Floats:
+        return rows
 
     def contacts(self) -> list[tuple[float, float, int, int]]:
         """Each unbroken link so far: its start, its end and its two robots."""

@@ -23,7 +23,7 @@ def unreachable_cells(
     standing = {*truth.stopped, *(k for k in idle if bodies[k] and prepared.scenario.solid)}
     if not (truth.boxes or standing) or not running or not all(bodies[k] for k in running):
         return np.zeros(0, np.int64)
-    floor = team.driving_graph.floor
+    floor = (team.roadmap if team.tool else team.driving_graph).floor
     points = [point for box in truth.boxes for point in box.outline()]
     for robot in sorted(standing):
         (x, y), radius = truth.positions[robot], team.radius_of(bodies[robot])
@@ -35,4 +35,5 @@ def unreachable_cells(
     labels, obstacles = regions(without_edges(floor, edges)), Obstacles(points, radius)
     ways = (FreeWays(floor, obstacles, truth.positions[robot], 1.0) for robot in running)
     reached = {largest_region(labels, at_hand.lengths) for at_hand in ways} - {None}
-    return np.flatnonzero(~np.isin(labels, np.array(list(reached))))
+    nodes = np.flatnonzero(~np.isin(labels, np.array(list(reached))))
+    return np.unique(team.roadmap.lies_in[nodes]) if team.tool else nodes

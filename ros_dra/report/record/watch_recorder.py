@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ros_dra.arrays import Floats, Ints
 from ros_dra.report.record.fetched_poses import FetchedPoses
 from ros_dra.report.record.heard_team import HeardRobot, HeardTeam
 from ros_dra.report.record.recording import Bounds, Recording
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.radio import Pair
-from ros_dra.simulation.track import unbroken
+from ros_dra.simulation.track import Span, unbroken
 from ros_dra.territory.ownership import OwnershipMap, Runs
 
 BOUNDS = Bounds(track_rows=300_000, contacts=50_000, captions=1000)
@@ -88,8 +90,25 @@ class WatchRecorder(Recording[WatchSample]):
         """Whether the track is what the robots recorded."""
         return any(self.poses.until(k) is not None for k in range(len(self.direct_ticks)))
 
-    def _lines(self) -> Floats:
-        return unbroken(self.track_rows(), self.prepared.team.period)
+    @property
+    def seconds(self) -> float:
+        """From the first recorded pose to the last."""
+        return float(np.ptp(self.track_rows()[:, 0]))
+
+    @property
+    def is_job_complete(self) -> bool:
+        """Whether some robot has said so."""
+        return any(robot.lap == 0 for robot in self._latest.robots)
+
+    def unreachable(self) -> Ints:
+        """A watcher does not know what is cut off."""
+        return np.zeros(0, np.int64)
+
+    def tool_spans(self) -> list[Span]:
+        return self.poses.tool_spans(self._time)
+
+    def _joined(self, rows: Floats) -> Floats:
+        return unbroken(rows, self.prepared.team.period, self.track_rows()[:, 0].min())
 
     def _follow(self, time: float, robot: int, old: HeardRobot, new: HeardRobot) -> None:
         self.direct_ticks[robot] += new.heard == "directly"

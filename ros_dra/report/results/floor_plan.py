@@ -37,7 +37,7 @@ class FloorPlan(GridFrame):
 def make_floor_plan(occupancy: Occupancy, floor: Floor, brim: float = 0.0) -> FloorPlan:
     """Cells hold what a robot's centre can reach. They are drawn ``brim`` metres beyond that."""
     reachable, frame = floor.free_space.mask, floor.free_space.frame
-    if turned := frame.origin != occupancy.origin:
+    if frame.origin != occupancy.origin:
         reachable = resampled(reachable, frame, occupancy, occupancy.free.shape)
     rows, columns = _view(reachable, round(_MARGIN / occupancy.resolution))
     walls = occupancy.occupied[rows, columns]
@@ -45,19 +45,34 @@ def make_floor_plan(occupancy: Occupancy, floor: Floor, brim: float = 0.0) -> Fl
     for axis in (0, 1):  # a thin wall must outlast the shrinking
         walls = np.logical_or.reduceat(walls, np.arange(0, walls.shape[axis], step), axis)
     free = occupancy.free[rows, columns][::step, ::step] & ~walls
-    if turned:
-        row, column = np.mgrid[rows.start : rows.stop : step, columns.start : columns.stop : step]
-        cells = _cells_at(floor, occupancy.to_world(np.dstack((column, row)) + 0.5))
-    else:
-        cells = floor.cell_of_pixels()[rows, columns][::step, ::step]
-    cells = np.where(free, cells, -1)
+    cells = cells_of_pixels(occupancy, floor, np.s_[rows, columns], free, min(brim, _MARGIN), step)
     resolution = occupancy.resolution * step
-    for axis in (0, 1) * math.ceil(min(brim, _MARGIN) / resolution):
-        cells = np.where(free & (cells < 0), maximum_filter1d(cells, 3, axis), cells)
     other = np.select([walls, free], [WALL_PIXEL, FREE_PIXEL], UNKNOWN_PIXEL)
     x, y = occupancy.to_world((columns.start, rows.start)).tolist()
     pixels = np.where(cells >= 0, cells, other).astype(np.int32)
     return FloorPlan(resolution, (x, y, occupancy.origin[2]), pixels, floor.start)
+
+
+def cells_of_pixels(
+    frame: GridFrame,
+    floor: Floor,
+    window: tuple[slice, ...],
+    free: Mask,
+    brim: float,
+    step: int = 1,
+) -> NDArray[np.int32]:
+    """At every few pixels of a window, or -1. Cells spread ``brim`` metres over ``free`` ones."""
+    own, (rows, columns) = floor.free_space.frame, window
+    if own.origin[2] == frame.origin[2]:
+        right, up = own.to_pixels(frame.origin[:2]).round().astype(int).tolist()
+        cells = floor.cell_of_pixels()[up:, right:][rows, columns][::step, ::step]
+    else:
+        row, column = np.mgrid[rows.start : rows.stop : step, columns.start : columns.stop : step]
+        cells = _cells_at(floor, frame.to_world(np.dstack((column, row)) + 0.5))
+    cells = np.where(free, cells, -1)
+    for axis in (0, 1) * math.ceil(brim / frame.resolution / step):
+        cells = np.where(free & (cells < 0), maximum_filter1d(cells, 3, axis), cells)
+    return np.asarray(cells)
 
 
 def _cells_at(floor: Floor, points: Floats) -> NDArray[np.int32]:

@@ -1,5 +1,6 @@
 """A finished run as one small file, from which the report and the pictures are drawn."""
 
+import base64
 import gzip
 import io
 import json
@@ -7,11 +8,16 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ros_dra.arrays import Floats
 from ros_dra.errors import InputError
+from ros_dra.floor.occupancy_grid import GridFrame
+from ros_dra.passes.footprint import at, centres
 from ros_dra.report.record.recorder import Recorder, Sample
 from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample
 from ros_dra.report.results.frames import Json, frame_of, rounded, setting_of, to_json
+from ros_dra.report.results.proof import Proof, proof_of
 
 FORMAT = 1
 FILE = "replay.json.gz"
@@ -26,15 +32,14 @@ def pack_replay(recorder: Recorder | WatchRecorder, summary: Json, waits: Floats
     last = recorder.sample()
     samples: Sequence[Sample | WatchSample] = recorder.samples
     frames = [frame_of(s) for s in samples if s.tick < last.tick]
-    cut_off = []
-    if isinstance(recorder, Recorder):
-        cut_off = recorder.unreachable().tolist()
+    setting, proof = setting_of(recorder), proof_of(recorder)
     replay = {
         "format": FORMAT,
-        "setting": setting_of(recorder),
+        "setting": setting,
         "captions": recorder.event_log.captions,
         "waits": None if waits is None else rounded(waits.tolist(), 3),
-        "unreachable": cut_off,
+        "unreachable": recorder.unreachable().tolist(),
+        "proof": proof and _packed_proof(proof, setting["plan"]),
         "summary": json.loads(to_json(summary), parse_constant=lambda _: None),
     }
     while True:
@@ -44,6 +49,20 @@ def pack_replay(recorder: Recorder | WatchRecorder, summary: Json, waits: Floats
         if excess <= 1 or len(frames) <= 1:
             return packed
         frames = frames[:: int(excess) + 1]
+
+
+def _packed_proof(proof: Proof, plan: Json) -> Json:
+    """Each cell's visits, and a byte for what became of each of the plan's pixels."""
+    shown = GridFrame(plan["resolution"], plan["origin"])
+    points = shown.to_world(centres(np.ones(plan["shape"], bool)))
+    patches = at(np.pad(proof.patches, 1), proof.pixels.map.to_pixels(points) + 1)
+    visits, first_visit, longest_wait, _ = proof.cells
+    return {
+        "patches": base64.b64encode(zlib.compress(patches.tobytes())).decode(),
+        "visits": visits.tolist(),
+        "first_visit": np.nan_to_num(first_visit).round(2).tolist(),
+        "longest_wait": longest_wait.round(2).tolist(),
+    }
 
 
 def read_replay(folder: Path) -> Json:

@@ -1,20 +1,25 @@
-"""The proof of coverage, worked out again from a run's folder, and written for other programs."""
+"""The proof of coverage, read from a run's folder, and written for other programs."""
 
+import base64
 import csv
 import io
 import math
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import yaml
+from numpy.typing import NDArray
 from PIL import Image
 
-from ros_dra.arrays import Floats
+from ros_dra.arrays import Floats, Ints
 from ros_dra.errors import InputError
 from ros_dra.report.results.coverage import Coverage, coverage_of
+from ros_dra.report.results.floor_pixels import Patch
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
+from ros_dra.report.results.text import covered_text
 from ros_dra.simulation.track import unbroken, visits
 
 # The values of a map in the mode "raw". RViz draws the first 98 as a ramp.
@@ -25,9 +30,11 @@ class StoredCoverage(NamedTuple):
     """A run's cells, and what its track shows of them."""
 
     points: Floats
-    cell_size: float
     coverage: Coverage
     once: bool
+    patches: NDArray[np.uint8]
+    """What became of each of the plan's pixels."""
+    headline: str
 
     @property
     def heat(self) -> Floats:
@@ -54,25 +61,41 @@ class _Cells(NamedTuple):
 
 
 def read_coverage(folder: Path, replay: Json) -> StoredCoverage:
-    """From ``track.csv`` and ``cells.csv``. Raises InputError."""
+    """Raises InputError."""
     setting, summary = replay["setting"], replay["summary"]
     if not setting["plan"]:
         raise InputError(f"{folder}: this run had no map, so it covered no floor.")
     if setting.get("watched") and not summary.get("coverage"):
         raise InputError(f"{folder}: no robot gave this watch its poses, so there is no proof.")
-    numbers = {name: float(k) for k, name in enumerate(setting["names"])}
-    points = _columns(folder / "cells.csv", ("x", "y"), {})
-    rows, end = (
-        _columns(folder / "track.csv", ("t", "robot", "x", "y"), numbers),
-        summary["duration"],
+    points, shape = _columns(folder / "cells.csv", ("x", "y"), {}), setting["plan"]["shape"]
+    unreachable, once = np.array(replay.get("unreachable", []), int), bool(setting.get("once"))
+    if not (proof := replay.get("proof")):
+        coverage = _from_track(folder, replay, points, unreachable)
+        swept = np.count_nonzero(coverage.visits)
+        part = math.floor(1000 * swept / (swept + coverage.missed.sum() or 1)) / 10
+        headline = f"Visited {part:g}% of the reachable cells; this run did not record its tool"
+        return StoredCoverage(points, coverage, once, np.zeros(shape, np.uint8), headline)
+    counts = np.array(proof["visits"]).reshape(len(points))
+    first_visit = np.where(counts, proof["first_visit"], np.nan)
+    reachable = ~np.isin(np.arange(len(points)), unreachable)
+    coverage = Coverage(counts, first_visit, np.array(proof["longest_wait"]), reachable)
+    patches = zlib.decompressobj().decompress(base64.b64decode(proof["patches"]), math.prod(shape))
+    headline = f"Covered {covered_text(summary['covered'])}"
+    return StoredCoverage(
+        points, coverage, once, np.frombuffer(patches, np.uint8).reshape(shape), headline
     )
+
+
+def _from_track(folder: Path, replay: Json, points: Floats, unreachable: Ints) -> Coverage:
+    """An earlier release stored no proof, nor enough of the map to measure areas."""
+    setting, end = replay["setting"], replay["summary"]["duration"]
+    numbers = {name: float(k) for k, name in enumerate(setting["names"])}
+    rows = _columns(folder / "track.csv", ("t", "robot", "x", "y"), numbers)
     if setting.get("watched"):
-        rows = unbroken(rows, setting["period"])
+        rows = unbroken(rows, setting["period"], rows[:, 0].min())
         end = rows[:, 0].max()
-    cells = _Cells(points, _cell_size(replay, len(points)))
-    seen = visits(cells, rows)
-    coverage = coverage_of(seen, len(points), end, np.array(replay.get("unreachable", []), int))
-    return StoredCoverage(*cells, coverage, bool(setting.get("once")))
+    seen = visits(_Cells(points, _cell_size(replay, len(points))), rows)
+    return coverage_of(seen, len(points), end, unreachable)
 
 
 def _cell_size(replay: Json, cells: int) -> float:
@@ -131,15 +154,17 @@ def coverage_map(stored: StoredCoverage, replay: Json, image: str) -> tuple[str,
     values = np.where(np.isnan(heat), _MISSED, np.round(_LATEST * heat / most))
     values[np.isnan(heat) & ~stored.coverage.reachable] = _NO_FLOOR
     pixels = np.append(values, [_NO_FLOOR] * 3).astype(np.uint8)[plan.pixels]
+    pixels[stored.patches > Patch.MISSED] = _NO_FLOOR
+    pixels[stored.patches == Patch.MISSED] = _MISSED
     file = io.BytesIO()
     Image.fromarray(pixels[::-1]).save(file, "PPM")
     keys = {"image": image, "mode": "raw", "resolution": plan.resolution, "origin": [*plan.origin]}
     keys |= {"negate": 0, "occupied_thresh": 0.995, "free_thresh": 0.985}
     legend = f"# {stored.meaning}: 0 to {_LATEST} is 0 to {most:.0f} s. {_MISSED} is missed.\n"
     text = yaml.safe_dump(keys, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    return legend + text, file.getvalue()
+    return f"# {stored.headline}\n{legend}{text}", file.getvalue()
 
 
 def is_coverage_map(path: Path) -> bool:
     """Whether ``coverage_map`` wrote a file."""
-    return path.is_file() and f"{_MISSED} is missed.\n".encode() in path.read_bytes()[:200]
+    return path.is_file() and f"{_MISSED} is missed.\n".encode() in path.read_bytes()[:300]

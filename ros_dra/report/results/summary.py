@@ -11,9 +11,9 @@ from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.watch_recorder import WatchRecorder
-from ros_dra.report.results.coverage import Coverage, coverage_of, coverage_summary
-from ros_dra.report.results.watch_summary import summarise_watch, watched_coverage
-from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of
+from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
+from ros_dra.report.results.watch_summary import summarise_watch
+from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
 from ros_dra.territory.connectivity import count_strays
 
 FORMAT = 1
@@ -25,37 +25,29 @@ _APART = 10  # cells
 
 def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats | None]:
     """The summary, and each cell's heat: its revisit time, or in a job that of its first visit."""
+    proof = proof_of(recorder)
     if isinstance(recorder, WatchRecorder):
-        proof = watched_coverage(recorder)
-        waits = None if proof is None else proof.longest_wait
-        summary = {"format": FORMAT} | summarise_watch(recorder)
-        summary |= coverage_summary(recorder.prepared, proof, waits)
+        waits = proof.cells.longest_wait if proof else None
+        summary = {"format": FORMAT} | summarise_watch(recorder) | _proof_keys(recorder, waits)
     else:
-        proof, waits = coverage(recorder), revisit_times(recorder)
-        summary = summarise(recorder, waits)
+        summary = summarise(recorder, waits := revisit_times(recorder))
     if proof is None or waits is None:
         return summary, None
-    heat = np.maximum(proof.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
-    heat[~proof.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
-    heat[proof.missed] = np.nan
+    cells = proof.cells
+    heat = np.maximum(cells.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
+    heat[~cells.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
+    heat[cells.missed] = np.nan
     return summary, heat
 
 
 def revisit_times(recorder: Recorder) -> Floats | None:
     """Each cell's longest wait in the last third of the run, or 0 if no robot can get there."""
-    floor, end = recorder.prepared.team.floor, recorder.truth.time
-    if floor is None:
+    proof, end = proof_of(recorder), recorder.truth.time
+    if proof is None:
         return None
-    waits = longest_waits_of(recorder.visits(), len(floor), 2 * end / 3, end)
-    waits[recorder.unreachable()] = 0.0
+    waits = longest_waits_of(proof.visits, len(proof.cells.visits), 2 * end / 3, end)
+    waits[~proof.cells.reachable] = 0.0
     return waits
-
-
-def coverage(recorder: Recorder) -> Coverage | None:
-    """None with no map."""
-    floor, truth = recorder.prepared.team.floor, recorder.truth
-    unreachable = recorder.unreachable()
-    return coverage_of(recorder.visits(), len(floor), truth.time, unreachable) if floor else None
 
 
 def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
@@ -68,15 +60,15 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
     laps, swept = areas.copy(), areas.copy()
     contiguous = longest = None
     unreachable = recorder.unreachable()
-    if floor and duty:
+    if floor and duty and (proof := proof_of(recorder)):
         sweepers = recorder.sweepers()
         areas, swept = (
             (np.bincount(robots + 1, minlength=len(areas) + 1)[1:] * floor.cell_size**2).tolist()
             for robots in (duty.owners, sweepers)
         )
         if not scenario.once:
-            laps = driven_laps(floor, recorder.visits(), sweepers, len(team.names))
-            longest = _worst_places(floor, recorder, unreachable)
+            laps = _laps(floor, recorder, proof, sweepers)
+            longest = _worst_places(floor, recorder, proof)
         contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):
@@ -124,14 +116,30 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "unreachable": len(unreachable) * floor.cell_size**2 if floor else None,
         "absences": recorder.shift.absences(),
         "longest_waits": longest,
-    } | coverage_summary(recorder.prepared, coverage(recorder), waits)
+    } | _proof_keys(recorder, waits)
 
 
-def _worst_places(floor: Floor, recorder: Recorder, unreachable: Ints) -> list[dict[str, Any]]:
+def _proof_keys(recorder: Recorder | WatchRecorder, waits: Floats | None) -> dict[str, Any]:
+    proof, job = proof_of(recorder), "once" if recorder.prepared.scenario.once else "patrol"
+    return {"job": job} | (proof.summary(waits) if proof and waits is not None else NO_PROOF)
+
+
+def _laps(floor: Floor, recorder: Recorder, proof: Proof, sweepers: Ints) -> list[float | None]:
+    """A tool may touch a cell several times in a lap, so its laps are timed at its stations."""
+    team = recorder.prepared.team
+    if not team.tool:
+        return driven_laps(floor, proof.visits, sweepers, len(team.names))
+    roadmap, robots = team.roadmap, len(team.names)
+    seen = visits(roadmap.floor, recorder.working_lines())
+    owners = np.where(roadmap.pass_of < 0, -1, sweepers[roadmap.belongs_to])
+    return driven_laps(roadmap.floor, seen._replace(robots=seen.robots % robots), owners, robots)
+
+
+def _worst_places(floor: Floor, recorder: Recorder, proof: Proof) -> list[dict[str, Any]]:
     """The longest waits of the whole run, in different parts of the floor."""
-    cells, lengths, ends = all_waits(recorder.visits(), len(floor), recorder.truth.time)
+    cells, lengths, ends = all_waits(proof.visits, len(floor), recorder.truth.time)
     names = recorder.prepared.team.names
-    left, found = ~np.isin(cells, unreachable), []
+    left, found = proof.cells.reachable[cells], []
     for _ in range(_PLACES):
         if left.any():
             worst = np.flatnonzero(left)[lengths[left].argmax()]

@@ -1,9 +1,9 @@
 """A run in words, for a terminal."""
 
+import math
 from typing import Any
 
 from ros_dra.report.record.recorder import Recorder
-from ros_dra.report.results.coverage import swept_text
 
 _MAX_ROWS = 24
 
@@ -32,7 +32,8 @@ def summary_text(summary: dict[str, Any]) -> str:
     heads = "speed      share    optimum" + "       area" * on_map
     if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
         keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
-    lines = [f"{'robot':{width}}  {heads}{'      lap' * on_map}"]
+    lines = [*covered_lines(summary), ""] if summary.get("covered") else []
+    lines += [f"{'robot':{width}}  {heads}{'      lap' * on_map}"]
     for robot in robots[:_MAX_ROWS]:
         digits = ".2f" if on_map else ".6g"
         row = f"{robot['name']:{width}}  {robot['speed']:5.2f}"
@@ -55,7 +56,7 @@ def summary_text(summary: dict[str, Any]) -> str:
     if on_map:
         lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no robot on duty")
     if area := summary.get("unreachable"):
-        lines.append(f"blocked   no robot can get to {area:g} m2, which is left out below")
+        lines.append(f"blocked   no robot can get to {area:g} m2, which is left out of the waits")
     if count := summary.get("collisions"):
         lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
     if count := summary.get("flat_batteries"):
@@ -64,7 +65,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         lines += _shift_lines(absences, summary)
     ideal = summary["revisit_ideal"]
     if summary["job"] == "once":
-        lines += coverage_lines(summary)
+        lines += job_lines(summary)
     elif ideal and summary["duration"] < 2 * ideal:
         lines.append(f"revisit   an ideal lap takes {ideal:.0f} s; to measure it, run for several")
     elif ideal:
@@ -79,15 +80,36 @@ def summary_text(summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def coverage_lines(summary: dict[str, Any]) -> list[str]:
-    """What was swept, and for a job when it was finished."""
-    areas = summary["coverage"]
-    lines = [f"coverage  {swept_text(areas)}; as whole squares, {_areas(areas)}"]
-    if (finish := summary["finished_at"]) is not None:
-        ideal = summary.get("revisit_ideal")
-        against = f", {finish / ideal:.2f} times the ideal {ideal:.0f} s" if ideal else ""
-        lines.append(f"job       every reachable cell was swept by {finish:.0f} s{against}")
-    return lines
+def covered_text(covered: dict[str, float]) -> str:
+    """The part is rounded down, so that 100% means all."""
+    part, amounts = math.floor(1000 * covered["fraction"]) / 10, "{area:.1f} of {coverable:.1f} m2"
+    return f"{part:g}% of the floor that the tool can reach: {amounts.format(**covered)}"
+
+
+def covered_lines(summary: dict[str, Any]) -> list[str]:
+    """What the tool covered, and why not the rest."""
+    left = summary["uncovered"]
+    causes = {
+        "missed": "missed",
+        "obstacle": "under or behind obstacles",
+        "corner": "in corners that it cannot reach",
+        "narrow_door": "behind gaps that are too narrow",
+    }
+    parts = [f"{left[key]:.1f} m2 {words}" for key, words in causes.items() if left[key] >= 0.05]
+    parts += ["the most behind {x:g},{y:g}".format(**door) for door in left["doors"][:1]]
+    return [
+        f"covered   {covered_text(summary['covered'])}",
+        *([f"left      {', '.join(parts)}"] if parts else ()),
+    ]
+
+
+def job_lines(summary: dict[str, Any]) -> list[str]:
+    """When a job was finished."""
+    if (finish := summary["finished_at"]) is None:
+        return []
+    ideal = summary.get("revisit_ideal")
+    against = f", {finish / ideal:.2f} times the ideal {ideal:.0f} s" if ideal else ""
+    return [f"job       finished at {finish:.0f} s{against}"]
 
 
 def zone_lines(summary: dict[str, Any]) -> list[str]:
@@ -108,12 +130,14 @@ def unfinished(summary: dict[str, Any]) -> str | None:
     """Why a job has failed. None if it has not, and for a patrol."""
     if summary["job"] != "once" or summary["finished_at"] is not None:
         return None
-    missed, end = summary["coverage"]["missed"], summary["duration"]
-    return f"The job is not complete: {missed:g} m2 were not swept by {end:.0f} s."
+    missed, end = summary["uncovered"]["missed"], summary["duration"]
+    return f"The job is not complete: {missed:.1f} m2 were not swept by {end:.0f} s."
 
 
 def _areas(areas: dict[str, Any]) -> str:
-    return "{swept:g} m2 swept, {missed:g} missed, {swept_twice:g} swept twice".format(**areas)
+    return "{swept:.1f} m2 swept, {missed:.1f} missed, {swept_twice:.1f} swept twice".format(
+        **areas
+    )
 
 
 def _shift_lines(absences: list[dict[str, Any]], summary: dict[str, Any]) -> list[str]:

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from ros_dra.report.record.watch_recorder import WatchRecorder
-from ros_dra.report.results.coverage import Coverage, coverage_of
-from ros_dra.report.results.text import coverage_lines, zone_lines
+from ros_dra.report.results.text import covered_lines, job_lines, zone_lines
 
 _POSES_LATE = 15.0  # seconds
 
@@ -47,15 +44,6 @@ def summarise_watch(recorder: WatchRecorder) -> dict[str, Any]:
     }
 
 
-def watched_coverage(recorder: WatchRecorder) -> Coverage | None:
-    """From the first recorded pose to the last. A watcher does not know what is cut off."""
-    floor = recorder.prepared.team.floor
-    if not (floor and recorder.has_proof):
-        return None
-    seconds = float(np.ptp(recorder.track_rows()[:, 0]))
-    return coverage_of(recorder.visits(), len(floor), seconds, np.zeros(0, np.int64))
-
-
 def watch_text(summary: dict[str, Any]) -> str:
     """A table of the robots, their problems and the total."""
     robots = summary["robots"]
@@ -82,7 +70,8 @@ def watch_text(summary: dict[str, Any]) -> str:
         cause = summary["refusal"] or "'ros-dra doctor' looks for the cause."
         return f"No robot of this team was heard. {cause}"
     if summary["coverage"]:
-        lines += [*coverage_lines(summary), *zone_lines(summary), *_gaps_in_proof(summary)]
+        proof = [*covered_lines(summary), *job_lines(summary), *zone_lines(summary)]
+        lines = [*proof, *_gaps_in_proof(summary), "", *lines]
     return "\n".join(lines)
 
 

@@ -26,6 +26,7 @@ class Homing(Behaviour):
         self._path = path
         self._stall = Stall(_NEAR_HOME)
         self._was_near = False
+        self._taken: set[int] = set()  # once only, or two robots would take them from each other
 
     def wants_wheel(self, situation: Situation) -> bool:
         return True
@@ -35,9 +36,11 @@ class Homing(Behaviour):
         assert position
         apart = math.dist(position, floor.waypoints[home])
         if apart < _NEAR_HOME and not self._was_near:
-            cells = self._path.progress.open_among(np.arange(len(floor)))
+            cells = self._path.nodes.open_among(np.arange(len(floor)))
             round_it = cells[distances(floor, home, cells) < 0.9 * APART]
-            self._work.handover.take(reachable(round_it, self._path.unreachable))
+            round_it = self._path.cells_of(reachable(round_it, self._path.unreachable))
+            self._work.handover.take(reachable(round_it, self._taken))
+            self._taken.update(round_it.tolist())
             self._was_near = True
         self._stall.follow(position, self._work.view.team.period)
         there = apart <= NEAR_ENOUGH / 2 and situation.cell == home

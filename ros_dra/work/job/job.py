@@ -15,6 +15,7 @@ from ros_dra.work.job.helping import Helping
 from ros_dra.work.job.homing import Homing
 from ros_dra.work.job.last_look import LastLook
 from ros_dra.work.job.open_path import OpenPath
+from ros_dra.work.job.pass_path import PassPath
 from ros_dra.work.job.progress import Progress
 from ros_dra.work.job.work_stealing import Worker, stretch_to_give, timetable
 from ros_dra.work.work import Work
@@ -28,7 +29,12 @@ class Job(Work):
     def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities, done: bytes) -> None:
         team, self.progress = view.team, Progress(done or bytes(len(cells.entries)))
         home = team.homes[view.robot]
-        self._path = OpenPath(team.floor_for(own.body), own.body, own.speed, self.progress, home)
+        terms = own.body, own.speed, self.progress, home
+        self._path = (
+            PassPath(team.roadmap, *terms)
+            if team.tool
+            else OpenPath(team.floor_for(own.body), *terms)
+        )
         super().__init__(view, cells, own.body, self._path)
         self.has_cells_left = True
         self.last_look = LastLook(self, self._path)
@@ -75,10 +81,11 @@ class Job(Work):
                 self.errands.choose(here, self._first_finish, may_help)
 
     def _update_tour(self, situation: Situation) -> None:
-        view, navigator, path, here = self.view, self.navigator, self._path, situation.cell
+        view, navigator, path, here = self.view, self.navigator, self._path, self.navigator.head
         ready = not (navigator.is_held or view.robot in view.roster.away)
         if position := situation.position:
-            self._stall.follow(position, view.team.period * (ready and self.has_cells_left))
+            should_move = ready and self.has_cells_left and not path.is_planning
+            self._stall.follow(position, view.team.period * should_move)
         self._can_sweep = ready and bool(position) and not self._stall.is_stuck(situation.speed)
         # A gift stays its own work, unless the taker is there to accept it.
         runs, takers = self.handover.territory, self.handover.unaccepted() & view.contacts.keys()
@@ -92,7 +99,10 @@ class Job(Work):
         path.follow(view.now, here, navigator.route.points, navigator.skipped)
         ahead = path.ahead
         self.has_cells_left = bool(ahead) or not path.is_planned
-        if (changed or not planned or self._is_replanning) and here not in path.unreachable:
+        if path.is_planning:
+            left = self.progress.open_among(self.handover.territory.cells())
+            self._seconds = max(self._seconds, len(left) * self.pace)
+        elif (changed or not planned or self._is_replanning) and here not in path.unreachable:
             times = timetable(path.costs, [here, *ahead, path.end_from(here)])
             self._seconds = times[-1] * navigator.timer.so_far
             self._first_finish = self._first_finish or view.now + self._seconds
@@ -126,7 +136,7 @@ class Job(Work):
         return max(0, int(most) - int(self.handover.ownership.sizes[robot]))
 
     def _gift_for(self, robot: int) -> Ints:
-        view, here, path, most = self.view, self.navigator.cell, self._path, self._room(robot)
+        view, here, path, most = self.view, self.navigator.head, self._path, self._room(robot)
         owned, record = self.handover.ownership.owned, view.membership.members[robot]
         if not self._can_sweep or here is None:
             return self.progress.open_among(owned(view.robot))[:most]
@@ -136,4 +146,5 @@ class Job(Work):
         pace = self.floor.cell_size / max(record.sweep_speed, 1e-6)
         helper = Worker(view.contacts[robot].summary.cell, view.team.homes[robot], record.lap, pace)
         its_cells = self.progress.open_among(owned(robot))
-        return np.array(stretch_to_give(path, ahead, own, helper, its_cells, most), np.int64)
+        stretch = stretch_to_give(path, ahead, own, helper, its_cells, most)
+        return path.cells_of(np.array(stretch, np.int64))

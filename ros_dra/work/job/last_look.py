@@ -31,7 +31,8 @@ class LastLook(Behaviour):
 
     def steer(self, situation: Situation) -> Intent:
         path, floor, skipped = self._path, self._path.whole_floor, self._work.navigator.skipped
-        here, blocked = situation.here, path.set_aside
+        here, blocked = self._work.navigator.head, path.set_aside
+        assert here is not None
         self._group = np.intersect1d(self._group, blocked)
         if not len(self._group):
             cells = np.array(blocked)
@@ -46,5 +47,5 @@ class LastLook(Behaviour):
         there = math.dist(floor.waypoints[here], floor.waypoints[self._vantage]) < APART
         self._waited += self._work.view.team.period * (1.0 if there else ON_THE_WAY)
         if self._waited > (_SHUT_IN if 2 * len(path.unreachable) > len(floor) else _LOOK):
-            self._path.progress.raise_to(self._group, CellState.BLOCKED)
+            self._path.nodes.raise_to(self._group, CellState.BLOCKED)
         return GoTo(self._vantage, "looking at blocked cells")

@@ -12,6 +12,7 @@ from ros_dra.territory.ownership import OwnershipMap, Runs
 from ros_dra.territory.rebalance_planner import RebalancePlan, RebalancePlanner
 from ros_dra.work.intent import Situation
 from ros_dra.work.patrol.absences import Absences
+from ros_dra.work.patrol.pass_tour import PassTour
 from ros_dra.work.patrol.rendezvous import Rendezvous
 from ros_dra.work.patrol.stay_by_partner import StayByPartner
 from ros_dra.work.patrol.tour_keeper import TourKeeper
@@ -26,7 +27,12 @@ class Patrol(Work):
     """Keeps the territory at its share, and covers for robots that are absent."""
 
     def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities) -> None:
-        self.tour = TourKeeper(view.team.floor_for(own.body), own.body, own.speed)
+        team, terms = view.team, (own.body, own.speed)
+        self.tour = (
+            PassTour(team.roadmap, *terms)
+            if team.tool
+            else TourKeeper(team.floor_for(own.body), *terms)
+        )
         super().__init__(view, cells, own.body, self.tour)
         self.rendezvous = Rendezvous(self)
         self.stay_by_partner = StayByPartner(self, self.rendezvous)

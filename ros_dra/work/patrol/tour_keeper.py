@@ -2,7 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Container, Sequence, Set
+from collections.abc import Collection, Container, Mapping, Sequence, Set
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +13,10 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.floor.shortest_paths import nearest_of
 from ros_dra.motion.body import Body
-from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
-from ros_dra.tours.tour import plan_tour, replan_tour
+from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary, Plan
+from ros_dra.tours.planner import Pending
+from ros_dra.tours.tour import better_tour, plan_tour
+from ros_dra.tours.travel_costs import TravelCosts
 from ros_dra.tours.zone_rounds import weave
 
 _REPLAN_AFTER = 0.15  # once this part of a territory has changed, a whole new tour is tried
@@ -20,6 +24,19 @@ _BETWEEN_NEW_TOURS = 30.0  # seconds; while borders move, each would soon be out
 _FAR = 5.0  # metres
 _LATE = 1.5  # times the wait that a zone should have
 _SETTLE = 3.0  # seconds; a change of duty may come in several packets, so plan after them
+
+
+class _Request(NamedTuple):
+    """All that a planner needs to know of the present."""
+
+    duty: frozenset[int]
+    waiting: list[int]
+    """The old tour, as it is due."""
+    swept_at: Mapping[int, float]
+    in_one_line: float
+    slowest: float
+    """The cost above which the repaired tour is outdated."""
+    may_renew: bool
 
 
 class TourKeeper(Itinerary):
@@ -36,6 +53,7 @@ class TourKeeper(Itinerary):
         self._planned_at, self._last_lap_until = -math.inf, math.inf
         self._swept_at: dict[int, float] = {}
         self._next = 0
+        self._pending: Pending[tuple[_Request, Plan, bool]] | None = None
 
     @property
     def is_catching_up(self) -> bool:
@@ -66,11 +84,15 @@ class TourKeeper(Itinerary):
             self._duty, self._changed_at, self._last_lap_until = self._own, now, math.inf
         if (
             self._changed_at is not None
+            and self._pending is None
             and (now > self._changed_at + _SETTLE or not self.cells)
             and here not in self.unreachable
             and not self._is_on_its_way(here)
         ):
-            self._replan(now, here)
+            self._pending = self.planner(partial(self._plan, self._new_costs(), self._request(now)))
+        if self._pending and self._pending.ready() and here not in self.unreachable:
+            planned, self._pending = self._pending.get(), None
+            self._take_up(now, here, *planned)
 
         def is_open(cell: int) -> bool:
             usable = cell in self._duty and cell not in skipped and cell not in self.unreachable
@@ -105,29 +127,58 @@ class TourKeeper(Itinerary):
         is_open = cell in self._duty and cell not in self.unreachable
         return is_open and math.dist(waypoints[here], waypoints[cell]) > _FAR
 
-    def _replan(self, now: float, here: int) -> None:
-        """The cells that have waited longest stay first."""
-        duty, costs = self._duty - self.unreachable, self.costs
-        costs.keep_only(duty)
+    def _request(self, now: float) -> _Request:
+        """A whole new tour is tried if many cells have changed, or obstacles make the old slow."""
+        duty, unknown = self._duty - self.unreachable, now - self.lap.seconds / 2
         waiting = self.cells[self._next :] + self.cells[: self._next]
-        tours = {p: plan_tour(costs, its, self._like(waiting, p)) for p, its in self._classes(duty)}
-        self.cells = weave(costs, tours)
-        unknown = now - self.lap.seconds / 2
         self._swept_at = {cell: self._swept_at.get(cell, unknown) for cell in duty}
-        self._changed_at = None
-        if not waiting:
+        metres, slowest = self._in_one_line(duty), math.inf
+        if waiting and self.graph and len(duty) >= FEWEST_CELLS:
+            if len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty):
+                slowest = 0.0
+            elif self._rerouted:
+                slowest = 1.06 * self.stretch * metres
+        self._changed_at, self._rerouted = None, False
+        may_renew = now >= self._planned_at + _BETWEEN_NEW_TOURS
+        return _Request(duty, waiting, dict(self._swept_at), metres, slowest, may_renew)
+
+    def _plan(self, costs: TravelCosts, request: _Request) -> tuple[_Request, Plan, bool]:
+        """The cells that have waited longest stay first. The flag says that it was outdated."""
+        tours = {
+            p: self._tour(costs, its, self._like(request.waiting, p))
+            for p, its in self._classes(request.duty)
+        }
+        cells = weave(costs, tours)
+        outdated = request.slowest < math.inf and costs.lap_cost(cells) > request.slowest
+        if outdated and request.may_renew:
+            for p, old in tours.items():
+                tours[p] = better_tour(costs, old, self._tour(costs, old), request.swept_at)
+            cells = weave(costs, tours)
+        return request, self._timed(costs, cells, request.in_one_line), outdated
+
+    def _tour(
+        self, costs: TravelCosts, cells: Collection[int], previous: Sequence[int] = ()
+    ) -> list[int]:
+        return plan_tour(costs, cells, previous)
+
+    def _in_one_line(self, duty: frozenset[int]) -> float:
+        return float(self._floor.weights(np.fromiter(duty, np.int64)).sum() * self._floor.cell_size)
+
+    def _take_up(
+        self, now: float, here: int, request: _Request, plan: Plan, outdated: bool
+    ) -> None:
+        waiting, come_to = request.waiting, self.cells[self._next :][:1]
+        self._adopt(plan)
+        duty, self._next = request.duty - self.unreachable, 0
+        if outdated and not request.may_renew:
+            self._changed_at = self._planned_at + _BETWEEN_NEW_TOURS
+            self._planned_for = frozenset()
+        elif outdated:
+            self._planned_for, self._planned_at = duty, now
+        elif not waiting:
             self._planned_for = duty
-        elif self._needs_a_new_tour(duty):
-            if now < self._planned_at + _BETWEEN_NEW_TOURS:
-                self._changed_at, self._planned_for = (
-                    self._planned_at + _BETWEEN_NEW_TOURS,
-                    frozenset(),
-                )
-            else:
-                tours = {p: replan_tour(costs, tour, self._swept_at) for p, tour in tours.items()}
-                self.cells, self._planned_for, self._planned_at = weave(costs, tours), duty, now
-        self._time_lap(duty)
-        self._next, self._rerouted = 0, False
+        elif come_to != waiting[:1] and come_to[0] in duty:  # it has driven on meanwhile
+            self._next = self.cells.index(come_to[0])
         self._neglected |= self._late_in_zones(now) if waiting else set()
         # An obstacle can seem to come and go. Hurrying back each time would starve all the rest.
         self._was_cut_off = (self._was_cut_off | self.unreachable) & self._duty
@@ -163,12 +214,3 @@ class TourKeeper(Itinerary):
         cells = np.fromiter(duty, np.int64, len(duty))
         weights = self._floor.weights(cells)
         return [(p, frozenset(cells[weights == p].tolist())) for p in np.unique(weights).tolist()]
-
-    def _needs_a_new_tour(self, duty: frozenset[int]) -> bool:
-        """Whether many cells have changed, or obstacles have made their old order much slower."""
-        if not self._body or len(duty) < FEWEST_CELLS:
-            return False
-        if len(duty ^ self._planned_for) > _REPLAN_AFTER * len(duty):
-            return True
-        straight = len(self.cells) * self._floor.cell_size
-        return self._rerouted and self.costs.lap_cost(self.cells) > 1.06 * self.stretch * straight

@@ -1,8 +1,9 @@
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 import pytest
-from maps import drawn_floor
+from maps import drawn_floor, drawn_map
 from support import long_cases
 from teams import prepare, simulate
 
@@ -38,7 +39,9 @@ def in_a_corridor(radio_range, lossy=False):
     team = TeamConfig(
         ("a", "b"), frozenset(), (1, 1), 1.0, None, 1.0, radio_range, None, floor, ownership
     )
-    robot = Robot(team, 0, Capabilities(1.0), MemoryJournal(), 1)
+    robot = Robot(
+        replace(team, occupancy=drawn_map("." * 50)), 0, Capabilities(1.0), MemoryJournal(), 1
+    )
     robot.peers.lossy = lossy
     return robot.work.rendezvous, robot.view
 

@@ -3,6 +3,8 @@
 const OTHER_PIXELS = ["#e9ecf1", "#ffffff", "#2a3342"]; // unknown, free and wall: -3, -2 and -1
 const CUT_OFF = "#7b8494";
 const MISSED = "#00a6ed";
+const OUT_OF_REACH = "#7fd1ae";
+const PATCHES = [null, null, MISSED, CUT_OFF, OUT_OF_REACH, OUT_OF_REACH]; // as in floor_pixels.py
 const HEAT = ["#fff7d6", "#fdc872", "#ee7b51", "#b5367a", "#4a1a70"]; // darker all the way
 
 const rgbOf = (hex) => [1, 3, 5].map((k) => parseInt(hex.slice(k, k + 2), 16));
@@ -51,12 +53,13 @@ class Ground {
     return true;
   }
 
-  paintWaits({ waits, low, high }) {
+  paintWaits({ waits, low, high, patches }) {
     if (!this.#differs("waits")) return false;
     const flat = (wait) => rgbOf(wait === null ? MISSED : CUT_OFF);
     this.#paint(
       waits.map((wait) => packed(wait ? heatColour((wait - low) / (high - low)) : flat(wait))),
       [],
+      patches,
     );
     this.borders = new Path2D();
     return true;
@@ -68,7 +71,7 @@ class Ground {
     return differs;
   }
 
-  #paint(colours, hatched) {
+  #paint(colours, hatched, patches = []) {
     const { pixels, image } = this;
     const table = Int32Array.from([...OTHER_PIXELS.map((hex) => packed(rgbOf(hex))), ...colours]);
     const stripe = Math.ceil(Math.max(image.width, image.height) / 220);
@@ -81,6 +84,8 @@ class Ground {
         out[k] = table[gap ? 1 : cell + 3];
       }
     }
+    const over = PATCHES.map((hex) => hex && packed(rgbOf(hex)));
+    patches.forEach((patch, k) => (out[k] = over[patch] ?? out[k]));
     this.picture.getContext("2d").putImageData(image, 0, 0);
   }
 

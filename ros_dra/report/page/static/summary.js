@@ -1,8 +1,15 @@
 // What a finished run came to: its main figures, its robots and its events.
 
 function showSummary(run, summary) {
+  const figures = (summary.watched ? heardFiguresOf : figuresOf)(summary, run.unit);
+  if (summary.covered) {
+    figures.unshift(coveredFigureOf(summary.covered));
+    setText(byId("covered"), figures[0].join(" "));
+    byId("covered").hidden = false;
+    showUncovered(summary.uncovered);
+  }
   byId("figures").replaceChildren(
-    ...(summary.watched ? heardFiguresOf : figuresOf)(summary, run.unit).map(([value, meaning]) =>
+    ...figures.map(([value, meaning]) =>
       element("div", "card", element("b", "", value), element("span", "", meaning)),
     ),
   );
@@ -14,8 +21,29 @@ function showSummary(run, summary) {
   byId("summary").hidden = false;
 }
 
+// The part is rounded down, so that 100% means all.
+function coveredFigureOf({ area, coverable, fraction }) {
+  const amounts = `${fixedText(area, 1)} of ${fixedText(coverable, 1)} m²`;
+  return [`${Math.floor(1000 * fraction) / 10}%`, `covered, of the floor that the tool can reach: ${amounts}`];
+}
+
+function showUncovered(left) {
+  const doors = left.doors.map(({ x, y }) => `${fixedText(x, 1)}, ${fixedText(y, 1)}`).join("; ");
+  const causes = {
+    missed: "Missed",
+    obstacle: "Under or behind an obstacle",
+    corner: "In corners that the tool cannot reach",
+    narrow_door: `Behind gaps that are too narrow${doors && ` (at ${doors})`}`,
+  };
+  fillTable(
+    "uncovered",
+    ["Not covered", "Area"],
+    Object.entries(causes).map(([key, words]) => [words, `${fixedText(left[key], 1)} m²`]),
+  );
+}
+
 function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
-  const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Cut off throughout" };
+  const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Blocked" };
   const patrol = job === "patrol";
   const waitText = (wait) => (wait === undefined ? "" : `${fixedText(wait)} s`);
   fillTable(
@@ -23,7 +51,7 @@ function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
     ["Where", ...Object.values(areas), ...(patrol ? ["Priority", "Longest wait"] : [])],
     [{ name: "The whole floor", revisit_worst: worst, ...coverage }, ...zones].map((part) => [
       part.name,
-      ...Object.keys(areas).map((key) => `${plainText(part[key], 6)} m²`),
+      ...Object.keys(areas).map((key) => `${fixedText(part[key], 1)} m²`),
       ...(patrol ? [String(part.priority ?? ""), waitText(part.revisit_worst)] : []),
     ]),
   );
@@ -146,10 +174,10 @@ function figuresOf(summary, unit) {
   return figures;
 }
 
-function jobFigureOf({ finished_at: finish, revisit_ideal: ideal, coverage }, seconds) {
-  if (finish === null) return [`${plainText(coverage.missed, 6)} m²`, "missed: the job is not complete"];
+function jobFigureOf({ finished_at: finish, revisit_ideal: ideal, uncovered }, seconds) {
+  if (finish === null) return [`${fixedText(uncovered.missed, 1)} m²`, "missed: the job is not complete"];
   const against = ideal ? `, ${fixedText(finish / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
-  return [seconds(finish), `until every reachable cell was swept${against}`];
+  return [seconds(finish), `until the job was finished${against}`];
 }
 
 function fillTable(id, heads, rows) {

@@ -59,11 +59,11 @@ class View {
     this.refresh();
   }
 
-  replay({ frames, captions, summary, waits }, state) {
+  replay({ frames, captions, summary, waits, proof }, state) {
     Object.assign(this.run, { frames, captions });
     this.run.setting.duration = this.run.end;
     showSummary(this.run, summary);
-    if (waits) this.#offerHeat(waits, (!this.run.setting.once && summary.revisit_ideal) || 0);
+    if (waits) this.#offerHeat(waits, proof, (!this.run.setting.once && summary.revisit_ideal) || 0);
     byId("transport").hidden = false;
     this.start(new ReplayClock(this.run.end), state);
   }
@@ -73,11 +73,13 @@ class View {
     this.#charted = { at: -Infinity };
   }
 
-  #offerHeat(waits, ideal) {
+  async #offerHeat(waits, proof, ideal) {
+    const patches = new Uint8Array(await inflate(proof.patches, "deflate"));
     const sorted = Float64Array.from(waits.filter(Boolean)).sort(); // a cell that is cut off has 0
     // The ramp takes in the ideal and half as much again, so that an even floor looks even.
     const heat = {
       waits,
+      patches,
       low: sorted[0] ?? 0,
       high: Math.max(sorted.at(-1) ?? 0, 1.5 * ideal, (sorted[0] ?? 0) + 1),
     };
@@ -85,7 +87,7 @@ class View {
     if (once) setText(byId("show-waits"), "First visits");
     if (once || watched)
       setText(byId("heat-meaning"), once ? "Time of the first visit" : "Longest wait");
-    byId("key-missed").hidden = !waits.includes(null);
+    byId("key-missed").hidden = !waits.includes(null) && !patches.includes(PATCHES.indexOf(MISSED));
     setText(byId("heat-low"), `${fixedText(heat.low)} s`);
     setText(byId("heat-high"), `${fixedText(heat.high)} s`);
     byId("heat-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
