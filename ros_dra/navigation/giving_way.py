@@ -1,9 +1,9 @@
 """Get a robot past whatever blocks its route. It needs no radio.
 
 A robot that is held up first waits. How long differs from robot to robot, and grows with each
-attempt, as in Ethernet's back-off, so of two that face each other one acts first. If they hear each
-other, that is the one with the higher number. It goes round if there is a short way. Otherwise it
-backs off to a passing place, and waits for the way to clear.
+attempt, as in Ethernet's back-off, so of two that face each other one acts first. It goes round if
+there is a short way. Otherwise it backs off to a passing place, and waits for the way to clear.
+Of two that hear each other, the one with the higher number backs off first.
 """
 
 import math
@@ -104,7 +104,7 @@ class GivingWay:
         self._radius = radius
         self._period = period
         self._attempts = 0
-        self._held_for = self._aside_for = 0.0
+        self._held_for = self._aside_for = self._stood_firm = 0.0
         self._held_at: Point = (math.inf, math.inf)
         self._wanted: Sequence[Point] = ()
 
@@ -131,20 +131,20 @@ class GivingWay:
                 self._wanted = ()
             return False
         if gap > _HELD_WITHIN or not obstacles.block((position, *coming[:2])):
-            self._held_for = 0.0
+            self._held_for = self._stood_firm = 0.0
             return False
         if math.dist(position, self._held_at) > _SAME_PLACE:
             self._attempts = 0
         self._held_at = position
         self._held_for += self._period
         lot = (self._robot + 1) * (self._attempts + 1) * _GOLDEN % 1
-        wait = 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
-        return self._held_for >= (min(self.precedes, 2) * _RIGHT_OF_WAY or wait)
+        return self._held_for >= 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
 
     def detour(
         self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]
     ) -> Detour | None:
         """A way round to one of the ``planned`` cells, or else to a passing place."""
+        self._stood_firm += self._held_for
         self._held_for = self._aside_for = 0.0
         self._stall.restart()
         self._attempts += 1
@@ -160,6 +160,8 @@ class GivingWay:
         goal = next((cell for cell in beyond if cell in ways.lengths), None)
         if goal is not None:
             return ways.to(goal)
+        if self._stood_firm < min(self.precedes, 2) * _RIGHT_OF_WAY:
+            return None
         self._wanted = position, *line[1:4]
         return ways.to(self._passing_place(floor, obstacles, ways, position))
 

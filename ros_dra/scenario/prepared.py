@@ -87,8 +87,10 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         chargers = Chargers(floor, scenario.chargers) if scenario.chargers else None
         starts = [floor.nearest(robot.start or start) for robot in robots]
         homes = home_cells(floor, starts, chargers) if scenario.once else ()
-        partition = first_parts if scenario.once else equal_partition
-        owners = np.array(members)[partition(floor, [starts[k] for k in members])]
+        terms, tool = (floor, [starts[k] for k in members]), scenario.tool
+        along_walls = tool is not None and not tool.is_sensor
+        parts = first_parts(*terms, along_walls) if scenario.once else equal_partition(*terms)
+        owners = np.array(members)[parts]
         ownership = OwnershipMap.from_owners(owners)
         demand = floor.total_weight * floor.cell_size**2
         _check_least_shares(scenario, demand)

@@ -27,7 +27,7 @@ _CHUNK = 20_000  # lines of track at a time, to bound the memory
 
 
 class Proof:
-    """It needs a map. With no tool, a visit is to a cell's waypoint: on a patrol, also in passing."""
+    """With no tool, a visit is to a cell's waypoint: on a patrol, also in passing."""
 
     def __init__(self, recorder: Recorder | WatchRecorder) -> None:
         team, floor = recorder.prepared.team, recorder.prepared.team.floor
