@@ -1,7 +1,8 @@
 """Check ``simulate`` against Gazebo's physics: ``python benchmarks/gazebo.py MAPS_FOLDER``.
 
 Four real robot processes patrol aws_small_warehouse over DDS, in the world that ``ros-dra gazebo``
-writes. It needs rclpy, Gazebo and Gazebo's Python bindings.
+writes. With ``--tool`` they sweep it once instead.
+It needs rclpy, Gazebo and Gazebo's Python bindings.
 """
 
 import argparse
@@ -23,6 +24,7 @@ import rclpy
 from gazebo_relay import Relay, gz_type
 from scipy.ndimage import binary_erosion
 from scipy.spatial import cKDTree
+from std_msgs.msg import Bool
 
 from ros_dra.bringup.child_process import stop_all
 from ros_dra.bringup.gazebo_processes import GazeboPlan
@@ -30,11 +32,15 @@ from ros_dra.errors import InputError, RunError
 from ros_dra.gazebo.topics import topic
 from ros_dra.gazebo.world import WORLD
 from ros_dra.nodes.executor import ros, spin
+from ros_dra.nodes.topics import LATEST
 from ros_dra.report.plots.map_plot import floor_figure
+from ros_dra.report.record.tool_log import ToolLog
+from ros_dra.report.results.floor_pixels import FloorPixels
+from ros_dra.report.results.spreadsheet import csv_bytes
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.boxes import Box
 from ros_dra.signals import StopRequest
-from ros_dra.simulation.track import longest_waits
+from ros_dra.simulation.track import longest_waits, sampled_track, within_spans
 
 SPEEDS = {"toad": 0.25, "mule": 0.4, "fox": 0.55, "hare": 0.8}
 SCENARIO = {
@@ -42,6 +48,11 @@ SCENARIO = {
     "body": {"acceleration": 1.0, "turn_rate": 1.5, "turn_acceleration": 3.2},
     "radio": {"range": 100},  # DDS on loopback has no range
     "robots": [{"name": name, "speed": speed} for name, speed in SPEEDS.items()],
+}
+TOOL = {
+    "job": "once",
+    "tool": {"width": 0.5},
+    "robots": [{"name": k, "speed": 0.5} for k in SPEEDS],
 }
 CRATES = [[-4.5, -8.0, -3.7, -7.2], [-0.6, 1.0, 0.4, 1.6], [-4.6, 4.0, -4.0, 5.0]]
 PATIENCE = 120  # real seconds in which simulated time must advance
@@ -54,6 +65,7 @@ class Recording:
         self.time = 0.0
         self.touches = Counter()
         self.command_gaps = array("d")
+        self.tools = ToolLog(None)
         self._rows = array("d")
         self._poses = {topic(name, "pose"): k for k, name in enumerate(SPEEDS)}
         self._commanded = {}
@@ -97,16 +109,21 @@ def run_gazebo(plan, duration, stop):
                 topic(name, "contacts"),
                 lambda _, name=name: recording.touches.update([name]),
             )
+        for k, name in enumerate(SPEEDS):
+
+            def switch(message, k=k):
+                recording.tools.record(recording.time, k, message.data)
+
+            node.create_subscription(Bool, f"/{name}/tool", switch, LATEST)
         advanced = [0.0, time.monotonic()]
 
         def watch():
             if recording.time > advanced[0]:
                 advanced[:] = recording.time, time.monotonic()
-            if time.monotonic() > advanced[1] + PATIENCE or any(
-                child.poll() is not None for child in children
-            ):
+            codes = [child.poll() for child in children]
+            if time.monotonic() > advanced[1] + PATIENCE or any(codes):
                 raise RunError(f"A process has ended or stalled. See {log.name}.")
-            if recording.time >= duration:
+            if recording.time >= duration or None not in codes[1:]:  # a job ends by itself
                 over.ask()
 
         # The world waits, paused, until the team is up: simulate's robots start at time 0 too.
@@ -181,6 +198,24 @@ def save_track(prepared, rows, end, folder):
     figure.savefig(folder / "track.png", dpi=150)
 
 
+def print_job(prepared, recording, rows, predicted, folder):
+    """By the true poses, while each robot's ``tool`` topic said that it was on."""
+    spans, pixels, names = (
+        recording.tools.spans(recording.time),
+        FloorPixels(prepared.team),
+        [*SPEEDS],
+    )
+    table = ((names[k], start, end) for k, start, end in spans)
+    (folder / "tool.csv").write_bytes(csv_bytes(("robot", "from", "to"), table))
+    places = sampled_track(within_spans(rows, spans, len(names)), 0.01)[:, 2:]
+    covered = pixels.footprint.under(places)[pixels.coverable].mean()
+    print("| | Gazebo | `simulate` |\n|---|--:|--:|")
+    print(f"| Covered | {covered:.1%} | {predicted['covered']['fraction']:.1%} |")
+    print(f"| Finished (s) | {max(s.end for s in spans):.0f} | {predicted['finished_at']:.0f} |")
+    print(f"| Touches | {recording.touches.total()} | {predicted['collisions']} |")
+    print(f"centre to wall    {wall_distance(prepared.occupancy, rows[:, 2:]):.3f} m at least")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
@@ -192,6 +227,7 @@ def main():
         action="store_true",
         help="robots that pass through each other, and no crates; much faster",
     )
+    add("--tool", action="store_true", help="one job with a 0.5 m tool, at 0.5 m/s, with no crates")
     add("--out", metavar="DIR", help="the run's folder (default: one in runs/)")
     args = parser.parse_args()
     if not 1 <= args.duration < math.inf:
@@ -200,9 +236,9 @@ def main():
     folder = prepare_folder(args.out, "gazebo-benchmark")
     scenario = folder / "scenario.yaml"
     floor_plan = args.maps.absolute() / "aws_small_warehouse" / "map.yaml"
-    crates = [] if args.no_lidar else [{"at": 0, "block": crate} for crate in CRATES]
+    crates = [] if args.no_lidar or args.tool else [{"at": 0, "block": crate} for crate in CRATES]
     keys = {"map": str(floor_plan), "solid": not args.no_lidar, "events": crates}
-    scenario.write_text(json.dumps(SCENARIO | keys, indent=2))
+    scenario.write_text(json.dumps(SCENARIO | keys | (TOOL if args.tool else {}), indent=2))
     options = {"real_time_factor": args.real_time_factor, "lidar": str(not args.no_lidar)}
     plan = GazeboPlan(str(scenario), options | {"gui": "false"}, str(folder))
     with StopRequest() as stop:  # Ctrl-C keeps the figures so far
@@ -214,6 +250,9 @@ def main():
     save_track(prepared, rows, end, folder)
     summary, predicted = run_simulate(scenario, end, folder / "simulate")
 
+    if args.tool:
+        print_job(prepared, recording, rows, summary, folder)
+        return
     floor = prepared.team.floor
     waits = longest_waits(floor, rows, 2 * end / 3, end)
     under = [Box(*crate) for crate in (() if args.no_lidar else CRATES)]

@@ -22,6 +22,9 @@ STANDARD = {
     "coverage": Part(
         each("patrol.py DATA/maps --tables maps --only {}", (*THREE, "aws_small_warehouse"))
     ),
+    "tools": Part(
+        each("tools.py DATA/maps --only {}", (*THREE, "aws_small_warehouse", "furnished"))
+    ),
     "short-radio": Part(["patrol.py DATA/maps --tables radio"]),
     "death": Part(each("shift.py DATA/maps --tables one --only {}", THREE)),
     "charging": Part(
@@ -40,6 +43,7 @@ STANDARD = {
 
 EXTRAS = {
     "more-maps": Part(each("patrol.py DATA/maps --tables maps --only {}", OTHERS)),
+    "more-tools": Part(each("tools.py DATA/maps --no-patrol --only {}", OTHERS)),
     "turned-maps": Part(each("patrol.py DATA/maps --tables {}", ("turned", "corner"))),
     "three-deaths": Part(each("shift.py DATA/maps --tables three --seeds 1 --only {}", THREE)),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
@@ -57,7 +61,9 @@ EXTRAS = {
     ),
     "traffic": Part(["traffic.py"], alone=True),
     "one-robot": Part(["robot.py --hours 4"], alone=True),
+    "steps": Part(["steps.py DATA/maps"], alone=True),
     "action-client": Part(["action_client.py"], alone=True),
     "gazebo": Part(["gazebo.py DATA/maps"], alone=True),
+    "gazebo-tool": Part(["gazebo.py DATA/maps --tool"], alone=True),
     "nav2": Part(each("nav2.py DATA/maps {}", ("", "--controller rpp", "--amcl")), alone=True),
 }

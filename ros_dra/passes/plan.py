@@ -78,7 +78,7 @@ def plan_passes(
     roomiest = spots[np.argsort(-room.round(6), kind="stable")[: np.sum(room >= least)]]
     candidates = thinned(roomiest, max(reach / _STOPS_IN_A_REACH, pixel) / pixel)
     worth = _LEAST_SEEN * size**2 if tool.is_sensor else _NOOK * WORTH * TURN * (2 * reach) ** 2
-    chosen = stops(Footprint(occupancy, reach, radius), wanted, candidates, worth / pixel**2)
+    chosen = stops(Footprint(occupancy, reach, radius), wanted, candidates, round(worth / pixel**2))
     return passes + [Pass(point[None], False) for point in placed(pixel * as_line(chosen))]
 
 

@@ -12,7 +12,7 @@ from ros_dra.arrays import Floats, Mask
 from ros_dra.passes.footprint import Footprint
 
 
-def stops(footprint: Footprint, wanted: Mask, candidates: Floats, least: float) -> Floats:
+def stops(footprint: Footprint, wanted: Mask, candidates: Floats, least: int) -> Floats:
     """Some of the candidates, which are in pixels. Each alone covers over the ``least`` pixels."""
     counts, chosen = (~wanted).astype(np.int16), []  # how many stops cover each pixel
     heap = [(-int(wanted[footprint.window(s)[0]].sum()), k) for k, s in enumerate(candidates)]
@@ -21,7 +21,7 @@ def stops(footprint: Footprint, wanted: Mask, candidates: Floats, least: float) 
         _, number = heappop(heap)
         spot = candidates[number]
         gain = np.count_nonzero(counts[footprint.window(spot)[0]] == 0)
-        rival = max(-heap[0][0] if heap else 0, least + 1e-9)
+        rival = max(-heap[0][0] if heap else 0, least + 1)
         if gain >= rival:
             window, view = footprint.view(spot)
             gain = np.count_nonzero(view & (counts[window] == 0))

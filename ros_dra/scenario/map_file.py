@@ -31,9 +31,14 @@ _SAVERS_UNKNOWN = 205
 _FARTHEST = 1e8  # metres; UTM coordinates are a tenth of this
 
 
-def read_map(path: str | Path, keepout: str | Path | None = None) -> Occupancy:
-    """Read a map. What is occupied in the keep-out mask, itself a map, is no longer free."""
-    occupancy = _read(path)
+def read_map(
+    path: str | Path, keepout: str | Path | None = None, seen_only: bool = False
+) -> Occupancy:
+    """Read a map. What is occupied in the keep-out mask, itself a map, is no longer free.
+
+    With ``seen_only``, nor is the savers' grey for unknown, whatever the thresholds say.
+    """
+    occupancy = _read(path, seen_only)
     if keepout is None:
         return occupancy
     mask = _read(keepout)
@@ -45,7 +50,7 @@ def read_map(path: str | Path, keepout: str | Path | None = None) -> Occupancy:
     return replace(occupancy.without(shut), warnings=warnings, images=images)
 
 
-def _read(name: str | Path) -> Occupancy:
+def _read(name: str | Path, seen_only: bool = False) -> Occupancy:
     path = Path(os.path.expanduser(name))
     keys = _keys(path)
     warnings: list[str] = []
@@ -66,11 +71,10 @@ def _read(name: str | Path) -> Occupancy:
         free &= opaque
         occupied &= opaque
     unseen = None
-    if (
-        is_free[255]
-        and is_free[_SAVERS_UNKNOWN]
-        and (grey := free & (shades == _SAVERS_UNKNOWN)).any()
-    ):
+    grey = free & (shades == _SAVERS_UNKNOWN) if is_free[255] else np.zeros(0, bool)
+    if seen_only and grey.any() and (grey != free).any():
+        free &= ~grey
+    elif grey.any():
         unseen, area = grey, np.count_nonzero(grey) * resolution**2
         warnings.append(
             f"{place_of(keys, path, 'free_thresh')}: {area:.1f} square metres of the grey that map "

@@ -26,7 +26,8 @@ class Site(NamedTuple):
 def read_site(scenario: Scenario) -> Site:
     """It needs a map. Raises InputError."""
     assert scenario.map
-    occupancy = _bounded(scenario, read_map(scenario.map, scenario.keepout))
+    # A tool would follow each ray that the mapping robot's laser cast into the unknown.
+    occupancy = _bounded(scenario, read_map(scenario.map, scenario.keepout, bool(scenario.tool)))
     radius, sizes = scenario.robot_radius, (scenario.sweep_width, scenario.robot_radius)
     try:
         floor = make_floor(occupancy, scenario.start, *sizes, scenario.grid_angle)
