@@ -54,8 +54,8 @@ def part(recorder, chosen=True):
 
 
 def worst_lap(summary, recorder):
-    """The least that is covered in any of four spans of the longest lap, late in the run."""
-    lap, end = max(robot["lap"] for robot in summary["robots"]), summary["duration"]
+    """The least that is covered in any of four spans late in the run: a lap and a tenth."""
+    lap, end = 1.1 * max(robot["lap"] for robot in summary["robots"]), summary["duration"]
     pixels, rows = proof_of(recorder).pixels, sampled_track(recorder.working_lines(), 0.02)
     spans = (
         rows[abs(rows[:, 0] - t - lap / 2) < lap / 2] for t in np.linspace(0.6 * end, end - lap, 4)

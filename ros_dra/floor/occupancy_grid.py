@@ -47,6 +47,7 @@ class Occupancy(GridFrame):
     warnings: tuple[str, ...] = ()
     images: tuple[Path, ...] = ()  # the files that the pixels came from
     unseen: Mask | None = None  # the savers' grey for unknown, where a threshold makes it free
+    doubtful: Mask | None = None  # the same, and any darker shade
     kept_out: Mask | None = None  # what a mask or a boundary has taken from the free pixels
 
     @property

@@ -36,7 +36,8 @@ def read_map(
 ) -> Occupancy:
     """Read a map. What is occupied in the keep-out mask, itself a map, is no longer free.
 
-    With ``seen_only``, nor is the savers' grey for unknown, whatever the thresholds say.
+    With ``seen_only``, nor is the savers' grey for unknown or a darker one, whatever
+    the thresholds say.
     """
     occupancy = _read(path, seen_only)
     if keepout is None:
@@ -71,17 +72,25 @@ def _read(name: str | Path, seen_only: bool = False) -> Occupancy:
         free &= opaque
         occupied &= opaque
     unseen = None
-    grey = free & (shades == _SAVERS_UNKNOWN) if is_free[255] else np.zeros(0, bool)
-    if seen_only and grey.any() and (grey != free).any():
-        free &= ~grey
-    elif grey.any():
+    doubtful = free & (shades <= _SAVERS_UNKNOWN) if is_free[255] else np.zeros(0, bool)
+    if not doubtful.any():
+        return Occupancy(resolution, origin, free, occupied, tuple(warnings), (image,))
+    if seen_only and (doubtful != free).any():
+        free &= ~doubtful
+        warnings.append(
+            f"{place_of(keys, path, 'free_thresh')}: it makes {doubtful.sum() * resolution**2:.1f} "
+            "square metres of grey free, which a tool leaves out. Paint white any that is floor."
+        )
+    elif (grey := free & (shades == _SAVERS_UNKNOWN)).any():
         unseen, area = grey, np.count_nonzero(grey) * resolution**2
         warnings.append(
             f"{place_of(keys, path, 'free_thresh')}: {area:.1f} square metres of the grey that map "
             "savers write for unknown count as free, as in Nav2. To keep robots out of them, "
             "write 0.196."
         )
-    return Occupancy(resolution, origin, free, occupied, tuple(warnings), (image,), unseen)
+    return Occupancy(
+        resolution, origin, free, occupied, tuple(warnings), (image,), unseen, doubtful
+    )
 
 
 def _keys(path: Path) -> dict[str, Data]:

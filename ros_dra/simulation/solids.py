@@ -181,7 +181,9 @@ class Solids:
                 self._note(min(robot, k), max(robot, k), gap)
                 bumps |= gap < 0 and apart < math.dist(before, other.position)
         for box in self._near_boxes[robot]:
-            self._note(robot, box, gap := box.distance(here) - base.radius)
+            self._note(
+                robot, box, gap := box.distance(here) - self._team.radius_at_walls(base.body)
+            )
             bumps |= gap < 0 and box.distance(here) < box.distance(before)
         return bumps
 

@@ -13,7 +13,7 @@ from ros_dra.simulation.runner import Simulation
 from ros_dra.simulation.track import longest_waits, visits
 from ros_dra.work.intent import GoTo
 
-RADIUS = 0.2
+RADIUS, AT_WALLS = 0.2, 0.15
 DOOR = [3.8, 1.4, 4.2, 2.6]
 
 
@@ -76,7 +76,7 @@ def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path
     prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
     summary, recorder = simulate(prepared)
     assert summary["collisions"] > 0
-    assert 3 - RADIUS - 0.05 < tracks(recorder)[0].real.max() <= 3 - RADIUS
+    assert 3 - AT_WALLS - 0.05 < tracks(recorder)[0].real.max() <= 3 - AT_WALLS
 
 
 @pytest.mark.slow

@@ -78,10 +78,10 @@ class FloorPixels:
 def _cropped(whole: Occupancy, start: tuple[float, float], radius: float) -> tuple[Occupancy, Mask]:
     """Only the free pixels that are joined to the start, and those that a robot can stand on.
 
-    What the mapping robot never saw is no floor, unless the team starts there.
+    What the mapping robot never saw clearly is no floor, unless the team starts there.
     """
     column, row = map(math.floor, whole.to_pixels(start))
-    seen = whole.free if whole.unseen is None else whole.free & ~whole.unseen
+    seen = whole.free if whole.doubtful is None else whole.free & ~whole.doubtful
     starts_on_it = room_for_disc(seen, radius / whole.resolution)[row, column]
     regions, _ = ndimage.label(seen if starts_on_it else whole.free)
     box = ndimage.find_objects(regions)[regions[row, column] - 1]
