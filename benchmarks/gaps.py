@@ -21,9 +21,11 @@ def positions(run, step):
 def least_gaps(run):
     """Between two bodies, and between a body and a wall."""
     prepared, tracks = run.recorder.prepared, positions(run, 0.1)
-    radius = prepared.team.radius_at_walls(prepared.scenario.robots[0].body)
+    body = prepared.scenario.robots[0].body
     apart = min(np.abs(a - b).min() for a, b in combinations(tracks, 2))
-    return apart - 2 * radius, run.clearance() - radius
+    return apart - 2 * prepared.team.radius_of(
+        body
+    ), run.clearance() - prepared.team.radius_at_walls(body)
 
 
 def longest_stand(run):

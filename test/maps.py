@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ros_dra.floor.build import make_floor
@@ -100,3 +101,23 @@ def clearance(occupancy, lines):
     points = points[to_centres < to_centres.min() + 1]
     gaps = np.abs(walls[tree.query(points, k=min(8, len(walls)))[1]] - points[:, None]) - 0.5
     return side * np.linalg.norm(gaps.clip(min=0), axis=2).min()
+
+
+def furnished_room(seed, width=120, height=90):
+    """The free pixels of a room with a cupboard and some table legs."""
+    random, free = np.random.default_rng(seed), room(width, height)
+    column = random.integers(40, width - 30)
+    free[:9, column : column + 20] = False
+    for row, column in random.integers((15, 40), (height - 15, width - 15), (5, 2)):
+        free[row : row + 2, column : column + 2] = False
+    return free
+
+
+def covered_part(free, points, reach, radius=0.2, start=(1.25, 1.25)):
+    """Of what a disc could cover, by distances alone. ``free`` has the map's top row first."""
+    free = free[::-1]
+    rooms = ndimage.label(ndimage.distance_transform_edt(free) * 0.05 > radius + 1e-9)[0]
+    stands = rooms == rooms[int(start[1] / 0.05), int(start[0] / 0.05)]
+    can = free & (ndimage.distance_transform_edt(~stands) * 0.05 <= reach + 1e-9)
+    centres = (np.argwhere(can)[:, ::-1] + 0.5) * 0.05
+    return np.mean(cKDTree(points).query(centres)[0] <= reach + 1e-9)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ros_dra.errors import InputError
+from ros_dra.passes.roadmap import Roadmap
 from ros_dra.progress_line import showing_progress
 from ros_dra.scenario.fields import Fields, plain_key
 from ros_dra.scenario.model import Scenario
@@ -14,6 +15,7 @@ from ros_dra.scenario.site import Site, read_site
 from ros_dra.scenario.units import LENGTH
 from ros_dra.scenario.yaml_file import as_number, read_yaml
 from ros_dra.scenario.zones import with_priorities, zone_cells
+from ros_dra.team.team_config import TeamConfig
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -111,10 +113,22 @@ def _describe(scenario: Scenario, site: Site) -> None:
     print(f"demand     {weight * size**2:.2f} m2: shares count each cell as a whole square{times}")
 
 
+def _roadmap(scenario: Scenario, site: Site) -> Roadmap:
+    """Of a team with no robots, since their starts and chargers may not yet be right."""
+    return replace(
+        TeamConfig((), frozenset(), (), 1.0, None, 1.0, 0.0, floor=site.floor),
+        occupancy=site.occupancy,
+        robot_radius=scenario.robot_radius,
+        tool=scenario.tool,
+        pose_error=scenario.pose_error,
+        widest_body=scenario.widest_body,
+    ).roadmap
+
+
 def _draw(scenario: Scenario, site: Site, out: Path) -> None:
     # matplotlib takes a second to load, which a refusal need not wait for.
     from ros_dra.report.plots.lettering import lettering
-    from ros_dra.report.plots.map_plot import floor_figure
+    from ros_dra.report.plots.map_plot import draw_passes, floor_figure
 
     title = "Cells in blue, other free floor in white, the start as a star"
     if chargers := [charger.position for charger in scenario.chargers]:
@@ -125,6 +139,9 @@ def _draw(scenario: Scenario, site: Site, out: Path) -> None:
         )
     with lettering(zone.name for zone in scenario.zones):
         figure = floor_figure(site.occupancy, site.floor, scenario.zones, site.leak, chargers)
+        if scenario.tool:
+            draw_passes(figure.axes[0], _roadmap(scenario, site))
+            title += "\nThe tool's passes as lines, and its stops as dots"
         figure.axes[0].set_title(title)
         try:
             out.parent.mkdir(parents=True, exist_ok=True)

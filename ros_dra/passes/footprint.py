@@ -15,6 +15,7 @@ from ros_dra.floor.occupancy_grid import Occupancy
 Window = tuple[slice, slice]
 
 _PHASES = 4  # rays start from one of this many places along each side of a pixel
+_FAR = 80  # pixels; longer rays always start from the same, to bound the memory
 _PLACES_IN_A_REACH = 16  # from nearer places, rays show much the same
 _CHUNK = 200_000  # pixels, to bound the memory
 
@@ -56,7 +57,10 @@ class Footprint:
     def view(self, spot: Floats) -> tuple[Window, Mask]:
         """What it covers from one spot, which is in pixels."""
         on_map, in_square = self.window(spot)
-        rays, disc = _rays(self.reach, self._is_narrow, *(spot % 1 * _PHASES).astype(int).tolist())
+        phase = (
+            (spot % 1 * _PHASES).astype(int).tolist() if self.reach < _FAR else [_PHASES // 2] * 2
+        )
+        rays, disc = _rays(self.reach, self._is_narrow, *phase)
         free = np.zeros_like(disc)
         free[in_square] = self.occupancy.free[on_map]
         if not (disc & ~free).any():

@@ -76,9 +76,11 @@ def plan_passes(
     spots = centres(reachable)
     room = walls.at(pixel * as_line(spots))
     roomiest = spots[np.argsort(-room.round(6), kind="stable")[: np.sum(room >= least)]]
-    candidates = thinned(roomiest, max(reach / _STOPS_IN_A_REACH, pixel) / pixel)
     worth = _LEAST_SEEN * size**2 if tool.is_sensor else _NOOK * WORTH * TURN * (2 * reach) ** 2
-    chosen = stops(Footprint(occupancy, reach, radius), wanted, candidates, round(worth / pixel**2))
+    # What lies behind a narrow gap shows only from close by, so then it tries finer places.
+    sides = min(reach / _STOPS_IN_A_REACH, size), min(reach / _STOPS_IN_A_REACH, size / 4)
+    rounds = [thinned(roomiest, max(side / pixel, 1)) for side in dict.fromkeys(sides)]
+    chosen = stops(Footprint(occupancy, reach, radius), wanted, rounds, round(worth / pixel**2))
     return passes + [Pass(point[None], False) for point in placed(pixel * as_line(chosen))]
 
 

@@ -123,6 +123,11 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     places: Mapping[tuple[str, int | None], str] = field(default_factory=dict, compare=False)
 
+    @property
+    def widest_body(self) -> float:
+        """The largest radius that a body is given, or 0."""
+        return max(robot.body.radius or 0.0 if robot.body else 0.0 for robot in self.robots)
+
     def where(self, key: str, entry: int | None = None) -> str:
         """The start of a message about a key of the file, or an entry of its list."""
         return (

@@ -120,7 +120,7 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         homes=homes,
         tool=scenario.tool,
         pose_error=scenario.pose_error,
-        widest_body=max((robot.body and robot.body.radius) or 0.0 for robot in robots),
+        widest_body=scenario.widest_body,
     )
     notes += check_chargers(scenario, team)
     if turn := team.grid_turn:

@@ -35,7 +35,7 @@ OPTIONS = {
 """The run options, each with the word for its value and its meaning."""
 
 MAX_DURATION = 1e7
-MAX_POSE_ERROR, MAX_RANGE = 0.3, 30.0  # metres
+MAX_POSE_ERROR, MAX_RANGE = 0.3, 20.0  # metres
 _MARGIN = 0.05  # metres beyond a body's radius, since a robot may come a pixel nearer
 
 _KEYS = (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ros_dra.errors import BadKey, InputError
-from ros_dra.floor.build import make_floor
+from ros_dra.floor.build import MAX_CELL_PIXELS, make_floor
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.leaks import Leak, find_leak
 from ros_dra.floor.occupancy_grid import Occupancy
@@ -28,6 +28,11 @@ def read_site(scenario: Scenario) -> Site:
     assert scenario.map
     # A tool would follow each ray that the mapping robot's laser cast into the unknown.
     occupancy = _bounded(scenario, read_map(scenario.map, scenario.keepout, bool(scenario.tool)))
+    if scenario.tool and scenario.tool.reach > (most := MAX_CELL_PIXELS * occupancy.resolution):
+        raise InputError(
+            f"{scenario.where('tool')}: it reaches over {MAX_CELL_PIXELS} of the map's pixels, "
+            f"which is the limit. Keep within {most:g} m of the robot, or give a coarser map."
+        )
     radius, sizes = scenario.robot_radius, (scenario.sweep_width, scenario.robot_radius)
     try:
         floor = make_floor(occupancy, scenario.start, *sizes, scenario.grid_angle)

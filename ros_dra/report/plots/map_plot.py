@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
@@ -10,7 +12,8 @@ from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.leaks import Leak
 from ros_dra.floor.occupancy_grid import Occupancy
-from ros_dra.report.palette import CELL, LEAK
+from ros_dra.passes.roadmap import Roadmap
+from ros_dra.report.palette import CELL, LEAK, ZONE
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones, plan_figure
 from ros_dra.report.results.floor_plan import make_floor_plan
 from ros_dra.scenario.model import Zone
@@ -36,3 +39,12 @@ def floor_figure(
     if leak and leak.gap:
         axes.plot(*leak.gap, "o", markersize=26, fillstyle="none", color=LEAK, markeredgewidth=3)
     return figure
+
+
+def draw_passes(axes: Axes, roadmap: Roadmap) -> None:
+    """Over a floor."""
+    points = roadmap.floor.points
+    passes = [points[run] for run in roadmap.runs(range(roadmap.cells, len(points)))]
+    axes.add_collection(LineCollection(passes, colors=ZONE, linewidths=0.7))
+    stops = np.reshape([each for each in passes if len(each) == 1], (-1, 2))
+    axes.plot(*stops.T, ".", color=ZONE)

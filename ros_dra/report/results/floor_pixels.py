@@ -52,10 +52,10 @@ class FloorPixels:
 
         self.patches = self.coverable * np.uint8(Patch.MISSED)
         """Before anything is driven."""
-        parts, _ = ndimage.label(self.map.free & ~self.coverable)
-        self.patches[parts > 0] = Patch.CORNER
+        self.patches[self.map.free & ~self.coverable] = Patch.CORNER
+        parts, _ = ndimage.label(self.map.free & (self.cells < 0))
         behind = np.setdiff1d(parts[room_for_disc(self.map.free, radius / self.map.resolution)], 0)
-        self.patches[np.isin(parts, behind)] = Patch.NARROW_DOOR
+        self.patches[np.isin(parts, behind) & ~self.coverable] = Patch.NARROW_DOOR
         self.doors = self._doors(parts, behind.tolist())
         """Where the largest of those places begin, and their areas."""
 
@@ -66,13 +66,14 @@ class FloorPixels:
         return np.asarray(cells)
 
     def _doors(self, parts: NDArray[np.int32], behind: list[int]) -> list[dict[str, float]]:
-        sizes, rim = ndimage.sum(parts > 0, parts, behind), ndimage.binary_dilation(self.coverable)
+        sizes = ndimage.sum(self.patches == Patch.NARROW_DOOR, parts, behind)
+        rim = ndimage.binary_dilation(self.cells >= 0)
         doors = []
         for size, part in sorted(zip(sizes, behind, strict=True), reverse=True)[:_DOORS]:
             points = self.map.to_world(centres(rim & (parts == part)))
             x, y = points[self._tree.query(points)[0].argmin()].round(2).tolist()
             doors.append({"x": x, "y": y, "area": round(float(size) * self.pixel_area, 4)})
-        return doors
+        return [door for door in doors if door["area"]]
 
 
 def _cropped(whole: Occupancy, start: tuple[float, float], radius: float) -> tuple[Occupancy, Mask]:

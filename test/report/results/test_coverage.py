@@ -174,3 +174,16 @@ def test_a_watcher_counts_poses_from_before_it_began_and_draws_no_line_across_a_
     assert summary["coverage"]["swept_twice"] == 0
     assert np.nanmax(heat) == pytest.approx(60)
     assert [robot["poses_until"] for robot in summary["robots"]] == [None, -38.5, None]
+
+
+@pytest.mark.parametrize(("first", "metres"), [(0, 2.0), (12, 0.9), (25, 0.0)])
+def test_a_watcher_counts_only_what_a_robot_drove_with_its_tool_on(tmp_path, first, metres):
+    log = PoseLog(tmp_path / "poses", anew=True)
+    for k in range(50):
+        log.append(k / 2, (1 + k / 10, 2.0), tool_on=k < 20)
+    recorder = WatchRecorder(prepare(tmp_path, job="once", tool={"width": 0.5}), keyed=False)
+    nonce = recorder.poses.request(0.0, 1).nonce
+    recorder.poses.hear(1.0, PoseReply(1, nonce, 7, first, log.count, 30.0, log.read(first, 99)))
+    recorder.record(1.0)
+    expected = metres and 0.5 * metres + math.pi * 0.25**2
+    assert results(recorder)[0]["covered"]["area"] == pytest.approx(expected, abs=0.02)
