@@ -23,7 +23,10 @@ STANDARD = {
         each("patrol.py DATA/maps --tables maps --only {}", (*THREE, "aws_small_warehouse"))
     ),
     "tools": Part(
-        each("tools.py DATA/maps --only {}", (*THREE, "aws_small_warehouse", "furnished"))
+        each(
+            "tools.py DATA/maps --out runs/tools --only {}",
+            (*THREE, "aws_small_warehouse", "furnished"),
+        )
     ),
     "short-radio": Part(["patrol.py DATA/maps --tables radio"]),
     "death": Part(each("shift.py DATA/maps --tables one --only {}", THREE)),
@@ -43,7 +46,7 @@ STANDARD = {
 
 EXTRAS = {
     "more-maps": Part(each("patrol.py DATA/maps --tables maps --only {}", OTHERS)),
-    "more-tools": Part(each("tools.py DATA/maps --no-patrol --only {}", OTHERS)),
+    "more-tools": Part(each("tools.py DATA/maps --out runs/tools --no-patrol --only {}", OTHERS)),
     "turned-maps": Part(each("patrol.py DATA/maps --tables {}", ("turned", "corner"))),
     "three-deaths": Part(each("shift.py DATA/maps --tables three --seeds 1 --only {}", THREE)),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
