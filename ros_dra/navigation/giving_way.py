@@ -3,7 +3,7 @@
 A robot that is held up first waits. How long differs from robot to robot, and grows with each
 attempt, as in Ethernet's back-off, so of two that face each other one acts first. It goes round if
 there is a short way. Otherwise it backs off to a passing place, and waits for the way to clear.
-Of two that hear each other, the one with the higher number backs off first.
+Of two that hear each other, the one with the higher number acts first.
 """
 
 import math
@@ -27,6 +27,7 @@ _FURTHEST = 30.0
 
 _STAY_ASIDE = 3.0  # seconds
 _RIGHT_OF_WAY = 7.0  # seconds in which another robot can wait, turn and leave
+_HEAD_START = 4.0  # seconds in which it has begun to, so that both do not take the same way round
 _MOST_ATTEMPTS = 8  # after which the waits grow no further
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -138,7 +139,8 @@ class GivingWay:
         self._held_at = position
         self._held_for += self._period
         lot = (self._robot + 1) * (self._attempts + 1) * _GOLDEN % 1
-        return self._held_for >= 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
+        wait = 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
+        return self._held_for >= (_HEAD_START if self.precedes == 1 else wait)
 
     def detour(
         self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]

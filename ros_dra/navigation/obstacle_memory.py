@@ -26,8 +26,9 @@ _BEAM = 0.08  # a point this near the line of sight hides what is behind it
 # In seconds.
 _LASTING = 10.0
 _LASTING_BESIDE_ANOTHER = 1.0
-_LASTING_IN_COMPANY = 90.0  # robots that are heard nearby wait for each other
 _GLIMPSE = 3.0  # what has not yet lasted is dropped when it is not seen for this long
+
+_IN_COMPANY = 1 / 9  # of the time counts while a robot is heard nearby: it may be that one, waiting
 
 _Key = tuple[int, int]
 
@@ -35,8 +36,8 @@ _Key = tuple[int, int]
 @dataclass(slots=True)
 class _Spot:
     point: Point
-    first_seen: float
     last_seen: float
+    lasted: float = 0.0
 
 
 class ObstacleMemory:
@@ -60,12 +61,13 @@ class ObstacleMemory:
             return False
         for point in scan.points:
             key = round(point[0] / _SPOT), round(point[1] / _SPOT)
-            spot = self._lasting.get(key) or self._new.setdefault(key, _Spot(point, now, now))
+            spot = self._lasting.get(key) or self._new.setdefault(key, _Spot(point, now))
+            spot.lasted += (now - spot.last_seen) * (_IN_COMPANY if in_company else 1.0)
             spot.last_seen = now
         for key, spot in list(self._new.items()):
             if now > spot.last_seen + _GLIMPSE:
                 del self._new[key]
-            elif self._has_lasted(key, spot, in_company) and len(self._lasting) < MAX_SPOTS:
+            elif self._has_lasted(key, spot.lasted) and len(self._lasting) < MAX_SPOTS:
                 self._lasting[key] = self._new.pop(key)
                 self._edges[key] = edges_near(self._floor, spot.point, self._clearance)
                 self._counts.update(self._edges[key])
@@ -80,11 +82,8 @@ class ObstacleMemory:
         self.blocked = frozenset(self._counts)
         return True
 
-    def _has_lasted(self, key: _Key, spot: _Spot, in_company: bool) -> bool:
+    def _has_lasted(self, key: _Key, lasted: float) -> bool:
         """More of an obstacle comes into view as the robot drives round it."""
-        lasted = spot.last_seen - spot.first_seen
-        if in_company:
-            return lasted >= _LASTING_IN_COMPANY
         if lasted >= _LASTING:
             return True
         if lasted < _LASTING_BESIDE_ANOTHER or not self._lasting:

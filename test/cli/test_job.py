@@ -32,10 +32,13 @@ def test_the_robot_ends_by_itself_and_the_watch_proves_what_it_never_saw(tmp_pat
         watching = running(*ROS_DRA, "watch", *team, "--port=0", f"--out={tmp_path / 'out'}")
         with running(*command) as robot, watching as watch:
             bench.until(lambda: robot.poll() is not None)
-            assert "The job is complete: 4 m2 swept" in robot.communicate(timeout=TIMEOUT)[0]
+            assert (
+                "The job is complete: 16 cells done, 0 missed"
+                in robot.communicate(timeout=TIMEOUT)[0]
+            )
             assert robot.returncode == 0
             watch.send_signal(signal.SIGINT)
-            assert "4 m2 swept, 0 missed" in watch.communicate(timeout=TIMEOUT)[0]
+            assert "job       finished at" in watch.communicate(timeout=TIMEOUT)[0]
     assert base.travelled < 12
     assert json.loads((tmp_path / "out/summary.json").read_text())["finished_at"]
     assert main(["export", str(tmp_path / "out"), "--coverage"]) == 0

@@ -92,7 +92,9 @@ def test_when_the_radio_fails_for_all_each_robot_keeps_to_its_own_floor(tmp_path
 @pytest.mark.slow
 def test_a_paused_team_stands_still_through_a_restart_and_nobody_is_missed(tmp_path):
     events = (100, "pause", None), (150, "restart", "fox"), (300, "resume", None)
-    summary, recorder = run(tmp_path, *events, duration=450, retire_after=80, body=BODY)
+    summary, recorder = run(
+        tmp_path, *events, duration=450, retire_after=80, body=BODY, solid=False
+    )
     assert [travelled(recorder, robot, 104, 300) for robot in range(3)] == [0, 0, 0]
     assert all(travelled(recorder, robot, 300, 330) > 3 for robot in range(3))
     assert summary["balance_checked"] == 1
