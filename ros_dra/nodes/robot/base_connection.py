@@ -99,9 +99,10 @@ class BaseConnection:
         problem = poses.problem(math.inf if poses.latched else _POSE_LOST)
         if problem or poses.pose is None:
             return None, problem
-        if fault := why_impossible(team.floor, team.occupancy, poses.pose.position):
+        position = (self._scans.corrected(poses.pose) if self.is_tracked else poses.pose).position
+        if fault := why_impossible(team.floor, team.occupancy, position):
             return None, f"the pose on {poses.topic} {fault}"
-        return (self._scans.corrected(poses.pose) if self.is_tracked else poses.pose).position, None
+        return position, None
 
     def publish(self, now: float, route: Route, speed: float) -> None:
         """Tell the follower. The robot's own node publishes the route as well."""

@@ -56,7 +56,9 @@ def summary_text(summary: dict[str, Any]) -> str:
     if on_map:
         lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no robot on duty")
     if area := summary.get("unreachable"):
-        lines.append(f"blocked   no robot can get to {area:g} m2, which is left out of the waits")
+        lines.append(
+            f"blocked   no robot can get to {area:g} m2 of whole cells; waits leave them out"
+        )
     if count := summary.get("collisions"):
         lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
     if count := summary.get("flat_batteries"):
