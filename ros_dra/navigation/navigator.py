@@ -123,9 +123,8 @@ class Navigator:
         self.is_held = False
         self._extend(now, position, speed, destination, scan)
         sweeping = destination is None and self.tour.has_work
-        self.tool_on = (sweeping or self._last_due_point > self.route.first) and self._is_at_work(
-            position, speed
-        )
+        working = sweeping or self._last_due_point > self.route.first
+        self.tool_on = self.tour.awaits_visits or (working and self._is_at_work(position, speed))
 
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""

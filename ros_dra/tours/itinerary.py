@@ -75,6 +75,11 @@ class Itinerary(ABC):
         """Whether any cell is due, or will be."""
         return bool(self.cells)
 
+    @property
+    def awaits_visits(self) -> bool:
+        """Whether its route leads through cells that it cannot do without."""
+        return False
+
     def counts_in_passing(self, cell: int) -> bool:
         """Whether it is worth switching the tool on for a cell that lies on the way elsewhere."""
         return False

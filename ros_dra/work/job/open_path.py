@@ -66,6 +66,10 @@ class OpenPath(Itinerary):
     def has_work(self) -> bool:
         return bool(self._ahead or self._on_route)
 
+    @property
+    def awaits_visits(self) -> bool:
+        return bool(self._on_route)
+
     def counts_in_passing(self, cell: int) -> bool:
         return cell < len(self.progress.states) and not self.nodes.states[cell]
 
