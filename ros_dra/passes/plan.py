@@ -23,8 +23,6 @@ _LONGEST = 6  # cell sizes; a longer line is cut, so that robots can share it
 _LEGS = 3  # of an edge pass
 _NOOK = 2  # times the worth of a lane, since to turn into a nook is slower than it looks
 _STOPS_IN_A_REACH = 6
-
-
 _LEFT_OF_ALL, _LEFT_BY_WALLS = 0.005, 0.03  # the most that edge passes leave to save corners
 
 
@@ -60,11 +58,8 @@ def plan_passes(
         return np.round(occupancy.to_world(as_rows(line) / pixel), 6)
 
     if not tool.is_sensor:
-        by_walls, usual = (
-            pixel * as_line(centres(wanted & ~reachable)),
-            max(radius, least) + _OFF_A_WALL,
-        )
-        outline = Outline(walls, by_walls, tool.reach, least, usual)
+        by_walls = pixel * as_line(centres(wanted & ~reachable))
+        outline = Outline(walls, by_walls, tool.reach, least, max(radius, least) + _OFF_A_WALL)
         most_left = min(_LEFT_OF_ALL * np.count_nonzero(wanted), _LEFT_BY_WALLS * len(by_walls))
         edges = outline.passes(most_left, _NOOK * WORTH * 2 * reach / pixel**2)
         lines = [(part, False) for edge in edges for part in _cut_loop(edge, size)]
@@ -74,7 +69,7 @@ def plan_passes(
         if driven := [placed(sampled(line, pixel / 2)) for line, _ in lines]:
             wanted &= ~footprint.under(np.concatenate(driven))
     spots = centres(reachable)
-    room = walls.at(pixel * as_line(spots))
+    room = walls.at(pixel * as_line(spots)).clip(min=pixel / 2)  # a way may be one pixel wide
     roomiest = spots[np.argsort(-room.round(6), kind="stable")[: np.sum(room >= least)]]
     worth = _LEAST_SEEN * size**2 if tool.is_sensor else _NOOK * WORTH * TURN * (2 * reach) ** 2
     # What lies behind a narrow gap shows only from close by, so then it tries finer places.

@@ -152,3 +152,30 @@ def test_a_tool_leaves_out_grey_that_a_threshold_makes_free_and_the_map_shows_it
     out, err = capsys.readouterr()
     assert "5.7 square metres of grey free, which a tool leaves out" in err
     assert "free       11.46 m2" in out
+
+
+def one_pixel_corridor():
+    free = np.zeros((6, 12), bool)
+    free[1:5, 1:4] = free[3, 4:11] = True
+    return free
+
+
+@pytest.mark.parametrize(
+    ("free", "resolution", "keys"),
+    [
+        (one_pixel_corridor(), 0.5, {"start": [1.25, 1.25]}),
+        (one_pixel_corridor(), 0.5, {"start": [1.25, 1.25], "tool": {"range": 2}}),
+        (room(20, 20), 0.05, {"start": [0.5, 0.5]}),
+        (room(60, 60), 0.05, {"robot_radius": 0}),
+        (room(160, 80), 0.05, {"tool": {"width": 2}}),
+        (room(60, 60), 0.05, {"tool": {"range": 8}, "robots": 3}),
+        (room(60, 60), 0.05, {"body": "point", "pose_error": 0.05}),
+    ],
+    ids=["coarse", "coarse, seen", "closet", "no radius", "wide", "one stop", "points astray"],
+)
+def test_a_job_is_done_at_the_extremes(tmp_path, free, resolution, keys):
+    floor = write_map(tmp_path, 255 * free, resolution=resolution).name
+    usual = {"start": [1.25, 1.25], "body": BODY, "robots": 1, "job": "once", "tool": BRUSH}
+    path = write_scenario(tmp_path, map=floor, **usual | keys)
+    assert main(["simulate", str(path), f"--out={tmp_path}"]) == 0
+    assert json.loads((tmp_path / "summary.json").read_text())["covered"]["fraction"] > 0.95

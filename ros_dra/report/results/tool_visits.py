@@ -19,7 +19,7 @@ def tool_visits(
 ) -> tuple[Visits, Floats]:
     """From a track with the tool on. Also how many times over each cell was swept."""
     # Two places this near have no wall between them, and cover much the same.
-    step = max(min(pixels.tool.reach / 2, radius), pixels.map.resolution)
+    step = max(min(pixels.tool.reach / 2, radius), pixels.map.resolution / 3)
     samples = sampled_track(rows, step)
     squares = np.floor(samples[:, 2:] / step).astype(np.int64) @ (2**32, 1)
     _, firsts, places = np.unique(squares, return_index=True, return_inverse=True)
