@@ -18,7 +18,7 @@ from ros_dra.passes.stops import stops
 from ros_dra.passes.tool import Tool
 
 _OFF_A_WALL = 0.03  # metres beyond the radius, if the tool reaches the wall from there
-_LEAST_SEEN = 0.15  # of a cell: the smallest patch that a sensor is driven somewhere for
+_LEAST_SEEN = 0.25  # of a cell: the smallest patch that a sensor is driven somewhere for
 _LONGEST = 6  # cell sizes; a longer line is cut, so that robots can share it
 _LEGS = 3  # of an edge pass
 _NOOK = 2  # times the worth of a lane, since to turn into a nook is slower than it looks

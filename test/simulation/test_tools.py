@@ -179,3 +179,11 @@ def test_a_job_is_done_at_the_extremes(tmp_path, free, resolution, keys):
     path = write_scenario(tmp_path, map=floor, **usual | keys)
     assert main(["simulate", str(path), f"--out={tmp_path}"]) == 0
     assert json.loads((tmp_path / "summary.json").read_text())["covered"]["fraction"] > 0.95
+
+
+def test_a_gap_too_tight_for_the_pose_error_is_missed_and_does_not_fail_the_job(tmp_path):
+    free = room(100, 60)
+    free[:25, 60:] = free[34:, 60:] = False  # a dead end of 0.45 m
+    summary = run(tmp_path, free, robots=1, pose_error=0.2)
+    assert summary["coverage"]["missed"] > 0.5
+    assert summary["revisit_worst"] < summary["duration"]

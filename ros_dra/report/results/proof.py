@@ -12,7 +12,7 @@ from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.coverage import coverage_of
 from ros_dra.report.results.floor_pixels import FloorPixels, Patch
-from ros_dra.report.results.tool_visits import tool_visits
+from ros_dra.report.results.tool_visits import planned_cells, tool_visits
 from ros_dra.simulation.track import sampled_track, visits
 
 NO_PROOF: dict[str, Any] = {
@@ -46,6 +46,12 @@ class Proof:
             counts = np.maximum(times.round().astype(np.int64), self.cells.visits > 0)
             self.cells = self.cells._replace(visits=counts * (self.cells.visits > 0))
 
+        self.due = self.cells.reachable.copy()
+        """The cells whose waits count. A nook that no pass leads to is only missed area."""
+        if team.tool and self.cells.missed.any():
+            stations = team.roadmap.floor.points[len(floor) :]
+            self.due &= ~self.cells.missed | planned_cells(pixels, floor, stations)
+
         self.patches = pixels.patches.copy()
         covered = pixels.footprint.under(_places(working, pixels.map.resolution))
         self.patches[covered & pixels.coverable] = Patch.COVERED
@@ -58,7 +64,7 @@ class Proof:
         recorder = self._recorder
         if not recorder.prepared.team.tool:
             return self.cells.finished_at
-        is_complete = recorder.is_job_complete and not self.cells.missed.any()
+        is_complete = recorder.is_job_complete and not (self.cells.missed & self.due).any()
         return float(recorder.working_lines()[:, 0].max(initial=0)) if is_complete else None
 
     def summary(self, waits: Floats) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def revisit_times(recorder: Recorder) -> Floats | None:
     if proof is None:
         return None
     waits = longest_waits_of(proof.visits, len(proof.cells.visits), 2 * end / 3, end)
-    waits[~proof.cells.reachable] = 0.0
+    waits[~proof.due] = 0.0
     return waits
 
 
@@ -139,7 +139,7 @@ def _worst_places(floor: Floor, recorder: Recorder, proof: Proof) -> list[dict[s
     """The longest waits of the whole run, in different parts of the floor."""
     cells, lengths, ends = all_waits(proof.visits, len(floor), recorder.truth.time)
     names = recorder.prepared.team.names
-    left, found = proof.cells.reachable[cells], []
+    left, found = proof.due[cells], []
     for _ in range(_PLACES):
         if left.any():
             worst = np.flatnonzero(left)[lengths[left].argmax()]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ros_dra.arrays import Floats, Ints
+from ros_dra.arrays import Floats, Ints, Mask
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.results.floor_pixels import FloorPixels
 from ros_dra.simulation.track import Visits, sampled_track
@@ -38,6 +38,11 @@ def tool_visits(
     metres = np.hypot(*np.diff(samples[:, 2:], axis=0).T) * joined
     mean_chord = math.pi * pixels.tool.reach / 2
     return seen, np.bincount(places[1:], metres, nowhere + 1) @ parts / mean_chord
+
+
+def planned_cells(pixels: FloorPixels, floor: Floor, stations: Floats) -> Mask:
+    """Those that a tool visits with room to spare, if it gets to each of the stations."""
+    return np.asarray((_parts_covered(pixels, floor, stations) >= 2 * _PART).getnnz(axis=0) > 0)
 
 
 def _parts_covered(pixels: FloorPixels, floor: Floor, places: Floats) -> csr_matrix:
