@@ -34,8 +34,8 @@ ROBOTS = [{"name": "hare", "speed": 0.8}, {"name": "toad", "speed": 0.4}]
 def measure(folder, keys, seconds):
     """The longest time between two routes of a robot, and until the last has one to drive."""
     (path := folder / "scenario.yaml").write_text(json.dumps(keys))
-    prepared, environment = prepare_scenario(read_scenario(path)), Loopback().environment
-    environment |= {"ROS_HOME": str(folder)}
+    prepared, loopback = prepare_scenario(read_scenario(path)), Loopback()
+    environment = loopback.environment | {"ROS_HOME": str(folder)}
     os.environ.update(environment)
     options = {"peers": "127.0.0.1", "drive": "route"}
     names = prepared.team.names

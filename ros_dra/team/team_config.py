@@ -25,7 +25,7 @@ from ros_dra.territory.ownership import OwnershipMap
 PARTNERS = 4
 """A robot's radio traffic has room for every packet to this many peers."""
 
-_AFTER_MATCHING = 1 / 3  # of a pose's error, for which routes keep further from the walls
+_AFTER_MATCHING = 1 / 2  # of a pose's error, for which routes keep further from the walls
 
 
 @dataclass(frozen=True, eq=False)
