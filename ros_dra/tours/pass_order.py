@@ -19,6 +19,7 @@ from ros_dra.tours.travel_costs import HEADINGS, OPEN, TravelCosts
 
 _BLOCK = 1200  # passes are ordered so many at a time, to bound the table of costs
 _WAY_HOME = 0.25  # of it counts: the floor is then done sooner, and not among parked robots
+_SOURCES = 32
 _NO_WAY = 1e6  # metres
 
 _Runs = list[list[int]]
@@ -94,7 +95,9 @@ def _distances(graph: csr_matrix, nodes: Ints) -> Floats:
     order = lengths.argsort()
     shortest = order[np.unique((a * len(nodes) + b)[order], return_index=True)[1]]
     near = csr_matrix((lengths[shortest], (a[shortest], b[shortest])), shape=(len(nodes),) * 2)
-    return np.asarray(dijkstra(near, directed=False))
+    # A real robot's steps wait for each call, since it holds the interpreter's lock.
+    sources = np.array_split(np.arange(len(nodes)), math.ceil(len(nodes) / _SOURCES))
+    return np.concatenate([dijkstra(near, directed=False, indices=some) for some in sources])
 
 
 def _first_tour(table: Floats, settled: int) -> list[int]:
