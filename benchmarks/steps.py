@@ -64,7 +64,7 @@ def measure(folder, keys, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds a folder for each map")
-    parser.add_argument("--seconds", type=float, default=50)
+    parser.add_argument("--seconds", type=float, default=40)
     args = parser.parse_args()
     (floor,) = args.folder.absolute().glob(f"{MAP}/*.yaml")
     print_head("Job", "Tool", "Longest time from step to step (s)", "Until both drive (s)")

@@ -33,6 +33,7 @@ _TURN_ON_THE_SPOT = 0.35  # radians of error in the heading
 # while it still turned would stray by centimetres, so for some metres it aims more exactly.
 _SETTING_OFF = 0.5
 _TURN_ON_SETTING_OFF = 0.15
+_TOO_FAST_TO_TURN_BACK = 0.5  # m/s; it first brakes in a straight line
 
 
 class PathTracker:
@@ -123,6 +124,8 @@ class PathTracker:
         largest_error = _TURN_ON_SETTING_OFF if self._restarted_at else _TURN_ON_THE_SPOT
         forward *= max(0.0, 1 - (error / largest_error) ** 4)
         forward = min(forward, reckoning.command.forward + body.acceleration * PERIOD)
+        if self._restarted_at and abs(error) > math.pi / 2 and moving > _TOO_FAST_TO_TURN_BACK:
+            turn = 0.0
         reckoning.command = Velocity(forward, turn)
         return reckoning.command
 

@@ -3,9 +3,7 @@
 import math
 import secrets
 import socket
-import sys
 from collections.abc import Sequence
-from multiprocessing.pool import ThreadPool
 
 from rclpy.node import Node
 
@@ -18,6 +16,7 @@ from ros_dra.nodes.radio.inboxes import Inboxes
 from ros_dra.nodes.robot.base_connection import BaseConnection
 from ros_dra.nodes.robot.diagnostics import status_of
 from ros_dra.nodes.robot.node import RobotNode
+from ros_dra.nodes.robot.planner_thread import PlannerThread
 from ros_dra.nodes.robot.pose_server import PoseServer
 from ros_dra.report.record.telemetry import telemetry_of
 from ros_dra.robot.job_end import JobEnd
@@ -27,7 +26,6 @@ from ros_dra.team.incarnations import NONCE_BITS
 from ros_dra.team.packets import Packet
 
 _ROUTE_AHEAD = {"nav2": 1.4, "goal_pose": 3.0}  # metres; a planner needs more than a tracker
-_PLANNER_TURN = 0.0002  # seconds; a step waits this long after each call that lets the planner run
 _QUIET_START = 3  # seconds in which discovery has not finished, and nothing is logged
 
 
@@ -54,10 +52,9 @@ class HardwareDriver:
         self._base = BaseConnection(
             node, base, team, team.radius_of(node.capabilities.body), client
         )
+        self._planner = PlannerThread()
         if self.robot.work:
-            self._planners = ThreadPool(1)
-            self.robot.work.navigator.tour.planner = self._planners.apply_async
-            sys.setswitchinterval(_PLANNER_TURN)
+            self.robot.work.navigator.tour.planner = self._planner
         if self.robot.work and base.drive in _ROUTE_AHEAD:
             self.robot.work.navigator.least_ahead = _ROUTE_AHEAD[base.drive]
         self._off_route = OFF_ROUTE if self._base.is_tracked else math.inf
@@ -100,7 +97,8 @@ class HardwareDriver:
             self._replan_if_off_route(position)
         if not robot.is_standing_by:
             self._dock_or_undock()
-        packets = robot.step(now, position, scan)
+        with self._planner.stepping:
+            packets = robot.step(now, position, scan)
         if self._inboxes:
             self._inboxes.send(packets)
         pose = self._base.poses.pose if position else None
