@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.cell_graph import Floor
@@ -17,7 +18,7 @@ from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.motion.body import Body
 from ros_dra.scenario.map_file import read_map
-from ros_dra.territory.bisection import equal_partition, repartition
+from ros_dra.territory.bisection import Region, equal_partition
 from ros_dra.territory.connectivity import side_pairs
 from ros_dra.tours.tour import plan_tour
 from ros_dra.tours.travel_costs import TravelCosts
@@ -83,8 +84,9 @@ def hand_over(costs: TravelCosts, tours: list[list[int]]) -> tuple[list[list[int
         pair = owners[first[side]], owners[second[side]]
         mine, theirs = (np.flatnonzero(owners == robot) for robot in pair)
         wanted = round((len(mine) + len(theirs)) * random.uniform(0.45, 0.55))
-        owners[mine] = pair[1]
-        owners[repartition(floor, mine, theirs, wanted)] = pair[0]
+        both = np.union1d(mine, theirs)
+        away, its_away = (dijkstra(floor.graph, indices=x, min_only=True) for x in (mine, theirs))
+        owners[both] = np.where(Region(floor, both).cut((away - its_away)[both], wanted), *pair)
         for robot in pair:
             cells = np.flatnonzero(owners == robot).tolist()
             due = np.roll(tours[robot], random.integers(len(tours[robot]))).tolist()

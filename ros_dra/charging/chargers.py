@@ -1,6 +1,7 @@
 """The team's chargers on the cell graph, and the places to wait for them."""
 
 from collections.abc import Container, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from scipy.sparse.csgraph import dijkstra
@@ -33,6 +34,11 @@ class Chargers:
     def metres(self, cell: int, charger: int) -> float:
         """The length of the way from a cell to a charger."""
         return float(self._metres[charger][cell])
+
+    @cached_property
+    def furthest(self) -> float:
+        """The longest way from a charger to a cell."""
+        return max(float(metres.max()) for metres in self._metres.values())
 
     def in_the_way_of(self, cell: int) -> int | None:
         """A charger that a robot could block by standing on this cell."""

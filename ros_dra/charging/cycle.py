@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ros_dra.charging.battery_rate import BatteryRate
 from ros_dra.charging.chargers import Charger, Chargers
-from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, is_turn_of
+from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, departure
 from ros_dra.motion.stall import STUCK, Stall
 
 # Parts of a full charge.
@@ -18,6 +18,8 @@ _WORTH_GOING = 0.8
 _REFILLED = 0.9  # away from a charger: by a cable, or a new battery
 _ENOUGH_TO_MAKE_ROOM = 0.6  # for one that waits
 _GAIN = 0.01
+_EARLIEST = 0.15  # the most that it gives up for that
+_SPARE = 0.1  # the most that it keeps for being held up on its way
 
 # In seconds.
 _PATIENCE = 300.0  # with a charger that gives nothing, or a claim whose owner is overdue
@@ -27,8 +29,14 @@ _UNKNOWN = 1e6
 # In metres.
 _IN_SIGHT = 3.0
 
+_ALIGN = 2.0  # laps by which it may go early, so as to go when another comes or goes
 _TRAVEL = 2.0  # times the way at full speed
 _FIRST_GUESS = 1 / 3  # the time to charge over the endurance
+
+
+def least_endurance(metres: float, speed: float) -> float:
+    """With less, a robot never gets this far from a charger."""
+    return (1 + _TRAVEL) * metres / speed / (FULL - RESERVE - _SPARE)
 
 
 class Condition(NamedTuple):
@@ -49,6 +57,8 @@ class Condition(NamedTuple):
     """Whether its job is complete. It then goes to a charger, and stays."""
     idle: bool = False
     """Whether it has no floor and takes none, as when it has left the team."""
+    speeds: Mapping[int, float] = {}
+    """How fast each robot of the team sweeps."""
 
 
 class ChargingCycle:
@@ -67,7 +77,7 @@ class ChargingCycle:
         self._drain, self._charge = BatteryRate(), BatteryRate()
         self._phase, self._charger = Phase.WORKING, NO_CHARGER
         self._level = self._gained_to = math.nan
-        self._gained_at = self._lap = self._waited = 0.0
+        self._gained_at = self._leaves_at = self._shunned_until = self._lap = self._waited = 0.0
         self._approaching = Stall(_IN_SIGHT)
         self._shunned: dict[int, float] = {}
 
@@ -82,7 +92,7 @@ class ChargingCycle:
         if self._phase == Phase.CHARGING:
             self._charge.add(change, self._period)
             if not own.off_duty:
-                self._stay_or_leave(now, others)
+                self._stay_or_leave(now, own.speed, others)
         elif own.cell is None or not own.level:  # it cannot drive, so it claims no charger
             if not own.level or self._phase >= Phase.DRIVING:
                 self._phase, self._charger = Phase.DRIVING, NO_CHARGER
@@ -92,17 +102,19 @@ class ChargingCycle:
             else:
                 self._find_charger(now, own, own.cell, others)
         else:
-            self._drain.add(-change, self._period)
+            if not own.at_rest:  # or one that stands about would not know what driving takes
+                self._drain.add(-change, self._period)
             self._work_or_go(now, own, own.cell, others)
         self._announce(now, own)
         waiting = self._phase == Phase.WAITING and own.arrived and own.cell == self.destination
-        stuck = self._phase == Phase.WAITING and self._waited > _PATIENCE
+        is_shut_out = own.off_duty and now < self._shunned_until
+        stuck = self._phase == Phase.WAITING and (is_shut_out or self._waited > _PATIENCE)
         self._waited = self._waited + self._period if self._phase == Phase.WAITING else 0.0
         self.is_parked = self._phase == Phase.CHARGING or waiting or stuck
 
     def docking_failed(self, now: float) -> None:
         """Try another charger, or this one later."""
-        self._shunned[self._charger] = now + _PATIENCE
+        self._shunned[self._charger] = self._shunned_until = now + _PATIENCE
         self._phase, self._charger = Phase.DRIVING, NO_CHARGER
 
     def _seconds_left(self, own: Condition) -> float:
@@ -114,23 +126,25 @@ class ChargingCycle:
     def _travel(self, own: Condition) -> float:
         chargers, cell = self._chargers, own.cell
         metres = 0.0 if cell is None else max(chargers.metres(cell, k) for k in chargers.at)
-        return STUCK + _TRAVEL * metres / own.speed
+        return min(STUCK, _SPARE * self._drain.seconds_for_all) + _TRAVEL * metres / own.speed
 
     def _work_or_go(
         self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
     ) -> None:
         left = self._seconds_left(own)
-        if left <= 0 or own.off_duty or (self._phase == Phase.HANDING_OVER and own.handed_over):
+        is_due = self._phase == Phase.HANDING_OVER and now >= self._leaves_at
+        if left <= 0 or own.off_duty or (is_due and own.handed_over):
             self._phase = Phase.DRIVING
             self._find_charger(now, own, here, others)
         elif self._phase == Phase.WORKING:
-            self._lap, plans = own.lap, {**others, self._robot: self.plan}
+            self._lap, at = own.lap, math.inf
             self.destination = self._out_of_the_way(own, here) if own.idle else None
-            if own.level < _WORTH_GOING and (
-                left < self._notice / 2
-                or is_turn_of(self._robot, now + self._notice, plans, len(self._chargers.at))
-            ):
-                self._phase = Phase.HANDING_OVER
+            if own.level < _WORTH_GOING:
+                terms = {**others, self._robot: self.plan}, own.speeds, len(self._chargers.at)
+                leeway = min(_ALIGN * own.lap, _EARLIEST * self.plan.endurance)
+                at = min(departure(self._robot, now, *terms, leeway), now + left - self._notice)
+            if at <= now + min(own.lap, _EARLIEST * self.plan.endurance):
+                self._phase, self._leaves_at = Phase.HANDING_OVER, max(at, now)
 
     def _out_of_the_way(self, own: Condition, here: int) -> int | None:
         """An idle robot stands for good, so it first drives off a charger, and past the queue."""
@@ -144,7 +158,7 @@ class ChargingCycle:
     @property
     def _notice(self) -> float:
         """The time that a hand-over takes."""
-        return min(self._lap, self.plan.endurance / 4)
+        return min(self._lap, self.plan.endurance) / 4
 
     def _find_charger(
         self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
@@ -189,13 +203,21 @@ class ChargingCycle:
         elif self._approaching.is_stuck(own.speed):
             self.docking_failed(now)
 
-    def _stay_or_leave(self, now: float, others: Mapping[int, ChargePlan]) -> None:
+    def _stay_or_leave(self, now: float, speed: float, others: Mapping[int, ChargePlan]) -> None:
         level = self._level
         if level >= self._gained_to + _GAIN:
             self._gained_to, self._gained_at = level, now
         stalled = now > self._gained_at + _PATIENCE
-        awaited = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
-        if level >= (_ENOUGH_TO_MAKE_ROOM if awaited or stalled else FULL):
+        # For each that waits, one leaves early: the one that is nearest to being full.
+        waiting = sum(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
+        claims = [(plan.due, k) for k, plan in others.items() if plan.charger != NO_CHARGER]
+        free = len(self._chargers.at) - len(claims) - 1
+        awaited = sum(claim < (self.plan.due, self._robot) for claim in claims) < waiting - free
+        to_get_anywhere = (
+            least_endurance(self._chargers.furthest, speed) / self._drain.seconds_for_all
+        )
+        enough = min(max(_ENOUGH_TO_MAKE_ROOM, RESERVE + 1.5 * to_get_anywhere), FULL)
+        if level >= (enough if awaited or stalled else FULL):
             self._back_to_work()
         elif stalled:
             self.docking_failed(now)
@@ -210,12 +232,14 @@ class ChargingCycle:
         usable, overhead = FULL - RESERVE, self._notice + self._travel(own)
         if self._phase == Phase.WORKING:
             due = now + min(self._seconds_left(own), _UNKNOWN)
+        elif self._phase == Phase.HANDING_OVER:
+            due = self._leaves_at + usable * recharge + overhead
         elif self._phase == Phase.WAITING:  # it keeps its place only while it renews it
             due, usable = now + _PATIENCE, FULL - own.level
         else:
             due = now + (FULL - own.level) * recharge + overhead * (self._phase != Phase.CHARGING)
         times = due, (FULL - RESERVE) * endurance, usable * recharge + overhead
         plan = ChargePlan(self._phase, self._charger, *times)
-        drifted = abs(due - self.plan.due) > _DRIFT
+        drifted = abs(due - self.plan.due) > _DRIFT / (4 if self._phase == Phase.CHARGING else 1)
         if plan[:2] != self.plan[:2] or (drifted and due < now + _UNKNOWN / 2):
             self.plan = plan

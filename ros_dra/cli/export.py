@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--coverage", action="store_true", help=proof)
     excel = "write CSV for Excel to open; alone, copy the run's tables so into RUN_DIR/excel"
     add("--excel", action="store_true", help=excel)
+    add("--ages", action="store_true", help="colour the floor by how long each place has waited")
     add("--since", metavar="S", help="when an animation starts (default: 0)")
     add("--until", metavar="S", help="when it ends, or a picture's moment (default: the end)")
 
@@ -68,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
             elif args.excel:
                 files = for_excel(folder)
             else:
-                files = {out: _drawing(replay, kind, since, until)}
+                files = {out: _drawing(replay, kind, since, until, args.ages)}
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, zlib.error) as error:
@@ -82,14 +83,18 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _drawing(replay: Json, kind: str, since: float, until: float) -> bytes:
+def _drawing(replay: Json, kind: str, since: float, until: float, ages: bool) -> bytes:
+    if ages and "age_unit" not in replay["setting"]:
+        raise InputError(
+            "--ages: only a simulated patrol records them, with a tool that is no sensor."
+        )
     frames = [frame for frame in replay["frames"] if since <= frame["time"] <= until]
     if not frames:
         raise InputError(
             f"--since, --until: the replay has no frame from {since:g} to {until:g} s. "
             f"Give a wider span within 0 to {replay['frames'][-1]['time']:g} s."
         )
-    return still(replay, frames[-1]) if kind == ".png" else animation(replay, frames)
+    return still(replay, frames[-1], ages) if kind == ".png" else animation(replay, frames, ages)
 
 
 def _proof(folder: Path, replay: Json, paths: list[Path], excel: bool) -> dict[Path, str | bytes]:

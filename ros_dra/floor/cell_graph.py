@@ -71,6 +71,11 @@ class Floor:
         """Of all the cells."""
         return len(self) if self.priorities is None else int(self.priorities.sum())
 
+    @cached_property
+    def span(self) -> float:
+        """No two cells are further apart than this, in a straight line."""
+        return float(np.hypot(*np.ptp(self.points, axis=0)))
+
     def leg(self, a: int, b: int) -> tuple[Point, ...]:
         """The points to drive through from a cell to its neighbour, ending at the waypoint."""
         return (*self.corners.get((a, b), ()), self.waypoints[b])

@@ -33,7 +33,7 @@ class Avoidance:
         """Set it while another robot is heard nearby."""
         self._tour = tour
         self._radius = radius
-        self._memory = ObstacleMemory(tour.whole_floor, walls, clearance_for(radius))
+        self._memory = ObstacleMemory(tour.ways.whole_floor, walls, clearance_for(radius))
 
     def detour(
         self,
@@ -49,25 +49,23 @@ class Avoidance:
         tour, obstacles = self._tour, Obstacles(scan.points, self._radius)
         keep_for = max(_LAPS_TO_FORGET * tour.lap.seconds, _SOONEST_FORGOTTEN)
         changed = self._memory.update(now, position, scan, keep_for, self.in_company)
-        changed = changed or head in tour.unreachable
-        if changed and (detour := self._follow_memory(now, position, obstacles, head)):
-            tour.rewind(coming)
+        changed = changed or head in tour.ways.unreachable
+        if changed and (detour := self._follow_memory(position, obstacles, head)):
+            tour.rewind()
             return detour
         if not self.giving_way.must_act(position, obstacles, coming):
             return None
-        tour.rewind(coming)
-        floor, here = tour.costs.floor, tour.whole_floor.nearest(position)
-        target = tour.due(now, head, skipped, anywhere=True) if destination is None else destination
-        planned = tour.costs.route(here, target) or [here, target]
-        return self.giving_way.detour(floor, obstacles, position, planned)
+        tour.rewind()
+        floor, here = tour.ways.costs.floor, tour.ways.whole_floor.nearest(position)
+        target = tour.due(head, skipped, anywhere=True) if destination is None else destination
+        planned = tour.ways.costs.route(here, target) or [here, target]
+        return self.giving_way.detour(floor, obstacles, position, planned, self.in_company)
 
-    def _follow_memory(
-        self, now: float, position: Point, obstacles: Obstacles, head: int
-    ) -> Detour | None:
+    def _follow_memory(self, position: Point, obstacles: Obstacles, head: int) -> Detour | None:
         """Tell the tour what is blocked. A route that ends beyond that goes to a cell at hand."""
         tour = self._tour
-        ways = FreeWays(tour.whole_floor, obstacles, position, APART)
-        tour.block(now, self._memory.blocked, ways.lengths)
-        reachable = (cell for cell in ways.lengths if cell not in tour.unreachable)
-        cell = next(reachable, None) if head in tour.unreachable else None
+        ways = FreeWays(tour.ways.whole_floor, obstacles, position, APART)
+        tour.ways.block(self._memory.blocked, ways.lengths)
+        reachable = (cell for cell in ways.lengths if cell not in tour.ways.unreachable)
+        cell = next(reachable, None) if head in tour.ways.unreachable else None
         return None if cell is None else ways.to(cell)

@@ -3,7 +3,8 @@
 A robot that is held up first waits. How long differs from robot to robot, and grows with each
 attempt, as in Ethernet's back-off, so of two that face each other one acts first. It goes round if
 there is a short way. Otherwise it backs off to a passing place, and waits for the way to clear.
-Of two that hear each other, the one with the higher number acts first.
+Of two that hear each other, the one with the higher number steps aside first, and neither backs off
+until ``work.right_of_way`` has had its chance.
 """
 
 import math
@@ -28,6 +29,7 @@ _FURTHEST = 30.0
 _STAY_ASIDE = 3.0  # seconds
 _RIGHT_OF_WAY = 7.0  # seconds in which another robot can wait, turn and leave
 _HEAD_START = 4.0  # seconds in which it has begun to, so that both do not take the same way round
+_STEPS_ASIDE = 2
 _MOST_ATTEMPTS = 8  # after which the waits grow no further
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -100,6 +102,9 @@ class GivingWay:
     def __init__(self, robot: int, radius: float, period: float, stall: Stall) -> None:
         self.precedes = 0
         """Set it to how many of the robots that are heard nearby have higher numbers."""
+        self.has_claimed = self.makes_room = False
+        """Set them while it has claimed its way by radio, or is clearing another's."""
+        self._finds_no_way = False
         self._stall = stall
         self._robot = robot
         self._radius = radius
@@ -118,6 +123,11 @@ class GivingWay:
     def is_held_up(self) -> bool:
         """Whether it waits for something in its way to move."""
         return self._held_for > 0
+
+    @property
+    def is_jammed(self) -> bool:
+        """Whether it is held up, and a step aside has not helped."""
+        return self._stood_firm > 0 and (self._finds_no_way or self._attempts > _STEPS_ASIDE)
 
     def must_act(self, position: Point, obstacles: Obstacles, coming: Sequence[Point]) -> bool:
         """Whether the robot has been held up for long enough. ``coming`` is its route."""
@@ -140,10 +150,16 @@ class GivingWay:
         self._held_for += self._period
         lot = (self._robot + 1) * (self._attempts + 1) * _GOLDEN % 1
         wait = 0.5 + (2 + min(self._attempts, _MOST_ATTEMPTS)) * lot
-        return self._held_for >= (_HEAD_START if self.precedes == 1 else wait)
+        wait = _HEAD_START if self.precedes == 1 else wait
+        return self._held_for >= (min(wait, 1.0) if self.makes_room else wait)
 
     def detour(
-        self, floor: Floor, obstacles: Obstacles, position: Point, planned: Sequence[int]
+        self,
+        floor: Floor,
+        obstacles: Obstacles,
+        position: Point,
+        planned: Sequence[int],
+        in_company: bool = False,
     ) -> Detour | None:
         """A way round to one of the ``planned`` cells, or else to a passing place."""
         self._stood_firm += self._held_for
@@ -157,12 +173,12 @@ class GivingWay:
         for cell in ways.further(min(_WAY_ROUND + self._attempts, _FURTHEST)):
             if cell == beyond[0]:
                 break
-        if not ways.lengths:
-            return None
         goal = next((cell for cell in beyond if cell in ways.lengths), None)
+        self._finds_no_way = goal is None
         if goal is not None:
             return ways.to(goal)
-        if self._stood_firm < min(self.precedes, 2) * _RIGHT_OF_WAY:
+        turns = min(self.precedes, 2) + in_company + 2 * self.has_claimed
+        if not ways.lengths or self._stood_firm < turns * _RIGHT_OF_WAY:
             return None
         self._wanted = position, *line[1:4]
         return ways.to(self._passing_place(floor, obstacles, ways, position))

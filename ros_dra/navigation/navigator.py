@@ -8,7 +8,6 @@ from itertools import pairwise
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
-from ros_dra.motion.body import Body
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import NEAR_ENOUGH, Route
 from ros_dra.motion.speed_profile import BRAKING
@@ -17,9 +16,9 @@ from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.lap_timer import LapTimer
 from ros_dra.navigation.route_progress import RouteProgress
 from ros_dra.navigation.visits import Visits
-from ros_dra.passes.roadmap import Roadmap
 from ros_dra.tours.corner_rounding import rounding
-from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
+from ros_dra.tours.itinerary import Itinerary
+from ros_dra.tours.planning import FEWEST_CELLS
 
 # In metres.
 _LEAST_AHEAD = NEAR_ENOUGH + STILL  # or a base that stops short would wait for a further point
@@ -38,13 +37,11 @@ class Navigator:
     Visits count on ``floor``, as in the report. A body's tour may pass a little aside.
     """
 
-    def __init__(
-        self, floor: Floor, walls: PixelSet, tour: Itinerary, body: Body | None, period: float
-    ) -> None:
-        graph = tour.graph
-        self._roadmap = graph if isinstance(graph, Roadmap) else None
+    def __init__(self, floor: Floor, walls: PixelSet, tour: Itinerary, period: float) -> None:
         self.tour = tour
-        self.floor = tour.whole_floor
+        self.ways = ways = tour.ways
+        self.floor = ways.whole_floor
+        self._roadmap, graph, body = ways.roadmap, ways.graph, ways.body
         self.head: int | None = None
         """The node at which the route ends."""
         self.tool_on = False
@@ -96,23 +93,23 @@ class Navigator:
         held_up = self._no_progress.seconds > AT_REST or (giving_way and giving_way.is_held_up)
         return "held up" if held_up else None
 
-    def follow(self, now: float, position: Point | None) -> None:
+    def follow(self, position: Point | None) -> None:
         """Tell the tour which cells the robot has visited since the last step, with its tool on."""
         if position is None or self.is_held:
             return
         self.stall.follow(position, self._period)
-        step = self.tour.costs.speed * self._period
+        step = self.ways.costs.speed * self._period
         # A point turns between two poses, so its track goes through the corners of its route.
         cuts_corners = self._body or self.head is None
         corners = () if cuts_corners else self._progress.passed(position, step)
         for cell in self.visits.follow(position, corners, step):
             if self.tool_on:
-                self.tour.swept(now, cell)
+                self.tour.swept(cell)
 
     def hold(self) -> None:
         """Drop the route, so that the base stops."""
         if self.route.points:
-            self.tour.rewind(self.route.points[1:])
+            self.tour.rewind()
             self._progress.restart([])
         self.head, self.is_held, self.tool_on = None, True, False
 
@@ -140,22 +137,22 @@ class Navigator:
     def _extend(
         self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
     ) -> None:
-        if speed != self.tour.costs.speed:
-            self.tour.change_speed(now, speed)
+        if speed != self.ways.costs.speed:
+            self.ways.change_speed(speed)
             self.timer = LapTimer()
         head = self._keep_up(now, position, speed)
         if self.avoidance and scan is not None:
             head = self.head = self._avoid(now, position, scan, head, destination)
-            if self.avoidance.giving_way.stands_aside or head in self.tour.unreachable:
+            if self.avoidance.giving_way.stands_aside or head in self.ways.unreachable:
                 self._no_progress.restart()
                 return
-            destination = None if destination in self.tour.unreachable else destination
+            destination = None if destination in self.ways.unreachable else destination
         ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
         if self._body:  # room to brake, short of the arc at the last point
             braking = speed**2 / (2 * BRAKING * self._body.acceleration)
             ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
         while self._progress.remaining < ahead:
-            target = self.tour.due(now, head, self.skipped) if destination is None else destination
+            target = self.tour.due(head, self.skipped) if destination is None else destination
             if destination is None and target not in self._targets:
                 self._targets.append(target)
             if target == head:
@@ -182,9 +179,9 @@ class Navigator:
     def _avoid(self, now: float, position: Point, scan: Scan, head: int, goal: int | None) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""
         assert self.avoidance
-        costs, coming = self.tour.costs, self.route.points[1:]
+        costs, coming = self.ways.costs, self.route.points[1:]
         detour = self.avoidance.detour(now, position, scan, coming, head, goal, self.skipped)
-        if detour or costs is not self.tour.costs:
+        if detour or costs is not self.ways.costs:
             self._way.clear()
         if detour is None:
             return head
@@ -202,7 +199,7 @@ class Navigator:
 
     def _time(self, planned: float) -> None:
         """A base that has never moved is taken to be not yet switched on, and not to be slow."""
-        if len(self.tour.cells) < FEWEST_CELLS:
+        if len(self.tour.nodes) < FEWEST_CELLS:
             planned = self._period
         if self._driven > STILL and not math.isnan(planned):
             self.timer.add(self._period, planned, self.tour.lap.seconds)
@@ -230,7 +227,7 @@ class Navigator:
         cell, points = self.floor.approach(position)
         if cell in self.skipped:
             cell, points = self._way_back(position) or (cell, points)
-        self.tour.rewind(self.route.points[1:])
+        self.tour.rewind()
         self._progress.restart([position, *points])
         self._way.clear()
         self._no_progress.restart()
@@ -256,7 +253,7 @@ class Navigator:
     def _path(self, head: int, target: int, on_tour: bool) -> list[int]:
         waypoints = self.floor.waypoints
         if on_tour and math.dist(waypoints[head], waypoints[target]) < _LONG_LINK:
-            cells = self.tour.costs.via(head, target)
+            cells = self.ways.costs.via(head, target)
             if self.skipped.keys().isdisjoint(cells[1:]):
                 return cells
-        return self.tour.costs.route(head, target, self.skipped, self._cell_before(head))
+        return self.ways.costs.route(head, target, self.skipped, self._cell_before(head))

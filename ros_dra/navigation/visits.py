@@ -9,6 +9,7 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.corners import VISIT
 
+_AROUND = 4
 _JUMP = 3.0  # times its longest step; no line is drawn across a larger change of its pose
 
 
@@ -22,6 +23,7 @@ class Visits:
         self._walls = walls
         self._expected: dict[int, int] = {}
         self._position: Point | None = None
+        self._around: tuple[Point, float, list[int]] = (0.0, 0.0), 0.0, []
 
     def expect(self, cell: int, number: int) -> None:
         """Note that the route's point with this number is a cell's waypoint."""
@@ -39,11 +41,15 @@ class Visits:
         if before and math.dist(before, position) < _JUMP * longest_step + floor.cell_size / 2:
             line = [before, *corners, position]
         reach = VISIT * floor.cell_size
-        near = floor.within(position, reach + max(math.dist(position, point) for point in line))
+        furthest = reach + max(math.dist(position, point) for point in line)
+        centre, radius, _ = self._around
+        if math.dist(position, centre) + furthest > radius:  # one search serves several steps
+            self._around = position, _AROUND * furthest, floor.within(position, _AROUND * furthest)
         visited = [
             k
-            for k in near
-            if distance_to_line(floor.waypoints[k], line) <= reach
+            for k in self._around[2]
+            if math.dist(position, floor.waypoints[k]) <= furthest
+            and distance_to_line(floor.waypoints[k], line) <= reach
             and not all(self._walls.crosses(point, floor.waypoints[k]) for point in line)
         ]
         self.missed.difference_update(visited)

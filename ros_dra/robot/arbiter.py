@@ -12,9 +12,12 @@ from ros_dra.team.duplicate_name import DuplicateName
 from ros_dra.work.intent import Behaviour, Hold, Intent, Situation, Sweep, When
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
+from ros_dra.work.right_of_way import RightOfWay
 
 
-def behaviours(name: DuplicateName, shift: Shift, work: Patrol | Job) -> list[Behaviour]:
+def behaviours(
+    name: DuplicateName, shift: Shift, right_of_way: RightOfWay, work: Patrol | Job
+) -> list[Behaviour]:
     """All that can take the wheel, the most urgent first. The last always wants it."""
     before_any_work = [
         When(lambda s: name.must_stand_by(s.now), Hold("another computer has its name")),
@@ -23,8 +26,9 @@ def behaviours(name: DuplicateName, shift: Shift, work: Patrol | Job) -> list[Be
         When(lambda _: shift.is_docking, Hold("docking")),
         When(lambda s: s.position is None, Hold("no pose")),
         When(lambda s: not s.battery, Hold("flat battery")),
+        right_of_way,  # to let another robot pass
         shift,  # to a charger, or to its queue, or out of its way
-        When(lambda _: shift.has_left, Hold("left the team")),
+        When(lambda _: shift.has_left, Sweep("left the team")),  # it has no tour, and stands
     ]
     if isinstance(work, Job):
         return [
@@ -38,7 +42,7 @@ def behaviours(name: DuplicateName, shift: Shift, work: Patrol | Job) -> list[Be
         *before_any_work,
         work.stay_by_partner,  # until a hand-over is done
         work.rendezvous,  # to find a neighbour
-        When(lambda _: work.tour.is_catching_up, Sweep("catching up")),  # on neglected cells
+        When(lambda _: work.tour.is_catching_up, Sweep("catching up")),  # oldest first
         When(lambda _: True, Sweep()),
     ]
 

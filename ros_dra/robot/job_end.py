@@ -7,7 +7,7 @@ said that it knows too, or has been silent for so long that it is taken to be go
 import math
 
 from ros_dra.robot.robot import Robot
-from ros_dra.work.job.progress import CellState
+from ros_dra.tours.ages import CellState
 
 # In seconds.
 _LINGER = 12.0  # for its own last news to be heard, and its last poses to be fetched
@@ -20,13 +20,13 @@ class JobEnd:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._finished_at = self._all_know_at = math.inf
-        self.was_complete = bool(robot.job and robot.job.progress.is_complete)
+        self.was_complete = bool(robot.job and robot.job.is_complete)
         """Whether its journal had the job as complete when it started."""
 
     def is_due(self) -> bool:
         """Whether the process should end now."""
         robot = self._robot
-        if not (robot.shift.finished and robot.job and robot.job.progress.is_complete):
+        if not (robot.shift.finished and robot.job and robot.job.is_complete):
             return False
         self._finished_at = min(self._finished_at, robot.view.now)
         patience, members = max(_LEAST_PATIENCE, self._finished_at), robot.membership.members
@@ -41,7 +41,7 @@ class JobEnd:
         """Whether every cell that can be reached was swept, and the same in words."""
         job, team = self._robot.job, self._robot.team
         assert job
-        states, unit = job.progress.array, "cells"
+        states, unit = job.ages.states, "cells"
         if team.tool:
             states, unit = states[team.roadmap.anchors], "passes"
         left, missed, blocked, done = (int((states == state).sum()) for state in CellState)

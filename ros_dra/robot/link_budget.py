@@ -139,17 +139,12 @@ class LinkBudget:
         return next(hosts, self._guest if self._guest in others else NOBODY)
 
     def _in_handover(self, near: Mapping[int, Peer], own: Heartbeat) -> int:
-        """The robot that has agreed with this one to move a border, or NOBODY."""
+        """A robot that asks this one for cells, or else the one that it asks, or NOBODY."""
         if own.summary is None:
             return NOBODY
-        if self._in_job:  # a request for work is answered with the gift itself
-            summaries = ((k, peer.heartbeat.summary) for k, peer in near.items())
-            helpers = (k for k, its in summaries if its and its.requesting == self._robot)
-            return next(helpers, own.summary.requesting)
-        asked = near.get(own.summary.requesting)
-        if asked and (its := asked.heartbeat.summary) and its.accepting == self._robot:
-            return own.summary.requesting
-        return own.summary.accepting
+        summaries = ((k, peer.heartbeat.summary) for k, peer in near.items())
+        asking = (k for k, its in summaries if its and its.requesting == self._robot)
+        return next(asking, own.summary.requesting)
 
     def _rates(
         self, near: Collection[int], reached: Collection[int], one_more: int

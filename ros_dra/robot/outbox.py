@@ -8,7 +8,10 @@ Heartbeat               At each of the link's turns. It has the gradient, the le
 Ownership               With it, while the peer's digest of the ownership map differs.
 Notices                 With it, after a pause or a plan to charge has changed or a new peer has
                         come in range. The gaps then double, up to 8 turns.
-Progress, in a job      With it, after a new peer has come in range. The gaps double, up to 4.
+Ages, on a patrol       With it, after a new peer has come in range or cells have changed hands:
+                        those of both robots' cells, and of absent ones'. The gaps double, up to 32.
+A claim to a way        With it, for as long as it holds.
+States, in a job        With it, after a new peer has come in range. The gaps double, up to 4.
 ======================  ===========================================================================
 
 A team of up to five has one link: a broadcast, with a turn at every step. DDS sends a copy of a
@@ -26,15 +29,30 @@ from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ros_dra.allocation.message import NOT_TRADING, Entry, Message
 from ros_dra.robot.link_budget import LinkBudget
-from ros_dra.team.packets import Header, Heartbeat, Links, OwnershipPacket, Packet, ProgressPacket
+from ros_dra.team.cell_codes import CellCodes, pack
+from ros_dra.team.packets import (
+    AgesPacket,
+    Claim,
+    ClaimPacket,
+    Header,
+    Heartbeat,
+    Links,
+    OwnershipPacket,
+    Packet,
+    ProgressPacket,
+)
 from ros_dra.team.resend import Resend
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import FRESH
 from ros_dra.territory.ownership_sync import OwnershipSync
 from ros_dra.wire.frame import MAX_ENTRIES, RECORD_BYTES, room_for_records, size_on_air
 from ros_dra.work.job.job import Job
+from ros_dra.work.patrol.patrol import Patrol
 from ros_dra.work.work import REPLAN_STEPS, Work
 
 EVERYONE = -1
@@ -43,7 +61,7 @@ LISTENERS = -2
 """That of a large team's, to which its own robots do not subscribe."""
 
 # The most turns between two packets of a kind.
-_NOTICES_EVERY, _PROGRESS_EVERY = 8, 4
+_NOTICES_EVERY, _AGES_EVERY, _PROGRESS_EVERY = 8, 32, 4
 
 
 class Addressed(NamedTuple):
@@ -62,10 +80,18 @@ class _Link:
     ownership: OwnershipSync = field(default_factory=OwnershipSync)
     notices: Resend = field(default_factory=lambda: Resend(_NOTICES_EVERY))
     progress: Resend = field(default_factory=lambda: Resend(_PROGRESS_EVERY))
+    ages: Resend = field(default_factory=lambda: Resend(_AGES_EVERY))
     audience: Collection[int] = ()
     arrivals: int = 0  # how often a peer has come in range on it
     next_cell: int = 0
     next_record: int = 0
+
+    def next_part(self, codes: NDArray[np.uint8]) -> CellCodes | None:
+        """As many of the cells' codes as fit, from where the last packet ended."""
+        if not len(cells := np.flatnonzero(codes)):
+            return None
+        part, self.next_cell = pack(cells, codes[cells].astype(np.int64), self.next_cell)
+        return part
 
 
 class Outbox:
@@ -77,6 +103,7 @@ class Outbox:
         self._budget = LinkBudget(view.robot, view.team) if view.team.is_large else None
         self._broadcast = _Link()
         self._links: dict[int, _Link] = defaultdict(_Link)
+        self._claim: Claim | None = None
         self._view = view
         self._work = work
 
@@ -97,9 +124,11 @@ class Outbox:
         link = self._broadcast if self._hears_broadcast(peer) else self._links[peer]
         link.ownership.hear(peer, packet.delta)
 
-    def step(self, whole: Heartbeat, journaled: Links) -> list[Addressed]:
+    def step(
+        self, whole: Heartbeat, journaled: Links, claim: Claim | None = None
+    ) -> list[Addressed]:
         """This step's packets, from a heartbeat of any size. The broadcast heartbeat is first."""
-        heartbeat = self._fitted(whole, journaled)
+        heartbeat, self._claim = self._fitted(whole, journaled), claim
         budget, near = self._budget, self._view.peers.near
         audience = [peer for peer in near if self._hears_broadcast(peer)]
         broadcast = heartbeat, *self._follow_ups(whole.header, self._broadcast, audience, True)
@@ -118,7 +147,10 @@ class Outbox:
             members = [near[k].heartbeat.header.member_id for k in audience]
             message = self._message(whole.message, journaled, members, peer in budget.trading)
             more = self._follow_ups(whole.header, link, audience, peer in budget.syncing)
-            for packet in heartbeat._replace(message=message, news=(own, *records)), *more:
+            short = Heartbeat(
+                whole.header, message, whole.summary, (own, *records), whole.transfers
+            )
+            for packet in short, *more:
                 budget.tokens[peer] -= size_on_air(packet)
                 packets.append(Addressed(peer, packet))
             if peer in budget.partners:
@@ -155,19 +187,33 @@ class Outbox:
         view, work, notices = self._view, self._work, self._view.notices
         link.arrivals += not set(audience).issubset(link.audience)
         link.audience = audience
-        if work and sync and view.robot in view.membership.members and not view.journal_error:
+        if (
+            work
+            and sync
+            and audience
+            and view.robot in view.membership.members
+            and not view.journal_error
+        ):
             fresh = (k for k in audience if view.peers.near[k].unanswered <= REPLAN_STEPS)
             digests = {k: view.contacts[k].summary.digest for k in fresh}
-            urgent = view.robot, *([work.handover.partner] if link is self._broadcast else audience)
+            urgent = view.robot, *([work.requesting] if link is self._broadcast else audience)
             if delta := link.ownership.next_delta(work.handover.ownership, digests, urgent):
                 yield OwnershipPacket(header, delta)
+        if self._claim and audience:
+            yield ClaimPacket(header, self._claim)
         if notices.revision and link.notices.next_turn((notices.revision, link.arrivals)):
             yield notices.packet(view.now, header)
         listened_to = audience or link is self._broadcast
         if isinstance(work, Job) and listened_to and link.progress.next_turn(link.arrivals):
-            states, link.next_cell = work.progress.packed(link.next_cell)
-            if states:
+            if states := link.next_part(work.ages.states):
                 yield ProgressPacket(header, states)
+        elif isinstance(work, Patrol) and audience:
+            # Until all have been sent once, each turn is taken.
+            news = link.arrivals, work.handover.territory, work.handover.absent, work.seating
+            if (link.next_cell or link.ages.next_turn(news)) and (
+                ages := link.next_part(work.ages_for(audience))
+            ):
+                yield AgesPacket(header, work.ages.now, ages, work.seating)
 
     def _hears_broadcast(self, peer: int) -> bool:
         return self._budget is None or peer in self.listeners

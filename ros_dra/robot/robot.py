@@ -10,9 +10,11 @@ from dataclasses import replace
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Point
+from ros_dra.charging.schedule import Phase
 from ros_dra.errors import InputError
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
+from ros_dra.motion.stall import STUCK
 from ros_dra.robot.allocation_state import AllocationState
 from ros_dra.robot.arbiter import Arbiter, behaviours
 from ros_dra.robot.link_budget import linger_in
@@ -32,6 +34,8 @@ from ros_dra.team.notices import Pauses
 from ros_dra.team.packets import (
     PAUSE_VERBS,
     STEP_BITS,
+    AgesPacket,
+    ClaimPacket,
     Command,
     Header,
     Heartbeat,
@@ -44,12 +48,14 @@ from ros_dra.team.peers import Peers
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.team.view import TeamView
 from ros_dra.wire.frame import MAX_RELAYED
-from ros_dra.work.intent import Situation
+from ros_dra.work.intent import GoTo, Situation
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
+from ros_dra.work.right_of_way import RightOfWay
 from ros_dra.work.work import REPLAN_STEPS
 
 _INBOX = 1024
+_SAVE_AGES_EVERY = 120  # steps, while it drives
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
 
 
@@ -77,8 +83,11 @@ class Robot:
         self.work: Patrol | Job | None = None
         if saved.ownership:
             terms = view, saved.ownership, capabilities
-            self.work = Job(*terms, saved.progress) if team.homes else Patrol(*terms)
-            self._arbiter = Arbiter(behaviours(self.duplicate, self.shift, self.work))
+            self.work = Job(*terms, saved.progress) if team.homes else Patrol(*terms, saved.ages)
+            self._right_of_way = RightOfWay(self.work)
+            self._arbiter = Arbiter(
+                behaviours(self.duplicate, self.shift, self._right_of_way, self.work)
+            )
         self.outbox = Outbox(view, self.work)
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
@@ -88,12 +97,13 @@ class Robot:
         self._starts = saved.starts + 1
         self._commands = CommandFilter(self.membership, team.period, self.serial)
         self._battery = 1.0
+        self._goal: int | None = None  # where it last wanted to go, of its own accord
         self._sweep_cost = SweepCost(team)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
         self._allocation = AllocationState(view, saved.links, self._cost_and_limits())
         self._saved: object = None
         self._journaled = {self.own.member_id: saved.links}
-        self._progress_to_save = 0
+        self._progress_to_save, self._ages_to_save = 0, saved.ages
         self._last_sent: Addressed | None = None
 
     @property
@@ -165,7 +175,11 @@ class Robot:
         relayed = self._allocation.transfers(MAX_RELAYED if self._save() else 0)
         header = Header(self.index, own.incarnation, own.serial, self.membership.view, stamp)
         whole = Heartbeat(header, message, work.summary if work else None, (own,), relayed)
-        packets = self.outbox.step(whole, self._journaled.get(own.member_id, {}))
+        packets = self.outbox.step(
+            whole,
+            self._journaled.get(own.member_id, {}),
+            self._right_of_way.claim if work else None,
+        )
         self._sent(stamp, packets[0])
         return packets
 
@@ -221,7 +235,13 @@ class Robot:
             self.view.notices.hear(self.view.now, packet)
         elif isinstance(packet, ProgressPacket):
             if self.job and self.peers.is_recent(header):
-                self.job.progress.raise_to(*packet.states.unpack())
+                self.job.ages.hear_states(*packet.states.unpack())
+        elif isinstance(packet, ClaimPacket):
+            if self.work and self.peers.is_recent(header):
+                self._right_of_way.hear(header.robot, packet.claim)
+        elif isinstance(packet, AgesPacket):
+            if isinstance(self.work, Patrol):
+                self.work.hear_ages(packet)
         elif not self.peers.is_new(header, isinstance(packet, Heartbeat)):
             self.rejected["replayed"] += 1
             if isinstance(packet, Heartbeat):
@@ -308,12 +328,17 @@ class Robot:
         situation = Situation(self.view.now, position, work.navigator.cell, speed, self._battery)
         work.prepare(situation)
         self.shift.step(situation, work)
-        work.drive(situation, self._arbiter.choose(situation), scan)
+        self._right_of_way.step(situation, self._goal, self.shift.phase == Phase.DRIVING)
+        work.drive(situation, intent := self._arbiter.choose(situation), scan)
+        if not self._right_of_way.wants_wheel(situation):
+            self._goal = intent.cell if isinstance(intent, GoTo) else None
         if isinstance(work, Patrol):
+            if self.view.steps % _SAVE_AGES_EVERY == 0 and work.navigator.stall.seconds < STUCK / 2:
+                self._ages_to_save = work.ages.now, work.ages.codes().tobytes()
             if self._sweep_cost.follow_lap_time(work, self._allocation.agent.share):
                 self._update_cost_and_limits()
         elif self.view.steps % REPLAN_STEPS == 1:
-            self._progress_to_save = work.progress.revision
+            self._progress_to_save = work.ages.revision
             self._sweep_cost.follow_job(work, speed)
             self._update_cost_and_limits()
 
@@ -361,7 +386,13 @@ class Robot:
             self.view.notices.pauses.stamps,
         )
         territory = handover.territory if handover else None
-        mark = self._allocation.changes, territory, pauses, self._progress_to_save
+        mark = (
+            self._allocation.changes,
+            territory,
+            pauses,
+            self._progress_to_save,
+            self._ages_to_save,
+        )
         if mark != self._saved:
             checkpoint = Checkpoint(
                 self.team.fingerprints,
@@ -372,7 +403,8 @@ class Robot:
                 self.peers.serials,
                 handover.ownership if handover else None,
                 tuple(pauses.items()),
-                bytes(self.job.progress.states) if self.job else b"",
+                self.job.ages.states.tobytes() if self.job else b"",
+                self._ages_to_save,
             )
             try:
                 self._journal.save(checkpoint)

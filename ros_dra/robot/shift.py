@@ -4,13 +4,19 @@ import math
 from collections.abc import Mapping
 
 from ros_dra.charging.cycle import ChargingCycle, Condition
-from ros_dra.charging.schedule import ChargePlan, Phase
+from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import AT_REST
 from ros_dra.team.view import TeamView
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.job.job import Job
 from ros_dra.work.work import Work
+
+# In seconds with no news of the robot.
+CLAIM_LAPSES = 60.0
+"""Its charger is then taken to be free."""
+PAUSE_LAPSES = 300.0
+"""Its pause then no longer explains its silence, and it is looked for."""
 
 WORKING, PAUSED, FINISHED = "working", "paused", "finished"
 ACTIVITIES = {
@@ -63,7 +69,12 @@ class Shift(Behaviour):
     @property
     def activity(self) -> str:
         """In words."""
-        return FINISHED if self.finished else activity_of(self.phase, self.paused)
+        is_away = self._view.robot in self._view.roster.away or self.phase > Phase.HANDING_OVER
+        return (
+            FINISHED
+            if self.finished
+            else activity_of(self.phase if is_away else Phase.WORKING, self.paused)
+        )
 
     def follow_team(self) -> None:
         """Tell the roster who is away, and who is paused."""
@@ -71,21 +82,30 @@ class Shift(Behaviour):
         if not (self.cycle or pauses.stamps):
             return
         plans = self._plans = view.notices.plans(view.membership.members)
-        away = {k for k, plan in plans.items() if plan.phase != Phase.WORKING}
+        away = {k for k, plan in plans.items() if plan.is_away(view.now)}
         expected = {k for k in away if view.now < plans[k].due + plans[k].absence}
-        own = {view.robot} if self.phase != Phase.WORKING else set()
-        roster.away = frozenset(away | own)
-        roster.paused = frozenset(filter(pauses.holds_for, range(len(view.team.names))))
-        roster.excuse(view.now, roster.paused | expected | own)
+        has_gone = self.cycle and (
+            self.phase > Phase.HANDING_OVER or self.cycle.plan.is_away(view.now)
+        )
+        roster.away = frozenset(away | ({view.robot} if has_gone else set()))
+        paused = filter(pauses.holds_for, range(len(view.team.names)))
+        roster.paused = frozenset(k for k in paused if roster.silence(view.now, k) < PAUSE_LAPSES)
+        roster.excuse(view.now, roster.paused | expected | roster.away & {view.robot})
 
     def step(self, situation: Situation, work: Work) -> None:
         """Go on with the charging cycle."""
-        view, complete = self._view, isinstance(work, Job) and work.progress.is_complete
+        view, complete = self._view, isinstance(work, Job) and work.is_complete
         if isinstance(work, Job):
             parked = self.cycle.is_parked if self.cycle else work.homing.is_home
             self.finished = self.has_left or (complete and (parked or not situation.battery))
         if self.cycle and not self.paused:
-            plans = {k: p for k, p in self._plans.items() if k not in view.roster.silent or p.phase}
+            plans = {
+                k: plan._replace(charger=NO_CHARGER)
+                if self.phase >= Phase.DRIVING and view.roster.silence(view.now, k) > CLAIM_LAPSES
+                else plan
+                for k, plan in self._plans.items()
+                if k not in view.roster.silent or plan.phase
+            }
             self.cycle.step(view.now, self._condition(situation, work, complete), plans)
             view.notices.post(view.membership.own, self.cycle.plan)
 
@@ -104,8 +124,9 @@ class Shift(Behaviour):
             cell = navigator.floor.nearest(position)
         end = navigator.floor.waypoints[cell or 0]
         arrived = position is not None and math.dist(position, end) <= NEAR_ENOUGH
-        blocked = navigator.tour.unreachable.union(navigator.skipped)
+        blocked = work.ways.unreachable.union(navigator.skipped)
         whereabouts = cell, arrived, navigator.stall.seconds >= AT_REST, blocked
         idle = not (self._view.membership.own.max_cells or len(work.handover.territory))
-        duty = work.has_handed_over, off_duty, idle
+        speeds = {k: record.sweep_speed for k, record in self._view.membership.members.items()}
+        duty = work.has_handed_over, off_duty, idle, speeds
         return Condition(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty)

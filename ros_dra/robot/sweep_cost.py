@@ -18,8 +18,7 @@ class SweepCost:
         self._width = team.floor.cell_size if team.floor else 1.0
         self._derating = 1.0
         self._idle_area = 0.0
-        has_zones = team.floor is not None and team.floor.priorities is not None
-        self._dead_band = LapDeadBand(team.period, self._width**2, has_zones)
+        self._dead_band = LapDeadBand(team.period, self._width**2)
 
     def rate(self, speed: float) -> float:
         """The square metres that it really sweeps in a second. A share over this is a lap time."""
@@ -47,13 +46,12 @@ class SweepCost:
         members = patrol.view.membership.members
         if patrol.view.robot in absent:
             return False
-        laps = (record.lap for k, record in members.items() if k not in absent)
         covered = sum(members[k].share for k in absent if k in members)
         if 0 < covered < demand:
             share *= demand / (demand - covered)
         idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
+            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time
         )
         if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle

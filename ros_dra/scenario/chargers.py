@@ -5,6 +5,7 @@ from itertools import combinations
 
 from ros_dra.arrays import Point
 from ros_dra.charging.chargers import MAX_CHARGERS, Charger
+from ros_dra.charging.cycle import least_endurance
 from ros_dra.errors import InputError
 from ros_dra.floor.free_space import nearest_pixel
 from ros_dra.floor.parking_spots import GAP
@@ -57,12 +58,24 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
                 f"Put them {room + floor.cell_size:.2g} m apart."
             )
     busy = sum(r.recharge / (r.recharge + r.endurance) for r in scenario.robots if r.endurance)
-    if busy <= len(stops):
-        return []
-    return [
+    too_few = (
         f"warning: there are too few chargers. These robots need {math.ceil(busy)}, and with "
         f"{len(stops)} they will spend some of their time in a queue."
-    ]
+    )
+    return [too_few] * (busy > len(stops)) + _short_batteries(scenario, team)
+
+
+def _short_batteries(scenario: Scenario, team: TeamConfig) -> list[str]:
+    assert team.chargers
+    metres = team.chargers.furthest
+    for robot in scenario.robots:
+        if robot.endurance and robot.endurance < (least := least_endurance(metres, robot.speed)):
+            return [
+                f"warning: {robot.name} must turn back for a charger before it reaches the far end "
+                f"of the floor. That takes an endurance of {least:.0f} s, and it has "
+                f"{robot.endurance:g}. Give it more, or put the chargers nearer."
+            ]
+    return []
 
 
 def _is_behind_a_wall(team: TeamConfig, charger: Point, stop: Point) -> bool:

@@ -17,6 +17,7 @@ from ros_dra.simulation.range_sensor import box_points, disc_points, nearest_poi
 from ros_dra.team.team_config import TeamConfig
 
 _SCAN_EVERY = 2  # commands, which makes ten scans a second
+_USUAL = 0.2  # metres; larger bodies see each other from as large a gap
 _NEAREST = 8  # a sensor sees no further robots in a crowd
 
 
@@ -134,7 +135,8 @@ class Solids:
         others: dict[int, list[int]] = {}
         if self._robots_collide and len(bodies) > 1:
             points = np.array([base.position for base in bodies.values()])
-            _, found = cKDTree(points).query(points, _NEAREST + 1, distance_upper_bound=RANGE)
+            reach = RANGE + 2 * max(max(base.radius for base in bodies.values()) - _USUAL, 0.0)
+            _, found = cKDTree(points).query(points, _NEAREST + 1, distance_upper_bound=reach)
             for robot, row in zip(numbers, found.tolist(), strict=True):
                 others[robot] = [
                     numbers[k] for k in row if k < len(numbers) and numbers[k] != robot

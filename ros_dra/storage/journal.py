@@ -30,6 +30,8 @@ class Checkpoint:
     pauses: tuple[tuple[int, int], ...] = ()
     progress: bytes = b""
     """In a job, each cell's state."""
+    ages: tuple[float, bytes] = 0.0, b""
+    """On a patrol, the team's clock, and the code of each cell's age at that time."""
 
 
 class Journal(Protocol):
@@ -58,7 +60,7 @@ class MemoryJournal:
 def to_bytes(checkpoint: Checkpoint) -> bytes:
     """One line of JSON, and one with its checksum."""
     runs = checkpoint.ownership.runs if checkpoint.ownership else None
-    progress = base64.b64encode(zlib.compress(checkpoint.progress)).decode()
+    clock, ages = checkpoint.ages
     body = json.dumps(
         {
             "format": FORMAT,
@@ -71,7 +73,8 @@ def to_bytes(checkpoint: Checkpoint) -> bytes:
             "register": runs and (runs.entries.tolist(), runs.lengths.tolist()),
         }
         | ({"pauses": checkpoint.pauses} if checkpoint.pauses else {})
-        | ({"progress": progress} if checkpoint.progress else {}),
+        | ({"progress": _packed(checkpoint.progress)} if checkpoint.progress else {})
+        | ({"ages": (clock, _packed(ages))} if ages else {}),
         separators=(",", ":"),
     ).encode()
     return b"%s\n%08x\n" % (body, zlib.crc32(body))
@@ -89,7 +92,7 @@ def from_bytes(data: bytes) -> Checkpoint | None:
             f"the journal has format {saved['format']}, and this release reads {FORMAT}. "
             "Upgrade ros_dra, or move the file away to start as a new incarnation."
         )
-    runs, progress = saved["register"], saved.get("progress")
+    runs, (clock, ages) = saved["register"], saved.get("ages", (0.0, ""))
     return Checkpoint(
         team=(saved["team"][0], saved["team"][1]),
         robot=saved["robot"],
@@ -104,5 +107,14 @@ def from_bytes(data: bytes) -> Checkpoint | None:
         ),
         ownership=runs and OwnershipMap(np.repeat(np.array(runs[0], np.int64), runs[1])),
         pauses=tuple((robot, stamp) for robot, stamp in saved.get("pauses", ())),
-        progress=zlib.decompress(base64.b64decode(progress)) if progress else b"",
+        progress=_unpacked(saved.get("progress", "")),
+        ages=(clock, _unpacked(ages)),
     )
+
+
+def _packed(codes: bytes) -> str:
+    return base64.b64encode(zlib.compress(codes)).decode()
+
+
+def _unpacked(text: str) -> bytes:
+    return zlib.decompress(base64.b64decode(text)) if text else b""

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ros_dra.allocation.agent import Message
+from ros_dra.arrays import Point
 from ros_dra.charging.schedule import ChargePlan
 from ros_dra.team.cell_codes import CellCodes
 from ros_dra.team.member_status import Status
 from ros_dra.territory.handover import TerritorySummary
 from ros_dra.territory.ownership_sync import OwnershipDelta
+from ros_dra.territory.seating import Seating
 
 MemberId = tuple[int, int]
 """A robot and one of its incarnations. Ledger links are between these."""
@@ -128,6 +130,33 @@ class ProgressPacket(NamedTuple):
     states: CellCodes
 
 
+class AgesPacket(NamedTuple):
+    """On a patrol: the team's clock as the sender has it, and some cells' ages at that time."""
+
+    header: Header
+    clock: float
+    ages: CellCodes
+    seating: Seating = ()
+
+
+MOST_CLAIMED = 24
+
+
+class Claim(NamedTuple):
+    """A robot asks those of lower rank to clear its way, which begins at its position."""
+
+    rank: float
+    radius: float
+    way: tuple[Point, ...]
+
+
+class ClaimPacket(NamedTuple):
+    """Sent for as long as a claim holds."""
+
+    header: Header
+    claim: Claim
+
+
 TEAM = -1
 """In place of a robot, in a pause."""
 PAUSE_VERBS = ("pause", "resume")
@@ -149,4 +178,6 @@ class Command(NamedTuple):
     value: float = 0.0
 
 
-Packet = Heartbeat | OwnershipPacket | NoticePacket | ProgressPacket | Command
+Packet = (
+    Heartbeat | OwnershipPacket | NoticePacket | ProgressPacket | AgesPacket | ClaimPacket | Command
+)

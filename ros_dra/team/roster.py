@@ -57,6 +57,10 @@ class Roster:
         """These are paused or charging, which explains their silence. So does being one of them."""
         self._excused_at.update(dict.fromkeys(robots, now))
 
+    def silence(self, now: float, robot: int) -> float:
+        """The seconds since there was news of it."""
+        return 0.0 if robot == self._robot else now - self.heard_at[robot]
+
     def known_at(self, robot: int) -> float:
         """When its latest record was made, or its silence was last explained."""
         return max(self._records.get(robot, (0, 0.0))[1], self._excused_at[robot])

@@ -5,9 +5,12 @@ import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ros_dra.allocation.agent import Agent, Auto, Paper, Rule
 from ros_dra.allocation.costs import Limits, Quadratic
 from ros_dra.allocation.ledger import Ledger
+from ros_dra.arrays import Ints
 from ros_dra.charging.chargers import Chargers
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
@@ -21,6 +24,7 @@ from ros_dra.passes.plan import Margins, plan_passes
 from ros_dra.passes.roadmap import Roadmap, make_roadmap
 from ros_dra.passes.tool import Tool
 from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.territory.voronoi import Centres, first_centres
 
 PARTNERS = 4
 """A robot's radio traffic has room for every packet to this many peers."""
@@ -76,9 +80,24 @@ class TeamConfig:
         return self.floor.free_space.frame.turn_from(self.occupancy)
 
     def floor_for(self, body: Body | None) -> Floor | DrivingGraph:
-        """A robot with a body drives on the driving graph, and a point on the floor itself."""
+        """With no tool, a body drives on the driving graph, and a point on the floor itself."""
         assert self.floor
-        return self.driving_graph if body else self.floor
+        return self.roadmap if self.tool else self.driving_graph if body else self.floor
+
+    @cached_property
+    def belongs_to(self) -> Ints:
+        """For each node of that, the cell whose owner sweeps it, or -1 if it is no work."""
+        assert self.floor
+        if not self.tool:
+            return np.arange(len(self.floor))
+        return np.where(self.roadmap.pass_of < 0, -1, self.roadmap.belongs_to)
+
+    @cached_property
+    def centres(self) -> Centres:
+        """Of the robots' territories on a patrol."""
+        assert self.floor
+        assert self.ownership
+        return first_centres(self.floor, self.ownership, len(self.names))
 
     def radius_of(self, body: Body | None) -> float:
         """What others must keep clear of. With none of its own, it is ``robot_radius``."""

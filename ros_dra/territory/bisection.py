@@ -31,28 +31,6 @@ _FINALISTS = 3
 _BATCH = 20_000  # cells, of all the cuts that are repaired at once
 
 
-def repartition(floor: Floor, mine: Ints, theirs: Ints, wanted: int) -> Ints:
-    """Return my cells after a new split with a partner, as near to ``wanted`` as can be.
-
-    In all sizes here, a cell counts as often as its priority.
-
-    A detached piece of either territory goes to the other if it touches it.
-    """
-    union = _Region(floor, np.union1d(mine, theirs))
-    first = np.isin(union.cells, mine)
-    if wanted <= 0 or wanted >= union.weights.sum():
-        return union.cells[: max(wanted, 0)]
-    whole = union.connected_components(np.zeros(len(first), bool))
-    homes = [whole[union.largest(side)][0] for side in (first, ~first) if side.any()]
-    if homes[0] != homes[-1]:
-        return np.asarray(union.cells[(first | (whole == homes[0])) & (whole != homes[1])])
-    shared = whole == homes[0]
-    kept = union.cells[first & ~shared]
-    region = union if shared.all() else _Region(floor, union.cells[shared])
-    part = region.split(wanted - int(floor.weights(kept).sum()), first[shared])
-    return np.union1d(kept, region.cells[part])
-
-
 def equal_partition(floor: Floor, starts: list[int], parts: Floats | None = None) -> Ints:
     """Each cell's first owner, by recursive bisection near the starts: equal, or in ``parts``."""
     owners = np.zeros(len(floor), np.int64)
@@ -63,7 +41,7 @@ def equal_partition(floor: Floor, starts: list[int], parts: Floats | None = None
             owners[cells] = robots[0]
             continue
         half = len(robots) // 2
-        region = _Region(floor, cells)
+        region = Region(floor, cells)
         wanted = int(region.weights.sum()) * half // len(robots)
         part = region.split(wanted, None)
         towards = np.subtract(*(floor.squares[cells[s]].sum(0) // s.sum() for s in (~part, part)))
@@ -75,7 +53,7 @@ def equal_partition(floor: Floor, starts: list[int], parts: Floats | None = None
     return owners
 
 
-class _Region:
+class Region:
     """Some of the floor's cells, numbered from 0. A split is a mask of its first part."""
 
     def __init__(self, floor: Floor, cells: Ints) -> None:
@@ -84,9 +62,6 @@ class _Region:
         self._floor = floor
         self._squares = floor.squares[cells]
         self._first, self._second = pairs_within(floor, cells)
-
-    def connected_components(self, part: Mask) -> Ints:
-        return connected_components(self._first, self._second, part.astype(np.int64))
 
     def largest(self, parts: Mask) -> Mask:
         """The largest piece of a part, or of each row's. All rows share one call of the search."""
@@ -119,11 +94,7 @@ class _Region:
             return float(border + _PER_CELL_MOVED * moved + per_cell_off_size * off_size)
 
         orders = list(self._orders(present))
-        parts = np.zeros((len(orders), len(self.cells)), bool)
-        for part, order in zip(parts, orders, strict=True):
-            ranked = np.argsort(order, kind="stable")
-            count = np.searchsorted(np.cumsum(self.weights[ranked]), wanted, "right")
-            part[ranked[: max(count, 1)]] = True
+        parts = np.array([self._lowest(order, wanted) for order in orders])
         batches = np.array_split(parts, min(1 + parts.size // _BATCH, len(parts)))
         cuts = list(zip(np.concatenate([*map(self._repaired, batches)]), orders, strict=True))
         cuts.sort(key=lambda cut: cost(cut[0], 0.5))
@@ -137,6 +108,20 @@ class _Region:
                 break
             splits.append(self._trimmed(part, order, wanted))
         return min(splits, key=cost)
+
+    def cut(self, order: Floats, wanted: int) -> Mask:
+        """The cells lowest in ``order``. Both parts are in one piece, if that allows their size."""
+        wanted = min(max(wanted, 1), self._size(None) - 1)
+        part = self._trimmed(self._repaired(self._lowest(order, wanted)), order, wanted)
+        if abs(self._size(part) - wanted) < self.weights.max():
+            return part
+        return self._lowest(order - 2 * np.ptp(order) * part, wanted)
+
+    def _lowest(self, order: Floats, wanted: int) -> Mask:
+        part, ranked = np.zeros(len(order), bool), np.argsort(order, kind="stable")
+        count = np.searchsorted(np.cumsum(self.weights[ranked]), wanted, "right")
+        part[ranked[: max(count, 1)]] = True
+        return part
 
     def _size(self, part: Mask | None) -> int:
         return int(self.weights.sum() if part is None else self.weights[part].sum())

@@ -34,7 +34,7 @@ def path_of_passes(
     for first in range(0, len(runs), _BLOCK):  # cells with near numbers are near each other
         onward = runs[first + _BLOCK][0] if first + _BLOCK < len(runs) else end
         block = [[onward, path[-1] if path else start], *runs[first : first + _BLOCK]]
-        table = _link_costs(costs, block, is_open=True)
+        table = link_costs(costs, block, is_open=True)
         path += _stations(block, improved(table, _first_tour(table, 0)))[2:]
     return path
 
@@ -50,7 +50,7 @@ def tour_of_passes(
     if len(runs := old + roadmap.runs(new)) > _BLOCK:
         start = (kept or new)[0]
         return path_of_passes(roadmap, costs, stations, start, start)
-    table = _link_costs(costs, runs, is_open=False)
+    table = link_costs(costs, runs, is_open=False)
     tour = _first_tour(table, len(old))
     return _stations(runs, tour if old else improved(table, tour))
 
@@ -59,7 +59,7 @@ def _stations(runs: _Runs, tour: list[int]) -> list[int]:
     return [station for end in tour[::2] for station in runs[end // 2][:: -1 if end % 2 else 1]]
 
 
-def _link_costs(costs: TravelCosts, runs: _Runs, is_open: bool) -> Floats:
+def link_costs(costs: TravelCosts, runs: _Runs, is_open: bool) -> Floats:
     """Between all ends, with the corner at each. The first run of an open path is not driven."""
     ends = np.array([(run[0], run[-1]) for run in runs]).ravel()
     inner = np.array([(run[:2][-1], run[-2:][0]) for run in runs]).ravel()

@@ -1,7 +1,7 @@
 """Plan a quick closed tour of a territory, and repair it when the territory changes."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ros_dra.tours.travel_costs import TravelCosts
 
 # A larger area is toured in blocks of about this many cells, to bound each minimum cut.
 _BLOCK = 4000
-_WORTH_A_NEW_TOUR = 0.02  # of the lap
+_LONGEST_DELAY = 0.1  # of a lap
 
 
 def plan_tour(
@@ -32,29 +32,9 @@ def plan_tour(
     settled = list(previous)
     while len(tour) > 3 and (changed := _changed(settled, tour)):
         settled = improve(costs, tour, changed, due)
-        tour = _sweep_in_passing(costs, settled)
+        tour = _sweep_in_passing(costs, settled, due)
     start = tour.index(due[0]) if due else 0
     return tour[start:] + tour[:start]
-
-
-def better_tour(
-    costs: TravelCosts, old: list[int], tour: list[int], swept_at: Mapping[int, float]
-) -> list[int]:
-    """A whole new tour of the same cells if that is clearly quicker, and else the old one.
-
-    It starts at the place, and goes the way round, that makes the longest wait the shortest.
-    """
-    cost = costs.lap_cost(tour)
-    if cost > (1 - _WORTH_A_NEW_TOUR) * costs.lap_cost(old):
-        return old
-    arrivals = np.linspace(0, cost / costs.speed, len(tour))
-    choices = []
-    for way in (tour, tour[::-1]):
-        swept = np.array([swept_at[cell] for cell in way])
-        for start in range(0, len(tour), math.ceil(len(tour) / 100)):
-            choices.append((float((arrivals - np.roll(swept, -start)).max()), start, way))
-    _, start, way = min(choices)
-    return way[start:] + way[:start]
 
 
 def _links(tour: Sequence[int]) -> Iterator[tuple[int, int]]:
@@ -163,11 +143,13 @@ def _splice(costs: TravelCosts, tour: list[int], loop: list[int]) -> list[int]:
     return tour[:gap] + detour[::along] + tour[gap:]
 
 
-def _sweep_in_passing(costs: TravelCosts, tour: list[int]) -> list[int]:
+def _sweep_in_passing(costs: TravelCosts, tour: list[int], due: list[int]) -> list[int]:
     """Where a link drives over other cells of the tour, count them as swept then, if that saves.
 
     This turns the way back along the lanes' ends into a lane of its own, and shortens the others.
+    No cell that is ``due`` is put off by much.
     """
+    turns = {cell: turn for turn, cell in enumerate(due)}
     count, place = len(tour), {cell: index for index, cell in enumerate(tour)}
     for a, b in list(_links(tour)):
         start = place[a]
@@ -181,6 +163,9 @@ def _sweep_in_passing(costs: TravelCosts, tour: list[int]) -> list[int]:
             if low < 3 or high > count - 2:
                 continue
             around = [tour[(start + k) % count] for k in range(low - 2, high + 2)]
+            put_off = (turns.get(a, 0) - turns.get(cell, count) for cell in around[2:-2])
+            if max(put_off) > _LONGEST_DELAY * count:
+                continue
             if costs.cost(around[:2] + around[-2:]) < costs.cost(around) - 1e-6:
                 moved.update(around[2:-2])
         if moved:

@@ -172,6 +172,15 @@ class TravelCosts:
             back = onward_back
         return total
 
+    def timetable(self, cells: Sequence[int]) -> list[float]:
+        """The seconds from the first cell to each."""
+        seconds, back = [0.0], OPEN
+        for a, b in pairwise(cells):
+            cost, out, onward_back = self.links[a][b]
+            seconds.append(seconds[-1] + (cost + self.corners[back][out]) / self.speed)
+            back = onward_back
+        return seconds
+
     def lap_cost(self, tour: Sequence[int]) -> float:
         """Of a closed tour."""
         return self.cost([*tour, *tour[:2]]) - self.cost(tour[:2])

@@ -14,6 +14,7 @@ from ros_dra.team.packets import Packet
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.wire.frame import (
     DIFFERENCES,
+    FIRST_KINDS,
     HEARTBEAT,
     KINDS,
     MAX_NUMBERS,
@@ -44,7 +45,7 @@ class Codec:
         labels, sections = sections_of(packet)
         numbers = [float(x) for section in (self._preamble, *sections) for x in section]
         sizes = (len(self._preamble), *map(len, sections), TAG_SIZE if self._key else 0)
-        return WireFrame(labels, sizes, numbers + self._tag(sizes, numbers))
+        return WireFrame(labels, sizes, numbers + self._tag(labels, sizes, numbers))
 
     def decode(self, frame: WireFrame) -> Packet:
         """The packet in a frame. Raises Rejected."""
@@ -58,7 +59,7 @@ class Codec:
         require(labels in KINDS and sum(sizes) == len(numbers))
         require(total < _LARGEST and len(sizes) == len(labels))
         preamble, *sections, tag = (numbers[a:b] for a, b in pairwise((0, *accumulate(sizes))))
-        self._check_tag(sizes, numbers[: len(numbers) - len(tag)], tag)
+        self._check_tag(labels, sizes, numbers[: len(numbers) - len(tag)], tag)
         require(len(preamble) == len(self._preamble))
         if list(preamble) in self._older_preambles:
             raise Rejected(OLDER_RELEASE)
@@ -74,16 +75,27 @@ class Codec:
             return None
         return self._reader.robot(numbers[sizes[0]])
 
-    def _check_tag(self, sizes: Sequence[int], body: Sequence[float], tag: Sequence[float]) -> None:
+    def _check_tag(
+        self,
+        labels: tuple[str, ...],
+        sizes: Sequence[int],
+        body: Sequence[float],
+        tag: Sequence[float],
+    ) -> None:
         # A robot with no key refuses a tagged frame, or the link would work one way only.
-        given, expected = (struct.pack(f"{len(x)}d", *x) for x in (tag, self._tag(sizes, body)))
+        given, expected = (
+            struct.pack(f"{len(x)}d", *x) for x in (tag, self._tag(labels, sizes, body))
+        )
         if not hmac.compare_digest(given, expected):
             raise Rejected("forged")
 
-    def _tag(self, sizes: Sequence[int], numbers: Sequence[float]) -> list[float]:
-        """The count of sections tells the kinds of packet apart, so the tag can omit the labels."""
+    def _tag(
+        self, labels: tuple[str, ...], sizes: Sequence[int], numbers: Sequence[float]
+    ) -> list[float]:
+        """The count of sections tells the first kinds apart. The tag of others has their labels."""
         if not self._key:
             return []
         body = struct.pack(f"<B{len(sizes)}B{len(numbers)}d", len(sizes), *sizes, *numbers)
-        tag = hmac.digest(self._key, body, "sha256")
+        named = b"" if labels in FIRST_KINDS else b"\0" + " ".join(labels).encode()
+        tag = hmac.digest(self._key, named + body, "sha256")
         return [float(int.from_bytes(tag[6 * k : 6 * k + 6], "big")) for k in range(TAG_SIZE)]

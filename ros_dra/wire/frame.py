@@ -7,6 +7,8 @@ import numpy as np
 
 from ros_dra.team.packets import (
     VERBS,
+    AgesPacket,
+    ClaimPacket,
     Header,
     Heartbeat,
     MemberRecord,
@@ -28,8 +30,11 @@ HEARTBEAT = ("ros_dra", "sender", "gradient", "floor", "ledger", "news", "post",
 OWNERSHIP = ("ros_dra", "sender", "blocks", "entries", "runs", "seal")
 NOTICES = ("ros_dra", "sender", "pauses", "charging", "seal")
 PROGRESS = ("ros_dra", "sender", "progress", "seal")
+AGES = ("ros_dra", "sender", "clock", "seating", "ages", "seal")
+CLAIM = ("ros_dra", "sender", "claim", "seal")
 COMMAND = ("ros_dra", "command", "seal")
-KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
+FIRST_KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
+KINDS = *FIRST_KINDS, AGES, CLAIM
 TAG_SIZE = 3  # numbers of 48 bits each
 _FIXED = 3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE  # in a heartbeat
 CELL_BITS = 23
@@ -67,8 +72,14 @@ def room_for_records(entries: int, transfers: int) -> int:
 
 def size_on_air(packet: Packet) -> int:
     """About the bytes that a packet takes with a key, the headers down to Ethernet's included."""
-    _, sections = sections_of(packet)
-    return _HEADER_BYTES + 8 * (3 + sum(map(len, sections)) + TAG_SIZE)
+    if isinstance(packet, Heartbeat):  # most are, and they are quickly counted
+        _, message, summary, news, transfers = packet
+        numbers = len(Header._fields) + len(message.signal) + 1 + len(summary or ())
+        numbers += 5 * len(message.entries) + len(RelayedTransfer._fields) * len(transfers)
+        numbers += len(MemberRecord._fields) * len(news)
+    else:
+        numbers = sum(map(len, sections_of(packet)[1]))
+    return _HEADER_BYTES + 8 * (3 + numbers + TAG_SIZE)
 
 
 def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]:
@@ -83,9 +94,18 @@ def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]
         return NOTICES, [packet.header, pauses, plans]
     if isinstance(packet, ProgressPacket):
         first, deflated = packet.states
-        words = (deflated[k : k + 6].ljust(6, b"\0") for k in range(0, len(deflated), 6))
-        return PROGRESS, [packet.header, [first, *(int.from_bytes(x, "big") for x in words)]]
+        return PROGRESS, [packet.header, [first, *_words(deflated)]]
+    if isinstance(packet, AgesPacket):
+        first, deflated = packet.ages
+        return AGES, [packet.header, [packet.clock], packet.seating, [first, *_words(deflated)]]
+    if isinstance(packet, ClaimPacket):
+        rank, radius, way = packet.claim
+        return CLAIM, [packet.header, [rank, radius, *(x for point in way for x in point)]]
     return COMMAND, [(VERBS.index(packet.verb), *packet[1:])]
+
+
+def _words(data: bytes) -> list[int]:
+    return [int.from_bytes(data[k : k + 6].ljust(6, b"\0"), "big") for k in range(0, len(data), 6)]
 
 
 def _heartbeat_sections(heartbeat: Heartbeat) -> list[Sequence[float]]:

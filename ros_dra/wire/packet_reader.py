@@ -14,6 +14,9 @@ from ros_dra.team.packets import (
     PAUSE_VERBS,
     TEAM,
     VERBS,
+    AgesPacket,
+    Claim,
+    ClaimPacket,
     Command,
     Header,
     Heartbeat,
@@ -29,10 +32,22 @@ from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.handover import NOBODY, TerritorySummary
 from ros_dra.territory.ownership import BLOCKS, Runs, author_of, owner_of
 from ros_dra.territory.ownership_sync import OwnershipDelta
-from ros_dra.wire.frame import CELL_BITS, COMMAND, HEARTBEAT, NOTICES, PROGRESS, Rejected, require
-from ros_dra.work.job.progress import CellState
+from ros_dra.territory.seating import is_valid
+from ros_dra.tours.ages import CellState
+from ros_dra.wire.frame import (
+    AGES,
+    CELL_BITS,
+    CLAIM,
+    COMMAND,
+    HEARTBEAT,
+    NOTICES,
+    PROGRESS,
+    Rejected,
+    require,
+)
 
 _WHOLE = 2.0**53
+_LATEST = 1e11  # seconds; a clock that was later could no longer count its steps
 
 
 class PacketReader:
@@ -53,6 +68,10 @@ class PacketReader:
                 return self._notices(header, *sections[1:])
             if labels == PROGRESS:
                 return self._progress(header, *sections[1])
+            if labels == CLAIM:
+                return self._claim(header, *sections[1])
+            if labels == AGES:
+                return self._ages(header, *sections[1:])
             read = self._heartbeat if labels == HEARTBEAT else self._ownership_packet
             return read(header, *sections[1:])
         except (TypeError, ValueError):  # a section of the wrong length
@@ -121,11 +140,25 @@ class PacketReader:
         )
 
     def _progress(self, header: Header, first: float, *words: float) -> Packet:
+        return ProgressPacket(header, self._codes(first, words, len(CellState)))
+
+    def _ages(self, header: Header, *sections: Sequence[float]) -> Packet:
+        (clock,), seating, (first, *words) = sections
+        require(0 <= clock < _LATEST)
+        swaps = (*map(_whole, seating[:1]), *map(self.robot, seating[1:]))
+        require(is_valid(swaps))
+        return AgesPacket(header, clock, self._codes(first, words, 256), swaps)
+
+    def _claim(self, header: Header, rank: float, radius: float, *numbers: float) -> Packet:
+        require(bool(numbers) and radius >= 0)
+        way = tuple((x, y) for x, y in _rows(numbers, 2))
+        return ClaimPacket(header, Claim(rank, radius, way))
+
+    def _codes(self, first: float, words: Sequence[float], beyond: int) -> CellCodes:
         deflated = b"".join(_whole(x, 0, 2**48).to_bytes(6, "big") for x in words)
-        packed = CellCodes(_whole(first), deflated)
-        cells, states = packed.unpack()
-        require(bool((cells < self._cells).all() and (states < len(CellState)).all()))
-        return ProgressPacket(header, packed)
+        cells, codes = (packed := CellCodes(_whole(first), deflated)).unpack()
+        require(cells.max(initial=0) < self._cells and int(codes.max(initial=0)) < beyond)
+        return packed
 
     def _plan(self, robot: float, incarnation: float, serial: float, *rest: float) -> PlanNotice:
         phase, charger, due, endurance, absence = rest

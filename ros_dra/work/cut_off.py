@@ -6,9 +6,10 @@ from collections.abc import Container, Mapping
 import numpy as np
 
 from ros_dra.motion.stall import STUCK
-from ros_dra.territory.border_flows import AreaTarget
+from ros_dra.team.packets import MemberRecord
 from ros_dra.territory.handover import NOBODY, Contact, Handover
-from ros_dra.tours.itinerary import FEWEST_CELLS, Itinerary
+from ros_dra.tours.planning import FEWEST_CELLS
+from ros_dra.tours.ways import Ways
 
 _SHORT_OF = 0.95  # of the shares; the cells under an obstacle are no reason to move borders
 
@@ -16,10 +17,10 @@ _SHORT_OF = 0.95  # of the shares; the cells under an obstacle are no reason to 
 class CutOff:
     """A peer's place comes from its heartbeats, so nothing is added to the wire."""
 
-    def __init__(self, tour: Itinerary, handover: Handover) -> None:
+    def __init__(self, ways: Ways, handover: Handover) -> None:
         self.room = math.inf
         """The most cells that it can hold."""
-        self._tour = tour
+        self._ways = ways
         self._handover = handover
         self._peer_cells: dict[int, int] = {}
         self._cells: tuple[object, tuple[int, ...]] = None, ()
@@ -28,27 +29,27 @@ class CutOff:
     @property
     def cells(self) -> tuple[int, ...]:
         """Those of its territory."""
-        if not self._tour.unreachable:
+        if not self._ways.unreachable:
             return ()
-        unreachable, territory = self._tour.unreachable, self._handover.territory
+        unreachable, territory = self._ways.unreachable, self._handover.territory
         if self._cells[0] != (inputs := (territory, unreachable)):
             cells = territory.cells().tolist()
             self._cells = inputs, tuple(cell for cell in cells if cell in unreachable)
         return self._cells[1]
 
-    def find_room(self, now: float, robot: int, members: Mapping[int, AreaTarget]) -> None:
+    def find_room(self, now: float, robot: int, members: Mapping[int, MemberRecord]) -> None:
         """Limit ``room`` to its part of the cells on its side, if that is well short of its share.
 
         Robots that have not seen the obstacle must be told, or they would pass cells towards this
         one for ever, and its neighbours would pass them back. It works only if all on this side
         say so, and on the larger side some may never come near the obstacle.
         """
-        tour, room, floor = self._tour, math.inf, self._handover.floor
-        if not tour.unreachable.isdisjoint(self._peer_cells.values()):
-            beside = {k for k, cell in self._peer_cells.items() if cell not in tour.unreachable}
+        ways, room, floor = self._ways, math.inf, self._handover.floor
+        if not ways.unreachable.isdisjoint(self._peer_cells.values()):
+            beside = {k for k, cell in self._peer_cells.items() if cell not in ways.unreachable}
             beside = (beside - self._handover.absent | {robot}) & members.keys()
             shares = sum(members[k].share for k in beside)
-            beyond = np.fromiter(tour.unreachable.difference(self.cells), np.int64)
+            beyond = np.fromiter(ways.unreachable.difference(self.cells), np.int64)
             cells = floor.total_weight - floor.weights(beyond[beyond < len(floor)]).sum()
             short = min(_SHORT_OF * shares / floor.cell_size**2, floor.total_weight / 2)
             if robot in beside and cells < short:
@@ -62,12 +63,12 @@ class CutOff:
         No other border may move between them, or the one with less to do would be given ever more
         cells that it cannot reach.
         """
-        tour, beyond = self._tour, set()
+        ways, beyond = self._ways, set()
         for peer, contact in contacts.items():
             if contact.summary.cell != NOBODY:
                 self._peer_cells[peer] = contact.summary.cell
-        for peer, cell in self._peer_cells.items() if tour.unreachable else ():
-            its = tour.region_of(cell) if cell in tour.unreachable else np.zeros(0, np.int64)
+        for peer, cell in self._peer_cells.items() if ways.unreachable else ():
+            its = ways.region_of(cell) if cell in ways.unreachable else np.zeros(0, np.int64)
             if len(its := its[its < len(self._handover.floor)]) >= FEWEST_CELLS:
                 beyond.add(peer)
                 if peer in contacts and contacts[peer].mutual and peer in takers:

@@ -44,7 +44,7 @@ class Trip:
 
     def step(self, here: int, its_cells: Ints) -> int | None:
         """Return the cell to drive to, or None to give up. It waits on one of ``its_cells``."""
-        period, unreachable = self._work.view.team.period, self._work.navigator.tour.unreachable
+        period, unreachable = self._work.view.team.period, self._work.ways.unreachable
         self.seconds += period
         if not self._is_waiting:
             self._target = self._next_to_search(here, unreachable)

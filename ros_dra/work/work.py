@@ -3,38 +3,52 @@
 import math
 from abc import ABC, abstractmethod
 
-from ros_dra.motion.body import Body
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ros_dra.arrays import Floats, Point
 from ros_dra.motion.range_scan import Scan
 from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.navigator import Navigator
+from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import NOBODY, Handover, TerritorySummary
 from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.tours.ages import Ages
 from ros_dra.tours.itinerary import Itinerary
+from ros_dra.tours.ways import Ways
 from ros_dra.work.cut_off import CutOff
 from ros_dra.work.intent import GoTo, Hold, Intent, Situation
 
 REPLAN_STEPS = 4
 
-_NEARBY = 3.0  # metres
+_NEARBY = 2.6  # metres between two bodies
 
 
 class Work(ABC):
     """Call ``trade``, ``prepare`` and ``drive`` once in each period, in that order."""
 
-    def __init__(
-        self, view: TeamView, cells: OwnershipMap, body: Body | None, tour: Itinerary
-    ) -> None:
-        assert view.team.floor
+    def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities) -> None:
+        team, body = view.team, own.body
+        assert team.floor
         self.view = view
-        self.floor = view.team.floor
+        self.floor = team.floor
         self.body = body
+        self.ways = Ways(team.floor_for(body), body, own.speed)
+        self.ages = Ages(len(team.floor), team.belongs_to)
+        self.tour = Itinerary(self.ways, self.ages, team.homes[view.robot] if team.homes else None)
         self.handover = Handover(self.floor, view.robot, cells)
-        self.navigator = Navigator(self.floor, view.team.walls, tour, body, view.team.period)
-        self.cut_off = CutOff(tour, self.handover)
+        self.navigator = Navigator(self.floor, team.walls, self.tour, team.period)
+        self.cut_off = CutOff(self.ways, self.handover)
         self.reason = "starting"
         """Why it drives as it does, or stands."""
         self._steps = 0
+
+    @property
+    def home(self) -> int:
+        """Where it goes when a job is done."""
+        assert self.tour.home is not None
+        return self.tour.home
 
     @property
     def area(self) -> float:
@@ -52,12 +66,17 @@ class Work(ABC):
         return self.lap_time
 
     @property
+    @abstractmethod
+    def requesting(self) -> int:
+        """The robot that it asks for cells, or NOBODY."""
+
+    @property
     def summary(self) -> TerritorySummary:
         """The territory's summary for the next heartbeat."""
         handover, cell = self.handover, self.navigator.cell
         hashes = handover.ownership.digest, handover.ownership.territory_hash(self.view.robot)
-        accepting = self.view.robot if self.view.journal_error else handover.accepting
-        partners = handover.requesting, accepting
+        accepting = self.view.robot if self.view.journal_error else NOBODY
+        partners = self.requesting, accepting
         return TerritorySummary(NOBODY if cell is None else cell, *hashes, *partners)
 
     @property
@@ -69,10 +88,20 @@ class Work(ABC):
     def trade(self, gradient: float, request_within: int) -> None:
         """Move the territory towards its goal. It asks only peers heard within some steps."""
 
+    @abstractmethod
+    def keep_to_own_side(self, peer: int, position: Point, its_position: Point) -> None:
+        """This robot and a peer cannot pass each other. Give each the floor on its side."""
+
+    def peer_positions(self) -> dict[int, Point]:
+        """Where the routes of the peers in range end."""
+        cells = ((k, contact.summary.cell) for k, contact in self.view.contacts.items())
+        return {k: self.floor.waypoints[cell] for k, cell in cells if cell != NOBODY}
+
     def prepare(self, situation: Situation) -> None:
         """Count the step and the visits, and bring the tour up to date with the territory."""
         self._steps += 1
-        self.navigator.follow(situation.now, situation.position)
+        self.ages.now += self.view.team.period
+        self.navigator.follow(situation.position)
         self._update_tour(situation)
 
     def drive(self, situation: Situation, intent: Intent, scan: Scan | None) -> None:
@@ -92,11 +121,9 @@ class Work(ABC):
                 team.period,
             )
         if navigator.avoidance:
+            nearby = _NEARBY + 2 * team.radius_of(self.body)
             near = [
-                k
-                for k, (summary, _, _) in self.view.contacts.items()
-                if summary.cell != NOBODY
-                and math.dist(position, self.floor.waypoints[summary.cell]) < _NEARBY
+                k for k, at in self.peer_positions().items() if math.dist(position, at) < nearby
             ]
             navigator.avoidance.in_company = bool(near)
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
@@ -104,9 +131,19 @@ class Work(ABC):
         navigator.drive(situation.now, position, situation.speed, destination, scan)
         self.reason = navigator.hindrance or intent.why
 
+    def _nearer_by(self, position: Point, other: Point) -> Floats:
+        """For each cell, how much nearer one position is than another, in square metres."""
+        floor = self.floor
+        ways = dijkstra(floor.graph, indices=[floor.nearest(position), floor.nearest(other)])
+        return np.asarray(ways[1] ** 2 - ways[0] ** 2)
+
     @property
     def _is_replanning(self) -> bool:
         return (self._steps + self.view.robot) % REPLAN_STEPS == 0
+
+    def _follow_tour(self) -> None:
+        navigator = self.navigator
+        self.tour.follow(self.view.now, navigator.head, navigator.route.points, navigator.skipped)
 
     @abstractmethod
     def _update_tour(self, situation: Situation) -> None: ...

@@ -44,3 +44,21 @@ def test_a_robot_that_gets_a_full_battery_in_the_queue_goes_back_to_work(charger
     assert cycle.plan.phase == Phase.WAITING
     cycle.step(1.0, at(0.97), busy)
     assert (cycle.plan.phase, cycle.destination) == (Phase.WORKING, None)
+
+
+def test_for_one_robot_that_waits_only_the_fullest_leaves_its_charger(tmp_path):
+    chargers = prepare(tmp_path, chargers=[[7, 3], [7, 1], [5, 3]]).team.chargers
+    cycles, levels = [ChargingCycle(k, chargers, 0.5) for k in range(3)], (0.7, 0.8, 0.65)
+    for cycle, cell, level in zip(cycles, chargers.at, levels, strict=True):
+        for step in range(200):
+            docked = {"cell": cell, "arrived": True, "at_rest": True}
+            cycle.step(step / 2, at(0.2 + (level - 0.2) * step / 199)._replace(**docked), {})
+        cycle.plan = cycle.plan._replace(due=2400 * (1 - level))
+    plans = {k: cycle.plan for k, cycle in enumerate(cycles)}
+    assert {plan.phase for plan in plans.values()} == {Phase.CHARGING}
+    plans[3] = ChargePlan(Phase.WAITING, NO_CHARGER, 400.0, 6000.0, 2000.0)
+    for k, cycle in enumerate(cycles):
+        cycle.step(
+            100.0, at(levels[k]), {other: plan for other, plan in plans.items() if other != k}
+        )
+    assert [cycle.plan.phase == Phase.WORKING for cycle in cycles] == [False, True, False]

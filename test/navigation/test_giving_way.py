@@ -4,7 +4,6 @@ from teams import prepare
 from ros_dra.motion.stall import Stall
 from ros_dra.navigation.giving_way import FreeWays, GivingWay
 from ros_dra.navigation.obstacles import Obstacles
-from ros_dra.work.patrol.tour_keeper import TourKeeper
 
 
 def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_ever(tmp_path):
@@ -32,16 +31,3 @@ def test_a_robot_that_is_a_hair_too_near_to_a_wall_can_still_back_off(tmp_path):
     ways = FreeWays(floor, in_its_cell, here, 1.0)
     assert ways.lengths
     assert not any(in_its_cell.block((here, *ways.to(cell).approach)) for cell in ways.lengths)
-
-
-def test_a_neglected_cell_is_not_hurried_to_again_once_it_was_found_cut_off(tmp_path):
-    floor = prepare(tmp_path).team.floor
-    here, far = floor.nearest((0.75, 0.75)), floor.nearest((6.25, 3.25))
-    tour = TourKeeper(floor, None, 0.5)
-    tour.assign(0, frozenset(range(len(floor))), {far})
-    assert tour.due(0, here, ()) == far
-    tour.block(10, {(min(far, k), max(far, k)) for k in floor.neighbours[far]}, [here])
-    onward = tour.due(20, here, ())
-    tour.block(30, set(), [here])
-    assert tour.due(40, here, ()) == onward != far
-    assert far in tour.cells

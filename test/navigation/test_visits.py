@@ -31,6 +31,6 @@ def test_no_cell_is_visited_through_a_wall():
 def test_a_route_that_is_planned_and_not_driven_is_no_visit(tmp_path):
     team = StandingTeam(prepare(tmp_path, robots=1))
     (robot,), swept = team.robots, set()
-    robot.work.tour.swept = lambda now, cell: swept.add(cell)
+    robot.work.tour.swept = swept.add
     assert len(team.run(10).robots[0].route.points) > 2
     assert swept == {team.prepared.team.floor.nearest(team.prepared.starts[0])}

@@ -66,7 +66,7 @@ def test_a_team_resumes_from_its_journals_and_ends_exact(tmp_path, name, moment)
         assert robot.state.ledger.held == before["held"]
         assert not prepared.team.floor or robot.state.territory.cells().tolist() == before["cells"]
         assert robot.shift.paused == before.get("paused", False)
-        assert not robot.job or list(robot.job.progress.states) == before["progress"]
+        assert not robot.job or list(robot.job.ages.states) == before["progress"]
     group.run(300)
     assert prepared.team.demand == fixture(name)["demand"]
     states, balance = [robot.state for robot in group.robots], BalanceCheck(prepared.team)

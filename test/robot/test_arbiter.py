@@ -4,6 +4,7 @@ from teams import BODY, TRIO, StandingTeam, prepare
 from ros_dra.robot.arbiter import Arbiter, behaviours
 from ros_dra.simulation.runner import Simulation
 from ros_dra.work.intent import Hold, Situation, Sweep, When
+from ros_dra.work.right_of_way import RightOfWay
 
 
 def test_the_first_that_wants_the_wheel_gets_it_and_the_one_that_loses_it_is_told():
@@ -69,7 +70,7 @@ def test_asking_who_wants_the_wheel_changes_nothing(tmp_path, keys, seen):
     for truth, _ in simulation:
         for k, robot in enumerate(each.robot for each in simulation.robots):
             order, cell = (
-                behaviours(robot.duplicate, robot.shift, robot.work),
+                behaviours(robot.duplicate, robot.shift, RightOfWay(robot.work), robot.work),
                 robot.work.navigator.cell,
             )
             situation, before = (

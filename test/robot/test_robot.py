@@ -7,7 +7,7 @@ from ros_dra.errors import InputError
 from ros_dra.storage.journal import MemoryJournal
 from ros_dra.team.capabilities import battery_derating
 from ros_dra.team.member_status import Status
-from ros_dra.team.packets import TEAM, Command, Heartbeat, NoticePacket
+from ros_dra.team.packets import TEAM, AgesPacket, Command, Heartbeat, NoticePacket
 
 
 class Flash(MemoryJournal):
@@ -146,7 +146,7 @@ def test_leaving_and_joining_again(settled):
     mule.receive(order(mule, "leave"))
     assert_shared_as(settled.run(150), 1.0, 0, 0.6)
     assert mule.released
-    assert (mule.state.share, settled.cells[1], mule.route.points) == (0, 0, ())
+    assert (mule.state.share, settled.cells[1], mule.route.points[1:]) == (0, 0, ())
     mule.receive(order(mule, "join"))
     assert_shared_as(settled.run(150), 1.0, 0.4, 0.6)
 
@@ -169,7 +169,7 @@ def test_a_silent_robot_is_retired_only_after_the_time_out(tmp_path):
 
 def test_replayed_packets_change_nothing_and_are_counted(settled):
     scout = settled.robots[0]
-    old = [p for p in settled.sent[:100] if p.header.robot]
+    old = [p for p in settled.sent[:100] if p.header.robot and not isinstance(p, AgesPacket)]
     before = scout.state
     for packet in old:
         scout.receive(packet)

@@ -72,8 +72,9 @@ def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, cou
 def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path, monkeypatch):
     monkeypatch.setattr("ros_dra.simulation.kinematics.safe_speed", lambda *_: 9.0)
     monkeypatch.setattr("ros_dra.navigation.giving_way.GivingWay.must_act", lambda *_: False)
+    monkeypatch.setattr("ros_dra.navigation.obstacle_memory.MAX_SPOTS", 0)
     events = [{"at": 0, "block": [3, 0, 4, 4]}]
-    prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=30)
+    prepared = prepare(tmp_path, body=BODY, robots=1, events=events, duration=60)
     summary, recorder = simulate(prepared)
     assert summary["collisions"] > 0
     assert 3 - AT_WALLS - 0.05 < tracks(recorder)[0].real.max() <= 3 - AT_WALLS

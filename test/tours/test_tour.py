@@ -6,7 +6,7 @@ from maps import drawn_floor, office_floor
 from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.motion.body import Body
-from ros_dra.tours.tour import better_tour, plan_tour
+from ros_dra.tours.tour import plan_tour
 from ros_dra.tours.travel_costs import TravelCosts
 
 BODY = Body(1.0, 1.5, 3.2)
@@ -131,14 +131,11 @@ def test_each_robot_is_quickest_on_the_tour_priced_for_it(office):
     assert body.lap_cost(straight) < 0.9 * body.lap_cost(short)
 
 
-def test_a_comb_is_replaced_by_lanes_that_start_where_the_wait_is_longest():
+def test_a_new_tour_is_quicker_than_a_comb_across_the_room():
     floor = drawn_floor(*["." * 20] * 6)
     costs = TravelCosts(floor, BODY, 1.0)
     comb = sorted(
         range(120), key=lambda k: (x := floor.squares[k, 0], (-1) ** x * floor.squares[k, 1])
     )
     lanes = plan_tour(costs, comb)
-    tour = better_tour(costs, comb, lanes, {cell: -500.0 if cell == 77 else 0.0 for cell in comb})
-    assert corners(costs, tour) == 12
-    assert 77 in tour[:3]
-    assert better_tour(costs, tour, lanes, dict.fromkeys(tour, 0.0)) is tour
+    assert corners(costs, lanes) == 12

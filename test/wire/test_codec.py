@@ -8,6 +8,9 @@ from teams import StandingTeam, prepare
 
 from ros_dra.team.cell_codes import CellCodes, pack
 from ros_dra.team.packets import (
+    AgesPacket,
+    Claim,
+    ClaimPacket,
     Command,
     Heartbeat,
     OwnershipPacket,
@@ -36,6 +39,13 @@ def packets(prepared):
         ownership,
         Command("speed", 1, 102, 7, 0.4),
         ProgressPacket(heartbeat.header, states),
+        AgesPacket(
+            heartbeat.header,
+            512.5,
+            pack(np.arange(9, 99), np.arange(90) + 150, 0)[0],
+            (3, 0, 2, 2, 0),
+        ),
+        ClaimPacket(heartbeat.header, Claim(12.5, 0.2, ((1.0, 2.0), (1.5, 2.0)))),
     ]
 
 
@@ -53,10 +63,12 @@ def changed(frame, place, number):
 @pytest.mark.parametrize("key", [None, KEY], ids=["open", "tagged"])
 def test_packets_come_back_as_they_were(prepared, packets, key):
     codec = Codec(prepared.team, key)
-    heartbeat, ownership, command, progress = (
+    heartbeat, ownership, command, progress, ages, claim = (
         codec.decode(codec.encode(packet)) for packet in packets
     )
-    assert (heartbeat, command) == (packets[0], packets[2])
+    assert (heartbeat, command, claim) == (packets[0], packets[2], packets[5])
+    assert (ages.clock, ages.seating) == (packets[4].clock, packets[4].seating)
+    assert np.array_equal(ages.ages.unpack(), packets[4].ages.unpack())
     assert np.array_equal(progress.states.unpack(), packets[3].states.unpack())
     assert ownership.delta.runs.same_as(packets[1].delta.runs)
     assert ownership.delta.blocks.tolist() == packets[1].delta.blocks.tolist()

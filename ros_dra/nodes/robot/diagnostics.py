@@ -25,7 +25,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     skipped, missed = [], []
     if work and team.floor:
         navigator, waypoints = work.navigator, work.navigator.floor.waypoints
-        unswept = navigator.visits.missed.intersection(navigator.tour.cells)
+        unswept = navigator.visits.missed.intersection(navigator.tour.nodes)
         skipped, missed = (
             ["{:.2f},{:.2f}".format(*waypoints[k]) for k in cells]
             for cells in (navigator.skipped, sorted(unswept))

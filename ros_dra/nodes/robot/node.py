@@ -101,11 +101,9 @@ class RobotNode(Node):  # type: ignore[misc]
             self._share.publish(Float64(data=float(state.share)))
             self._duty.publish(Float64(data=float(state.duty)))
         if robot.work:
-            tour, watchers = robot.work.navigator.tour.cells, self._tour.get_subscription_count()
+            tour, watchers = robot.work.navigator.tour.nodes, self._tour.get_subscription_count()
             if watchers and (tour is not self._tour_shown[0] or watchers > self._tour_shown[1]):
-                self._tour.publish(
-                    to_path(Route(0, robot.work.navigator.tour.costs.lap_points(tour)), stamp)
-                )
+                self._tour.publish(to_path(Route(0, robot.work.ways.costs.lap_points(tour)), stamp))
             self._tour_shown = tour, watchers
         self._route.publish(to_path(robot.route, stamp))
 

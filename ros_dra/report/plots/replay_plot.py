@@ -8,16 +8,17 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import to_rgb, to_rgba_array
+from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 from PIL import Image
 
 from ros_dra.arrays import Floats
-from ros_dra.report.palette import CUT_OFF, FREE, UNKNOWN, WALL, colour_of
+from ros_dra.report.palette import CUT_OFF, FREE, HEAT, UNKNOWN, WALL, colour_of
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones
 from ros_dra.report.plots.lettering import lettering, literal
+from ros_dra.report.record.age_log import LEVELS
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.text import covered_text
 
@@ -29,21 +30,22 @@ _MAX_EVENTS = 40
 _FIRST_PART = 0.03  # of a run: the laps of the first, equal shares would dwarf all that follows
 _EVENT = "#9A4300"
 _BOX = "#B8722C"
+_AGES = LinearSegmentedColormap.from_list("ages", HEAT)
 
 
-def still(replay: Json, frame: Json) -> bytes:
-    """One frame as a PNG file."""
+def still(replay: Json, frame: Json, ages: bool = False) -> bytes:
+    """One frame as a PNG file. With ``ages``, the floor is coloured by age, and not by robot."""
     file = io.BytesIO()
     with lettering(_texts(replay)):
-        _Picture(replay, dpi=150).of(frame).save(file, "PNG")
+        _Picture(replay, dpi=150, ages=ages).of(frame).save(file, "PNG")
     return file.getvalue()
 
 
-def animation(replay: Json, frames: Sequence[Json]) -> bytes:
+def animation(replay: Json, frames: Sequence[Json], ages: bool = False) -> bytes:
     """Evenly chosen frames, with the first and the last, as a GIF file that loops."""
     chosen = np.linspace(0, len(frames) - 1, min(len(frames), MAX_FRAMES)).round().astype(int)
     with lettering(_texts(replay)):
-        picture = _Picture(replay, dpi=80)
+        picture = _Picture(replay, dpi=80, ages=ages)
         # With one palette for all, what stands still does not flicker, and is stored only once.
         samples = (*chosen[:: len(chosen) // 4 or 1], -1)
         strip = np.vstack([np.asarray(picture.of(frames[k])) for k in samples])
@@ -63,8 +65,9 @@ def _texts(replay: Json) -> list[str]:
 class _Picture:
     """Draws what stands still once, and the rest for each frame."""
 
-    def __init__(self, replay: Json, dpi: int) -> None:
+    def __init__(self, replay: Json, dpi: int, ages: bool) -> None:
         setting, frames = replay["setting"], replay["frames"]
+        self._age_unit = setting["age_unit"] if ages else None
         self._colours = to_rgba_array([colour_of(k) for k in range(len(setting["names"]))])
         self._figure = figure = Figure(figsize=(12, 6.2), dpi=dpi)
         self._canvas = FigureCanvasAgg(figure)
@@ -115,9 +118,15 @@ class _Picture:
             )
             tints = np.vstack(((1 + self._colours) / 2, to_rgba_array(UNKNOWN)))
             colours = tints[sweepers, :3]
+            covered, oldest = owners != sweepers, 0.0
+            if self._age_unit:
+                levels = np.array([int(digit, LEVELS) for digit in frame["ages"]])
+                colours, covered = _AGES(levels / (LEVELS - 1))[:, :3], np.zeros_like(covered)
+                oldest = LEVELS * self._age_unit
             colours[cut_off := frame.get("unreachable", [])] = to_rgb(CUT_OFF)
-            self._plan.paint(colours, covered := owners != sweepers)
+            self._plan.paint(colours, covered)
             key = {
+                f"Pale: just swept. Dark: not for {oldest:.0f} s.": oldest,
                 "Hatched: swept for a robot that is away.": covered.any(),
                 "Grey: cut off.": cut_off,
             }

@@ -174,6 +174,8 @@ class HeardTeam:
             problem = "has no pose"
         plan = self._notices.plans({robot: record} if record else {}).get(robot)
         phase = plan.phase if plan else Phase.WORKING
+        if plan and phase == Phase.HANDING_OVER and now < plan.leaves_at:
+            phase = Phase.WORKING
         return HeardRobot(
             standing=self._standing(robot),
             heard=heard,

@@ -7,10 +7,12 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ros_dra.arrays import Floats, Ints
+from ros_dra.arrays import Floats, Ints, Point
+from ros_dra.navigation.obstacles import clearance_for
+from ros_dra.report.record.age_log import AgeLog
 from ros_dra.report.record.optimality import Optimality, OptimumTracker
 from ros_dra.report.record.recording import Bounds, Recording
-from ros_dra.report.record.shift_log import STOPPED, ShiftLog
+from ros_dra.report.record.shift_log import CHARGING, STOPPED, ShiftLog
 from ros_dra.report.record.tool_log import ToolLog
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.robot.state import State
@@ -38,6 +40,8 @@ class Sample(NamedTuple):
     sweepers: Runs | None = None
     """Like ``owners``, with the robot that covers each cell in its owner's place, if any does."""
     activities: Sequence[str] = ()
+    ages: bytes = b""
+    """See ``AgeLog.levels``."""
 
     @property
     def tick(self) -> int:
@@ -59,6 +63,11 @@ class Recorder(Recording[Sample]):
         self.truth: WorldState
         self.states: Sequence[State | None] = ()
         self.shift = ShiftLog(team.names, self.event_log)
+        self.ages: AgeLog | None = None
+        """Of a patrol. What a sensor sees is only worked out at the end."""
+        if team.floor and not (team.homes or (team.tool and team.tool.is_sensor)):
+            speed = sum(robot.speed for robot in prepared.scenario.robots if not robot.spare)
+            self.ages = AgeLog(team.floor, len(team.floor) * team.floor.cell_size / speed)
         self._tools = ToolLog(None)
         self._optimum = OptimumTracker(team.quantum)
         self._graph: object = None
@@ -100,6 +109,8 @@ class Recorder(Recording[Sample]):
     def record_world(self, truth: WorldState) -> None:
         """Take in only the motion and the events of a tick, for want of the robots' states."""
         self.track.extend(truth.turns)
+        if self.ages:
+            self.ages.record(truth, self.prepared.team.period)
         for event in truth.events:
             self.event_log.add(event)
 
@@ -117,7 +128,17 @@ class Recorder(Recording[Sample]):
         covered = any(state and state.covering for state in self.states)
         sweepers = OwnershipMap(self.sweepers()).runs if covered else None
         robots = owners, laps, self.event_log.asked_speeds, unreachable
-        return Sample(truth, optimality, *robots, sweepers, self.shift.activities)
+        charging = [k for k, doing in enumerate(self.shift.activities) if doing == CHARGING]
+        excused = (cell for k in charging for cell in self.cells_under(k, truth.positions[k]))
+        ages = self.ages.levels(truth.time, excused) if self.ages else b""
+        return Sample(truth, optimality, *robots, sweepers, self.shift.activities, ages)
+
+    def cells_under(self, robot: int, position: Point) -> list[int]:
+        """Those that a robot keeps the others from, by standing somewhere."""
+        team, robots = self.prepared.team, self.prepared.scenario.robots
+        assert team.floor
+        reach = team.radius_of(robots[robot].body) + clearance_for(team.radius_of(None))
+        return team.floor.within(position, reach + team.floor.cell_size / 2)
 
     def sweepers(self) -> Ints:
         """Each cell's owner, or the robot that covers for it. It needs a map."""

@@ -11,6 +11,7 @@ from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
 
 _AT_WORK = (WORKING, FINISHED, ACTIVITIES[Phase.HANDING_OVER])
+CHARGING = ACTIVITIES[Phase.CHARGING]
 STOPPED, _FLAT = "stopped", "flat"
 
 

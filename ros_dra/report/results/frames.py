@@ -64,14 +64,19 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
             "duration": None,
             "time_scale": 0,
         }
+    elif recorder.ages:
+        setting["age_unit"] = recorder.ages.seconds_in_a_level
     return setting
 
 
 def frame_of(sample: Sample | WatchSample) -> Json:
-    """One moment. ``owners`` is runs of cells: their lengths, then their owners."""
+    """One moment. ``owners`` is runs of cells: their lengths, then their owners.
+
+    ``ages`` has a hexadecimal digit for each cell, in the setting's ``age_unit`` of seconds.
+    """
     if isinstance(sample, WatchSample):
         return _watched_frame(sample)
-    truth, optimality, owners, laps, asked_speeds, unreachable, sweepers, activities = sample
+    truth, optimality, owners, laps, asked_speeds, unreachable, sweepers, activities, ages = sample
     return (
         {
             "time": truth.time,
@@ -94,6 +99,7 @@ def frame_of(sample: Sample | WatchSample) -> Json:
             "cost_gap": rounded([optimality.cost_gap], 3)[0],
             "owners": _pack_owners(owners),
         }
+        | ({"ages": "".join(map("{:x}".format, zlib.decompress(ages)))} if ages else {})
         | ({"boxes": truth.boxes} if truth.boxes else {})
         | ({"unreachable": unreachable} if unreachable else {})
         | ({"sweepers": _pack_owners(sweepers)} if sweepers else {})

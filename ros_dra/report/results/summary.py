@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.allocation.agent import Paper
 from ros_dra.analysis.window import connectivity_window
@@ -14,12 +15,14 @@ from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
 from ros_dra.report.results.watch_summary import summarise_watch
 from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
+from ros_dra.team.member_status import Status
 from ros_dra.territory.connectivity import count_strays
 
 FORMAT = 1
 
 _SOONEST = 0.001  # seconds; a heat of 0 means cut off, and NaN missed
 _PLACES = 5
+_NEAR_HOME = 2.5  # metres; a queue for a charger is no longer
 _APART = 10  # cells
 
 
@@ -116,12 +119,32 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "unreachable": len(unreachable) * floor.cell_size**2 if floor else None,
         "absences": recorder.shift.absences(),
         "longest_waits": longest,
+        "not_home": _not_home(recorder),
     } | _proof_keys(recorder, waits)
 
 
 def _proof_keys(recorder: Recorder | WatchRecorder, waits: Floats | None) -> dict[str, Any]:
     proof, job = proof_of(recorder), "once" if recorder.prepared.scenario.once else "patrol"
     return {"job": job} | (proof.summary(waits) if proof and waits is not None else NO_PROOF)
+
+
+def _not_home(recorder: Recorder) -> list[str]:
+    """The robots that a job has ended without: they are running, and far from home."""
+    team, truth = recorder.prepared.team, recorder.truth
+    if not (team.floor and team.homes and recorder.is_job_complete):
+        return []
+    metres = dijkstra(team.floor.graph, indices=[team.floor.nearest(at) for at in truth.positions])
+    chargers, robots = (
+        [*(team.chargers.at if team.chargers else ())],
+        recorder.prepared.scenario.robots,
+    )
+    return [
+        name
+        for k, (name, state) in enumerate(zip(team.names, recorder.states, strict=True))
+        if truth.running[k] and state and state.ledger.status != Status.RETIRED
+        if metres[k, [team.homes[k], *chargers]].min()
+        > _NEAR_HOME + 4 * team.radius_of(robots[k].body)
+    ]
 
 
 def _laps(floor: Floor, recorder: Recorder, proof: Proof, sweepers: Ints) -> list[float | None]:

@@ -106,12 +106,14 @@ def covered_lines(summary: dict[str, Any]) -> list[str]:
 
 
 def job_lines(summary: dict[str, Any]) -> list[str]:
-    """When a job was finished."""
+    """When a job was finished, and who was left out on the floor."""
+    names = ", ".join(summary.get("not_home", ())[:_MAX_ROWS])
+    stranded = [f"home      {names} could not get home"] * bool(names)
     if (finish := summary["finished_at"]) is None:
-        return []
+        return stranded
     ideal = summary.get("revisit_ideal")
     against = f", {finish / ideal:.2f} times the ideal {ideal:.0f} s" if ideal else ""
-    return [f"job       finished at {finish:.0f} s{against}"]
+    return [f"job       finished at {finish:.0f} s{against}", *stranded]
 
 
 def zone_lines(summary: dict[str, Any]) -> list[str]:

@@ -8,7 +8,7 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.kinematics import Base, TrackPoint
 from ros_dra.simulation.track import Track, Visits, all_waits, visits
-from ros_dra.work.job.progress import CellState
+from ros_dra.tours.ages import CellState
 
 LAPS, SECONDS = 6, 120.0
 """After the healing, no cell of a patrol waits longer than these ideal laps and these seconds."""
@@ -33,7 +33,7 @@ class FloorCheck:
         self._healed_at = now
         for robot in robots:
             if robot.job:
-                self._given_up |= robot.job.progress.array == CellState.BLOCKED
+                self._given_up |= robot.job.ages.states == CellState.BLOCKED
 
     def overdue(self, now: float, members: Iterable[int]) -> str | None:
         """The place that has waited too long since the healing, in words."""

@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import dijkstra
 from ros_dra.arrays import Ints
 from ros_dra.territory.ownership import owner_of
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
-from ros_dra.work.job.open_path import OpenPath
 from ros_dra.work.trip import Trip, sure_range
 from ros_dra.work.work import Work
 
@@ -30,26 +29,26 @@ _STAGGER = 2.0  # times its way to the overdue robot's cells, so that the neares
 class Errands(Behaviour):
     """Call ``choose`` now and then, while the robot has nothing to do."""
 
-    def __init__(self, work: Work, path: OpenPath) -> None:
+    def __init__(self, work: Work) -> None:
         self._work = work
-        self._path = path
         self._trip: Trip | None = None
         self._checking = False
         self._heard_for = 0.0
         self._helped: dict[int, float] = {}
+        self._missed_at: dict[int, float] = {}
         self._looked_at: dict[int, float] = {}
 
     def choose(self, here: int, first_finish: float, may_help: bool) -> None:
         """``first_finish`` is when this robot first expected to be home."""
         view, floor, now = self._work.view, self._work.floor, self._work.view.now
-        cells = self._path.progress.open_among(np.arange(len(floor)))
+        cells = self._work.ages.open_among(np.arange(len(floor)))
         owners = owner_of(self._work.handover.ownership.entries[cells])
         others = sorted(set(owners.tolist()) - {view.robot} - view.roster.paused)
         if not (work := {k: cells[owners == k] for k in others}):
             return
         due = {k: self._due_home(k, first_finish) for k in others}
-        speed = self._path.costs.speed / self._work.navigator.timer.so_far
-        metres, from_home = dijkstra(floor.graph, indices=[here, self._path.home])
+        speed = self._work.ways.costs.speed / self._work.navigator.timer.so_far
+        metres, from_home = dijkstra(floor.graph, indices=[here, self._work.home])
         there = {k: float(metres[its].min()) / speed for k, its in work.items()}
         spare = {
             k: due[k] - now - there[k] - float(from_home[its].min()) / speed
@@ -78,7 +77,7 @@ class Errands(Behaviour):
     def steer(self, situation: Situation) -> Intent:
         trip, view = self._trip, self._work.view
         assert trip
-        cells = self._path.progress.open_among(self._work.handover.ownership.owned(trip.peer))
+        cells = self._work.ages.open_among(self._work.handover.ownership.owned(trip.peer))
         target = trip.step(situation.here, cells)
         near = trip.peer in view.contacts and view.contacts[trip.peer].mutual
         self._heard_for += view.team.period * near
@@ -88,6 +87,8 @@ class Errands(Behaviour):
             self._trip = None
             if self._checking and not needless:
                 self._give_up_on(trip.peer, cells)
+            elif not (needless or self._heard_for):
+                self._missed_at[trip.peer] = view.now
         why = "checking on a late robot" if self._checking else "going to help"
         return GoTo(situation.here if target is None else target, why)
 
@@ -95,8 +96,11 @@ class Errands(Behaviour):
         self._trip = None
 
     def _due_home(self, peer: int, first_finish: float) -> float:
+        """What it said of its time to finish lapses once it was not found at its work."""
         view = self._work.view
-        since = view.now - view.roster.unexplained(view.now, peer)
+        if self._missed_at.get(peer, 0.0) > view.roster.heard_at[peer]:
+            return min(self._missed_at[peer], first_finish)
+        since = view.roster.known_at(peer)
         record = view.membership.members.get(peer)
         return since + record.lap if record and record.lap > IDLE else max(since, first_finish)
 
@@ -111,4 +115,4 @@ class Errands(Behaviour):
     def _is_next_door(self, peer: int) -> bool:
         """Whether it would have been heard, had it come home."""
         waypoints, its_home = self._work.floor.waypoints, self._work.view.team.homes[peer]
-        return math.dist(waypoints[self._path.home], waypoints[its_home]) < sure_range(self._work)
+        return math.dist(waypoints[self._work.home], waypoints[its_home]) < sure_range(self._work)

@@ -2,22 +2,19 @@
 
 import numpy as np
 
-from ros_dra.arrays import Ints
+from ros_dra.arrays import Ints, Point
 from ros_dra.motion.stall import Stall
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.member_status import Status
 from ros_dra.team.view import TeamView
-from ros_dra.territory.handover import FRESH, NOBODY, TerritorySummary
+from ros_dra.territory.handover import FRESH, NOBODY
 from ros_dra.territory.ownership import OwnershipMap, Runs, owner_of
 from ros_dra.work.intent import Situation
 from ros_dra.work.job.errands import IDLE, Errands
 from ros_dra.work.job.helping import Helping
 from ros_dra.work.job.homing import Homing
 from ros_dra.work.job.last_look import LastLook
-from ros_dra.work.job.open_path import OpenPath
-from ros_dra.work.job.pass_path import PassPath
-from ros_dra.work.job.progress import Progress
-from ros_dra.work.job.work_stealing import Worker, stretch_to_give, timetable
+from ros_dra.work.job.work_stealing import Worker, stretch_to_give
 from ros_dra.work.work import Work
 
 _OUT_OF_ACTION = 600.0  # seconds added while it cannot sweep, so that others come for its cells
@@ -27,19 +24,13 @@ class Job(Work):
     """Sweeps its open cells, takes more from robots that are behind, and goes home."""
 
     def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities, done: bytes) -> None:
-        team, self.progress = view.team, Progress(done or bytes(len(cells.entries)))
-        home = team.homes[view.robot]
-        terms = own.body, own.speed, self.progress, home
-        self._path = (
-            PassPath(team.roadmap, *terms)
-            if team.tool
-            else OpenPath(team.floor_for(own.body), *terms)
-        )
-        super().__init__(view, cells, own.body, self._path)
+        super().__init__(view, cells, own)
+        self.ages.hear_states(np.arange(len(done)), np.frombuffer(done, np.uint8))
+        self._has_reopened = self.ages.is_complete
         self.has_cells_left = True
-        self.last_look = LastLook(self, self._path)
-        self.errands = Errands(self, self._path)
-        self.homing = Homing(self, self._path)
+        self.last_look = LastLook(self)
+        self.errands = Errands(self)
+        self.homing = Homing(self)
         self._helping = Helping()
         self._assigned: tuple[Runs | None, set[int]] = None, set()
         self._seconds = self._first_finish = 0.0
@@ -49,18 +40,23 @@ class Job(Work):
     @property
     def pace(self) -> float:
         """The seconds that a cell takes it, as planned and then measured."""
-        path = self._path
-        return self.floor.cell_size * path.stretch * self.navigator.timer.so_far / path.costs.speed
+        stretch = self.tour.stretch * self.navigator.timer.so_far
+        return self.floor.cell_size * stretch / self.ways.costs.speed
 
     @property
     def lap_time(self) -> float:
         """It is 0 only when the robot knows that the job is complete."""
         delay = _OUT_OF_ACTION if self.has_cells_left and not self._can_sweep else 0.0
-        return 0.0 if self.progress.is_complete else max(self._seconds, IDLE) + delay
+        return 0.0 if self.is_complete else max(self._seconds, IDLE) + delay
 
     @property
-    def summary(self) -> TerritorySummary:
-        return super().summary._replace(requesting=self._helping.asking)
+    def requesting(self) -> int:
+        return self._helping.asking
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether no cell is open, and it has had a second look at its own that were blocked."""
+        return self._has_reopened and not self.tour.is_trying_again
 
     def trade(self, gradient: float, request_within: int) -> None:
         view, handover, here = self.view, self.handover, self.navigator.cell
@@ -80,11 +76,19 @@ class Job(Work):
                 may_help = view.team.rule is not None and self._room(view.robot) > 0
                 self.errands.choose(here, self._first_finish, may_help)
 
+    def keep_to_own_side(self, peer: int, position: Point, its_position: Point) -> None:
+        cells = self.ages.open_among(self.handover.ownership.owned(peer))
+        own = self.ages.open_among(self.handover.ownership.owned(self.view.robot))
+        nearer = self._nearer_by(position, its_position)
+        if not self.view.journal_error:
+            self.handover.take(cells[nearer[cells] > 0])
+            self.handover.give(peer, own[nearer[own] < 0])
+
     def _update_tour(self, situation: Situation) -> None:
-        view, navigator, path, here = self.view, self.navigator, self._path, self.navigator.head
+        view, navigator, tour, here = self.view, self.navigator, self.tour, self.navigator.head
         ready = not (navigator.is_held or view.robot in view.roster.away)
         if position := situation.position:
-            should_move = ready and self.has_cells_left and not path.is_planning
+            should_move = ready and self.has_cells_left and not tour.is_planning
             self._stall.follow(position, view.team.period * should_move)
         self._can_sweep = ready and bool(position) and not self._stall.is_stuck(situation.speed)
         # A gift stays its own work, unless the taker is there to accept it.
@@ -92,18 +96,21 @@ class Job(Work):
         if changed := self._assigned != (runs, takers):
             self._assigned = runs, takers
             duty = runs[~np.isin(owner_of(runs.entries), list(takers))].cells()
-            path.assign(view.now, frozenset(duty.tolist()))
+            tour.assign(frozenset(duty.tolist()))
+        if self.ages.is_complete and not self._has_reopened:
+            self._has_reopened = True
+            tour.reopen()
+        planned = tour.is_planned
+        self._follow_tour()
         if here is None:
             return
-        planned = path.is_planned
-        path.follow(view.now, here, navigator.route.points, navigator.skipped)
-        ahead = path.ahead
-        self.has_cells_left = bool(ahead) or not path.is_planned
-        if path.is_planning:
-            left = self.progress.open_among(self.handover.territory.cells())
+        ahead = tour.ahead
+        self.has_cells_left = bool(ahead) or not tour.is_planned
+        if tour.is_planning:
+            left = self.ages.open_among(self.handover.territory.cells())
             self._seconds = max(self._seconds, len(left) * self.pace)
-        elif (changed or not planned or self._is_replanning) and here not in path.unreachable:
-            times = timetable(path.costs, [here, *ahead, path.end_from(here)])
+        elif (changed or not planned or self._is_replanning) and here not in self.ways.unreachable:
+            times = self.ways.costs.timetable([here, *ahead, tour.end_from(here)])
             self._seconds = times[-1] * navigator.timer.so_far
             self._first_finish = self._first_finish or view.now + self._seconds
 
@@ -111,7 +118,7 @@ class Job(Work):
         view, handover, team = self.view, self.handover, self.view.membership.members
         # It must first have planned for any new cells.
         able = view.team.rule and self._assigned[0] is handover.territory and not view.journal_error
-        has_room = able and self._can_sweep and self._path.is_planned and self._room(view.robot)
+        has_room = able and self._can_sweep and self.tour.is_planned and self._room(view.robot)
         others = {
             k: team[k].lap for k in view.contacts if k in team and k not in view.roster.paused
         }
@@ -136,15 +143,15 @@ class Job(Work):
         return max(0, int(most) - int(self.handover.ownership.sizes[robot]))
 
     def _gift_for(self, robot: int) -> Ints:
-        view, here, path, most = self.view, self.navigator.head, self._path, self._room(robot)
+        view, here, tour, most = self.view, self.navigator.head, self.tour, self._room(robot)
         owned, record = self.handover.ownership.owned, view.membership.members[robot]
         if not self._can_sweep or here is None:
-            return self.progress.open_among(owned(view.robot))[:most]
-        if not (path.is_planned and (ahead := path.ahead)) or here in path.unreachable:
+            return self.ages.open_among(owned(view.robot))[:most]
+        if not (tour.is_planned and (ahead := tour.ahead)) or here in self.ways.unreachable:
             return np.zeros(0, np.int64)
-        own = Worker(here, path.end_from(here), self._seconds, self.pace)
+        own = Worker(here, tour.end_from(here), self._seconds, self.pace)
         pace = self.floor.cell_size / max(record.sweep_speed, 1e-6)
         helper = Worker(view.contacts[robot].summary.cell, view.team.homes[robot], record.lap, pace)
-        its_cells = self.progress.open_among(owned(robot))
-        stretch = stretch_to_give(path, ahead, own, helper, its_cells, most)
-        return path.cells_of(np.array(stretch, np.int64))
+        its_cells = self.ages.open_among(owned(robot))
+        stretch = stretch_to_give(self.ways, ahead, own, helper, its_cells, most)
+        return np.unique(self.ages.belongs_to[stretch])

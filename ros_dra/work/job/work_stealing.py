@@ -4,15 +4,13 @@ A robot that is ahead asks, and the one that is behind chooses, since only it kn
 is work stealing (Blumofe and Leiserson, Journal of the ACM, 1999), with the travel counted.
 """
 
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.arrays import Floats, Ints
-from ros_dra.tours.itinerary import Itinerary
-from ros_dra.tours.travel_costs import OPEN, TravelCosts
+from ros_dra.tours.ways import Ways
 
 LEAST_GAIN = 6.0
 """In seconds. A smaller one is lost in the errors of the estimates."""
@@ -36,20 +34,12 @@ class Worker(NamedTuple):
     """The seconds that a cell takes it."""
 
 
-def timetable(costs: TravelCosts, cells: list[int]) -> list[float]:
-    """The planned seconds from the first cell to each."""
-    links = [costs.links[a][b] for a, b in pairwise(cells)]
-    backs = (OPEN, *(link.back for link in links))
-    steps = (link.cost + costs.corners[b][link.out] for link, b in zip(links, backs, strict=False))
-    return [cost / costs.speed for cost in accumulate(steps, initial=0.0)]
-
-
 def stretch_to_give(
-    tour: Itinerary, path: list[int], own: Worker, helper: Worker, its_cells: Ints, most: float
+    ways: Ways, path: list[int], own: Worker, helper: Worker, its_cells: Ints, most: float
 ) -> list[int]:
     """None, if no gift of at most ``most`` cells is worth it. ``its_cells`` are still open."""
-    costs, floor, cells = tour.costs, tour.whole_floor, np.array([own.cell, *path, own.home])
-    times = np.array(timetable(costs, cells.tolist()))
+    costs, floor, cells = ways.costs, ways.whole_floor, np.array([own.cell, *path, own.home])
+    times = np.array(costs.timetable(cells.tolist()))
     if not times[-1]:  # its one cell is where it stands, at home
         return []
     slowness = own.seconds / times[-1]

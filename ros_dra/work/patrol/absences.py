@@ -10,8 +10,9 @@ from collections.abc import Collection, Mapping
 from ros_dra.team.view import TeamView
 from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 
-SILENT = 1.0
+SILENT = 0.7
 """The fewest laps without news after which a robot is overdue."""
+_SILENT_IN_RANGE = 0.2
 
 # Where neighbours seldom meet, news is often later than that, and each search delays a lap.
 _BEYOND_THE_USUAL = 1.5  # times the longest recent gap in a neighbour's news
@@ -28,25 +29,31 @@ class Absences:
         self._rendezvous = rendezvous
         self._usual = self._judged_at = 0.0
 
-    def judge(self, laps: Mapping[int, float], covered: Collection[int]) -> set[int]:
+    def judge(
+        self, laps: Mapping[int, float], covered: Collection[int], all_in_range: bool
+    ) -> set[int]:
         """Return the robots to look for, of those in ``laps``.
 
         A robot is silent once it was looked for in vain, by this one or by one that has ``covered``
-        some of its floor.
+        some of its floor. With ``all_in_range`` wherever they are, it is missed much sooner.
         """
         now, roster, rendezvous = self._view.now, self._view.roster, self._rendezvous
         self._learn_usual_gap(now, laps)
         others = set(self._view.membership.others()) - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
-        patience, overdue, silent = OVERDUE + WAIT if rendezvous.waits else SILENT, set(), set()
+        overdue, silent = set(), set()
         for robot, lap in laps.items():
             known_at, late = roster.known_at(robot), roster.unexplained(now, robot) / lap
+            patience = OVERDUE + WAIT if rendezvous.waits else SILENT
+            usual = max(patience, self._usual)
+            if not rendezvous.waits and all_in_range:
+                patience = usual = _SILENT_IN_RANGE
             deaf = len(others) >= _TOO_MANY and quiet > (late - patience) * lap
             missed = rendezvous.missed_at.get(robot, -1.0) > known_at
             still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)
             if still or (late > patience and not deaf and (missed or robot in covered)):
                 silent.add(robot)
-            elif late > max(patience, self._usual) and not (missed or rendezvous.waits):
+            elif late > usual and not (missed or rendezvous.waits):
                 overdue.add(robot)
         roster.silent = frozenset(silent)
         return overdue

@@ -44,7 +44,6 @@ SHORT_RADIO = 5.0
 """In cells. With less range than this, a search is little quicker than a lap."""
 
 # In steps.
-_STAY = 40
 _JUST_MET = 6
 
 
@@ -53,6 +52,7 @@ class _Search(NamedTuple):
     began: float
     lap: float
     """The longer of the two robots' laps."""
+    urgent: bool
     overdue: bool
     waits: int
     """Which wait in a row for this robot it is, or 0 if the trip has none."""
@@ -69,6 +69,8 @@ class Rendezvous(Behaviour):
     def __init__(self, work: Work) -> None:
         self.missed_at: dict[int, float] = {}
         """When a whole trip to each robot last failed."""
+        self.found = NOBODY, -math.inf
+        """The last robot that it had something to settle with and has found, and when."""
         self._work = work
         self._view = work.view
         self._reaches_far = work.view.team.radio_range >= SHORT_RADIO * work.floor.cell_size
@@ -76,19 +78,12 @@ class Rendezvous(Behaviour):
         self._failures: dict[int, tuple[int, float, float]] = {}  # how many, when, when to retry
         self._rest_until = self._home_until = self._home_since = self._away_for = 0.0
         self._lap = math.inf
-        self._found = NOBODY, -math.inf
         self._search: _Search | None = None
 
     @property
     def waits(self) -> bool:
         """Whether a search that fails is followed by a wait."""
         return self._view.peers.lossy or not (self._view.team.cover and self._reaches_far)
-
-    def came_for(self, peer: int) -> bool:
-        """Whether it has left its tour to find this peer, and has hardly turned back yet."""
-        now = self._view.now
-        found, found_at = (self._search.trip.peer, now) if self._search else self._found
-        return found == peer and now < found_at + _STAY * self._view.team.period
 
     @property
     def may_leave_tour(self) -> bool:
@@ -117,10 +112,12 @@ class Rendezvous(Behaviour):
         self._failures = {k: its for k, its in self._failures.items() if its[1] >= met_at[k]}
         if search := self._search:
             peer = search.trip.peer
+            if met_at[peer] > search.began and (peer in urgent or peer in uneven or search.urgent):
+                self.found = peer, now
             if met_at[peer] > search.began or peer not in (overdue if search.overdue else laps):
                 self.interrupted()
             return
-        if self._work.handover.partner != NOBODY or not (overdue or self.may_leave_tour):
+        if work.requesting != NOBODY or not (overdue or self.may_leave_tour):
             return
         if overdue:
             laps, urgent = {peer: laps[peer] for peer in overdue}, overdue
@@ -134,7 +131,7 @@ class Rendezvous(Behaviour):
             and now - met_at[peer] > _JUST_MET * self._view.team.period
             and (peer in urgent or self._is_due(now, here, peer, lap, uneven.get(peer)))
         ]
-        unreachable = work.navigator.tour.unreachable
+        unreachable = work.ways.unreachable
         cells = {k: its for k in due if len(its := reachable(ownership.owned(k), unreachable))}
         if not cells:
             return
@@ -146,7 +143,7 @@ class Rendezvous(Behaviour):
         waits = self._waits(now, peer, lap)
         wait = (waits if self._leads(peer) else min(waits, 1)) * WAIT * lap
         trip = Trip(work, peer, cells[peer], SEARCH * lap, wait)
-        self._search = _Search(trip, now, lap, bool(overdue), waits)
+        self._search = _Search(trip, now, lap, peer in urgent and not overdue, bool(overdue), waits)
 
     def wants_wheel(self, situation: Situation) -> bool:
         return self._search is not None and situation.cell is not None
@@ -164,7 +161,6 @@ class Rendezvous(Behaviour):
         if self._search:
             trip, self._search, now = self._search.trip, None, self._view.now
             self._idle_trips[trip.peer] = self._idle_trips.get(trip.peer, 0) + 1
-            self._found = trip.peer, now
             self._rest_until = now + min(PATROL_TO_RENDEZVOUS_RATIO * trip.seconds, self._lap)
             self.count_away(trip.seconds)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ros_dra.territory.rebalance_planner import RebalancePlan
+from ros_dra.territory.borders import Borders
 from ros_dra.work.patrol.rendezvous import LATER, SOON
 from ros_dra.work.work import Work
 
@@ -27,7 +27,8 @@ class Tolerances(NamedTuple):
 
 
 POINT = Tolerances(dead_band=0.0, uneven=0.004, urgent=0.01, unaccepted=0.0, slight_wait=SOON)
-# A border move changes a body's corners, and so its lap, by a per cent or two.
+# A border move changes a body's corners, and so its lap, by a per cent or two. So it does
+# among zones.
 BODY = Tolerances(dead_band=0.025, uneven=0.025, urgent=0.08, unaccepted=0.08, slight_wait=LATER)
 
 _SETTLING_STEPS = 6  # an exchange that still moved the gradient this lately was cut short
@@ -37,10 +38,11 @@ class TripReasons:
     """Call ``follow`` at each step."""
 
     def __init__(self, work: Work) -> None:
-        self.tolerances = BODY if work.body else POINT
+        self.tolerances = BODY if work.body or work.floor.priorities is not None else POINT
         self._view = work.view
         self._handover = work.handover
         self._gradients: deque[float] = deque([0.0], maxlen=_SETTLING_STEPS)
+        self._urgent_since: dict[int, float] = {}
         self._gradient_when_met: dict[int, float] = {}
 
     def follow(self, gradient: float) -> None:
@@ -50,17 +52,21 @@ class TripReasons:
             if contact.mutual and not contact.age:
                 self._gradient_when_met[peer] = self._gradients[0]
 
-    def urgent(self, plan: RebalancePlan) -> set[int]:
+    def urgent(self, borders: Borders) -> set[int]:
         """The robots to leave the tour for at once."""
         handover, tolerances, team = self._handover, self.tolerances, self._view.membership.members
         sizes = handover.swept.sizes
         size = sizes[self._view.robot]
+        urgent = {k for k, cells in borders.misplaced.items() if cells > tolerances.urgent * size}
+        now, own = self._view.now, team[self._view.robot]
+        self._urgent_since = {k: self._urgent_since.get(k, now) for k in urgent}
+        # A trip costs the slower of two robots far more, so it gives the other time to come.
         urgent = {
             k
-            for k, wanted in plan.repartitions.items()
-            if abs(wanted - handover.size) > tolerances.urgent * handover.size
+            for k, since in self._urgent_since.items()
+            if k not in team or own.share >= team[k].share or now > since + SOON * own.lap
         }
-        urgent |= plan.neighbours - team.keys()
+        urgent |= borders.neighbours - team.keys()
         if handover.territory.lengths.sum() - size > tolerances.unaccepted * size:
             urgent |= handover.unaccepted()
         if not team[self._view.robot].max_cells or not size:
@@ -68,10 +74,10 @@ class TripReasons:
             urgent |= set(np.flatnonzero(sizes).tolist())
         return urgent
 
-    def uneven(self, plan: RebalancePlan) -> dict[int, float]:
+    def uneven(self, borders: Borders) -> dict[int, float]:
         """Those with whom there is something to settle, and the laps for which that can wait."""
-        tolerances, present = self.tolerances, plan.neighbours - self._handover.absent
-        unsettled = {*plan.repartitions, *self._handover.unaccepted()}
+        tolerances, present = self.tolerances, borders.neighbours - self._handover.absent
+        unsettled = {*borders.misplaced, *self._handover.unaccepted()}
         uneven = dict.fromkeys(unsettled, tolerances.slight_wait)
         for peer in self._view.membership.members.keys() & present:
             if self._is_uneven(peer, tolerances.urgent):

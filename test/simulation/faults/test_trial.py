@@ -7,8 +7,8 @@ from ros_dra.robot.robot import Robot
 from ros_dra.simulation.faults import trial
 from ros_dra.simulation.faults.known_stalls import KNOWN_STALLS
 from ros_dra.simulation.faults.trial import Trial
-from ros_dra.work.job.progress import CellState
-from ros_dra.work.patrol.tour_keeper import TourKeeper
+from ros_dra.tours.ages import CellState
+from ros_dra.tours.itinerary import Itinerary
 
 USUAL_SEEDS = (1, 2, 3, 4, 5, 7, 9, 14, 48)
 
@@ -32,9 +32,9 @@ def test_the_usual_seeds_draw_every_kind_of_team():
 
 
 def test_a_patrol_that_leaves_out_one_cell_is_caught(monkeypatch, capsys):
-    assign = TourKeeper.assign
+    assign = Itinerary.assign
     monkeypatch.setattr(
-        TourKeeper, "assign", lambda self, now, duty, *_: assign(self, now, duty - {0})
+        Itinerary, "assign", lambda self, duty, *more: assign(self, duty - {0}, *more)
     )
     monkeypatch.setattr(trial, "HEALED_TICKS", 800)
     assert main(["faults", "--seed", "42"]) == 1
@@ -58,9 +58,10 @@ def test_a_job_that_never_ends_or_gives_up_open_floor_is_caught(monkeypatch, fau
         heal(self, tick)
         for robot in (machine.robot for machine in self.machines):
             if fault:
-                robot.job.progress.raise_to(range(len(self.team.floor)), fault)
+                robot.job.ages.give_up(range(len(self.team.floor)), fault)
+                robot.job.tour.reopen = lambda: None
             else:
-                robot.job.progress.raise_to = lambda *_: None
+                robot.job.ages.note = robot.job.ages.give_up = lambda *_: None
 
     monkeypatch.setattr(Trial, "_heal", heal_and_break)
     assert failure in each.run()

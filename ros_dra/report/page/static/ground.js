@@ -6,7 +6,9 @@ const MISSED = "#00a6ed";
 const OUT_OF_REACH = "#7fd1ae";
 const PATCHES = [null, null, MISSED, CUT_OFF, OUT_OF_REACH, OUT_OF_REACH]; // as in floor_pixels.py
 const HEAT = ["#fff7d6", "#fdc872", "#ee7b51", "#b5367a", "#4a1a70"]; // darker all the way
+const AGES = 16;
 
+const cellsOf = ([lengths, robots]) => robots.flatMap((robot, k) => Array(lengths[k]).fill(robot));
 const rgbOf = (hex) => [1, 3, 5].map((k) => parseInt(hex.slice(k, k + 2), 16));
 const mixed = (from, to, part) => from.map((value, k) => value + part * (to[k] - value));
 const packed = ([red, green, blue]) => (255 << 24) | (blue << 16) | (green << 8) | red;
@@ -29,12 +31,10 @@ class Ground {
     this.image = new ImageData(this.picture.width, this.picture.height);
   }
 
-  // Each of these two returns whether the picture has changed.
+  // Each of these three returns whether the picture has changed.
   paintOwners(frame, chosen) {
     const content = [frame.owners, frame.sweepers, frame.active, frame.unreachable, chosen];
     if (!this.#differs(JSON.stringify(content))) return false;
-    const cellsOf = ([lengths, robots]) =>
-      robots.flatMap((robot, k) => Array(lengths[k]).fill(robot));
     const owners = cellsOf(frame.owners);
     const sweepers = frame.sweepers ? cellsOf(frame.sweepers) : owners;
     const tints = this.run.names.map((_, robot) => {
@@ -50,6 +50,16 @@ class Ground {
     for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
     this.#paint(colours, idle);
     this.borders = this.#bordersOf(sweepers);
+    return true;
+  }
+
+  paintAges(frame) {
+    if (!this.#differs(`ages ${frame.time}`)) return false;
+    const ramp = Array.from({ length: AGES }, (_, age) => packed(heatColour(age / (AGES - 1))));
+    const colours = Array.from(frame.ages, (digit) => ramp[parseInt(digit, AGES)]);
+    for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
+    this.#paint(colours, []);
+    this.borders = this.#bordersOf(cellsOf(frame.sweepers ?? frame.owners));
     return true;
   }
 

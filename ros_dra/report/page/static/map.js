@@ -11,6 +11,7 @@ class MapView {
   spots = [];
   chosen = null;
   heat = null;
+  showsAges = false;
   #stale = true;
 
   constructor(run, ground) {
@@ -56,7 +57,10 @@ class MapView {
 
   draw(frame, positions) {
     const { ground, heat, chosen } = this;
-    const changed = ground && (heat ? ground.paintWaits(heat) : ground.paintOwners(frame, chosen));
+    let changed = false;
+    if (heat) changed = ground.paintWaits(heat);
+    else if (this.showsAges) changed = ground.paintAges(frame);
+    else if (ground) changed = ground.paintOwners(frame, chosen);
     if (changed || this.#stale) this.#drawBackdrop();
     this.#stale = false;
     const pen = penFor(this.canvas);

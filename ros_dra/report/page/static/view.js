@@ -35,6 +35,7 @@ class View {
     byId("key-charger").hidden = !run.setting.chargers?.length;
     if (run.setting.once) setText(byId("laps-title"), "Time still needed");
     document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
+    if (run.setting.age_unit) this.#offerAges(run.setting.age_unit);
     const { canvas } = this.map;
     canvas.onpointermove = (event) => this.#choose(this.map.robotAt(event.offsetX, event.offsetY));
     canvas.onpointerleave = () => this.#choose(null);
@@ -91,15 +92,30 @@ class View {
     setText(byId("heat-low"), `${fixedText(heat.low)} s`);
     setText(byId("heat-high"), `${fixedText(heat.high)} s`);
     byId("heat-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
-    const show = (on) => {
-      this.map.heat = on ? heat : null;
-      byId("show-waits").ariaPressed = byId("key").hidden = on;
-      byId("show-territories").ariaPressed = byId("heat-key").hidden = !on;
-      this.refresh();
-    };
-    byId("show-waits").onclick = () => show(true);
-    byId("show-territories").onclick = () => show(false);
-    byId("layers").hidden = false;
+    this.#offerLayer("waits", heat);
+  }
+
+  #offerAges(unit) {
+    setText(byId("age-high"), `${fixedText(AGES * unit)} s`);
+    byId("age-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
+    this.#offerLayer("ages");
+    if (this.run.setting.chargers.length) this.#showLayer("ages");
+  }
+
+  #offerLayer(layer, heat = null) {
+    byId(`show-${layer}`).onclick = () => this.#showLayer(layer, heat);
+    byId("show-territories").onclick = () => this.#showLayer("territories");
+    byId("layers").hidden = byId(`show-${layer}`).hidden = false;
+  }
+
+  #showLayer(layer, heat = null) {
+    Object.assign(this.map, { heat, showsAges: layer === "ages" });
+    for (const each of ["territories", "ages", "waits"])
+      byId(`show-${each}`).ariaPressed = each === layer;
+    byId("key").hidden = layer === "waits";
+    byId("heat-key").hidden = layer !== "waits";
+    byId("age-key").hidden = layer !== "ages";
+    this.refresh();
   }
 
   #choose(robot) {

@@ -1,0 +1,185 @@
+"""The planner: from the nodes that are due, to the order in which to drive them.
+
+It first finds a short tour. Nodes that are due once are driven along it, from the robot to its
+home. Those that fall due again and again are driven by ``stretches``, in the order of their ages,
+for as long as that differs from the tour's. It reads only its request, so it can run on a thread.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ros_dra.arrays import Floats
+from ros_dra.floor.free_space import line_length
+from ros_dra.tours.lap_plan import LapPlan, plan_body_lap, plan_point_lap
+from ros_dra.tours.pass_order import path_of_passes, tour_of_passes
+from ros_dra.tours.stretches import in_due_order
+from ros_dra.tours.tour import plan_tour
+from ros_dra.tours.travel_costs import TravelCosts
+from ros_dra.tours.ways import Ways
+
+FEWEST_CELLS = 4
+"""A smaller tour says nothing of how fast a robot sweeps."""
+
+_RENEW_AFTER = 0.15  # once this part of the nodes has changed, a whole new tour is tried
+_SLOWER = 1.06  # so it is once obstacles have made the old one this much slower
+_LEAST_GAIN = 0.02
+_PAYS_BACK = 5  # laps; a new tour may put off the longest wait by what it saves in so many
+_LATE = 1.5  # laps
+_LEAST_RELIEF = 0.05  # of the longest wait, for which a longer tour is taken
+_FOR_EVER = 1e6  # laps
+
+
+class Plan(NamedTuple):
+    """What the planner returns."""
+
+    costs: TravelCosts
+    order: list[int]
+    lap: LapPlan
+    stretch: float | None
+    """The lap over the time that its cells would take in one line at full speed."""
+    tours: Mapping[int, list[int]] = {}
+    """The short tour of each priority."""
+    is_settled: bool = True
+    """Whether the order is one to keep."""
+    toured: frozenset[int] = frozenset()
+    """The nodes at the last whole new tour."""
+
+
+class Request(NamedTuple):
+    """All that the planner knows of the present."""
+
+    costs: TravelCosts
+    nodes: frozenset[int]
+    here: int
+
+
+def plan_once(ways: Ways, request: Request, end: int) -> Plan:
+    """From the robot, over the nodes, towards the ``end``."""
+    costs, nodes, here = request
+    if ways.roadmap:
+        path = path_of_passes(ways.roadmap, costs, nodes, here, end)
+        return Plan(costs, path, *_timed(ways, costs, path, line_length(costs.lap_points(path))))
+    path = _opened(costs, plan_tour(costs, nodes), here, [end])
+    return Plan(costs, path, *_timed(ways, costs, path, len(path) * costs.floor.cell_size))
+
+
+def plan_laps(
+    ways: Ways, request: Request, last: Plan, ages: Floats, in_one_line: float, laps: float
+) -> Plan:
+    """``last`` has its order as it is now due. ``laps`` is how long the new one may last.
+
+    A settled order that needs only a repair is kept, whatever the ages.
+    """
+    costs, nodes, here = request
+    if not nodes:
+        return Plan(costs, [], LapPlan(0.0, {}), None)
+    listed = np.fromiter(nodes, np.int64)
+    priorities = costs.floor.weights(listed)
+    classes = {p: listed[priorities == p].tolist() for p in np.unique(priorities).tolist()}
+    on_tour = last.is_settled and last.tours.keys() == classes.keys() == {1}
+    old = {1: last.order} if on_tour else last.tours
+    tours = {p: _tour(ways, costs, its, old.get(p, ())) for p, its in classes.items()}
+
+    def cost(tours: Mapping[int, list[int]]) -> float:
+        return sum(priority * costs.lap_cost(tour) for priority, tour in tours.items())
+
+    def longest_wait(order: list[int]) -> float:
+        reached, firsts = (
+            np.array(costs.timetable([here, *order])[1:]),
+            np.unique(order, return_index=True)[1],
+        )
+        return float(((ages[order] + reached) * costs.floor.weights(np.array(order)))[firsts].max())
+
+    order = tours[1] if on_tour else in_due_order(costs, tours, ages, here, last.order, laps)
+    toured, is_rerouted = last.toured if old else nodes, costs.floor is not last.costs.floor
+    is_slower = is_rerouted and cost(tours) > _SLOWER * (last.stretch or np.inf) * in_one_line
+    if is_slower or len(nodes ^ toured) > _RENEW_AFTER * len(nodes):
+        candidates, toured = [], nodes
+        if laps > 1:
+            candidates.append({p: _tour(ways, costs, its) for p, its in classes.items()})
+        if classes.keys() == {1} and longest_wait(order) > _LATE * cost(tours) / costs.speed:
+            candidates.append({1: _older_half_first(ways, request, ages)})
+        for new in candidates:
+            gain, new_order = (
+                cost(tours) / max(cost(new), 1e-9) - 1,
+                in_due_order(costs, new, ages, here, order, laps),
+            )
+            allowed = _PAYS_BACK * gain if gain > _LEAST_GAIN and laps > 1 else -_LEAST_RELIEF
+            if longest_wait(new_order) <= (1 + allowed) * longest_wait(order):
+                tours, order, toured = (
+                    new,
+                    new_order,
+                    nodes if gain > 0 or laps == 1 else frozenset(),
+                )
+
+    (priority, tour), *others = tours.items()
+    if not others and (is_settled := _is_like(order, tour * priority)):
+        tours = {priority: (tour := order[: len(tour)])}
+    elif others:
+        is_settled = _is_like(order, last.order)
+
+    # What a lap costs must not waver with the ages, or the borders would never rest.
+    lap, stretch = last.lap, last.stretch
+    if tours != last.tours or is_rerouted or costs.speed != last.costs.speed:
+        ideal = (
+            in_due_order(costs, tours, 0 * ages, here, (), _FOR_EVER) if others else tour * priority
+        )
+        lap, stretch = _timed(ways, costs, ideal, in_one_line)
+    if others and order != last.order:
+        lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
+    return Plan(costs, order, lap, stretch, tours, is_settled, toured)
+
+
+def _older_half_first(ways: Ways, request: Request, ages: Floats) -> list[int]:
+    """A short tour mixes old and young lanes so finely that no order of its stretches may serve."""
+    costs, nodes, here = request
+    by_age = sorted(nodes, key=lambda node: (-ages[node], node))
+    old, young = by_age[: (len(nodes) + 1) // 2], by_age[(len(nodes) + 1) // 2 :]
+    first = _opened(costs, _tour(ways, costs, old), here, young or old)
+    return first + (
+        _opened(costs, _tour(ways, costs, young), first[-1], first[:1]) if young else []
+    )
+
+
+def _opened(costs: TravelCosts, tour: list[int], start: int, ends: list[int]) -> list[int]:
+    """Cut a closed tour where that makes the way from a start to any of the ends the shortest."""
+    there, back = (
+        dijkstra(costs.floor.graph, indices=x, min_only=True)[tour] for x in ([start], ends)
+    )
+    links = np.array([costs.links[a][b].cost for a, b in pairwise([tour[-1], *tour])])
+    forwards, backwards = there + np.roll(back, 1) - links, np.roll(there, 1) + back - links
+    cut = int(np.minimum(forwards, backwards).argmin())
+    return (tour[cut:] + tour[:cut])[:: 1 if forwards[cut] <= backwards[cut] else -1]
+
+
+def _tour(
+    ways: Ways, costs: TravelCosts, nodes: Collection[int], previous: Sequence[int] = ()
+) -> list[int]:
+    if ways.roadmap:
+        return tour_of_passes(ways.roadmap, costs, frozenset(nodes), previous)
+    return plan_tour(costs, nodes, previous)
+
+
+def _is_like(one: list[int], other: list[int]) -> bool:
+    """Whether two closed orders have the same links."""
+    a, b = ({frozenset(link) for link in pairwise([*each, *each[:1]])} for each in (one, other))
+    return a == b
+
+
+def _timed(
+    ways: Ways, costs: TravelCosts, nodes: list[int], in_one_line: float
+) -> tuple[LapPlan, float | None]:
+    """The lap, and its stretch over the metres ``in_one_line``."""
+    speed, walk = costs.speed, costs.walk(nodes)
+    if ways.graph and ways.body:
+        lap = plan_body_lap(ways.graph, ways.body, speed, walk)
+    else:
+        lap = plan_point_lap(costs.floor, speed, walk)
+    # A point's tour is as long as its cells in one line, unless it goes to and fro for a zone.
+    varies = ways.graph or costs.floor.priorities is not None
+    is_telling = varies and in_one_line and len(set(nodes)) >= FEWEST_CELLS
+    return lap, lap.seconds * speed / in_one_line if is_telling else None
