@@ -20,8 +20,10 @@ from ros_dra.territory.connectivity import connected_components, side_pairs
 from ros_dra.tours.itinerary import Itinerary
 from ros_dra.work.patrol.patrol import Patrol
 
-POWER, LONGEST_LANE, TURNING = 2.0, 48, 2.0
-"""Of the age; in cells; and the seconds that it takes to leave one lane and enter another."""
+POWER = 2.0
+LONGEST_LANE = 48  # cells
+TURNING = 2.0  # seconds to leave one lane and enter another
+KEEP_APART = 1.5  # metres between a lane that it chooses and a robot that it hears
 
 
 @cache
@@ -41,7 +43,8 @@ def lanes_of(floor, longest):
 class OneLaneAtATime(Itinerary):
     """It reaches into the itinerary, since a planner is no public seam."""
 
-    def begin(self, lanes):
+    def begin(self, lanes, others):
+        self.others = others
         self._duty, self._cells_in_lanes = frozenset(range(len(self._tried))), np.concatenate(lanes)
         self._lanes, self._ends = lanes, np.array([(lane[0], lane[-1]) for lane in lanes])
         self._lengths = np.array([len(lane) for lane in lanes])
@@ -62,7 +65,11 @@ class OneLaneAtATime(Itinerary):
         seconds = (metres.min(axis=1) + lengths * costs.floor.cell_size) / costs.speed + TURNING
         made = np.maximum(ages.made, self._tried)[self._cells_in_lanes]
         oldest = ages.now - np.minimum.reduceat(made, lengths.cumsum() - lengths)
-        best = int((oldest**POWER * lengths / seconds).argmax())
+        worth = oldest**POWER * lengths / seconds
+        for other in self.others().values():
+            apart = np.hypot(*(costs.floor.points[self._cells_in_lanes] - other).T)
+            worth[np.minimum.reduceat(apart, lengths.cumsum() - lengths) < KEEP_APART] *= 1e-3
+        best = int(worth.argmax())
         lane = self._lanes[best][:: -1 if metres[best].argmin() else 1]
         ages.made[lane], self.choices = ages.now, self.choices + 1
         self._order = deque([*self._order, *lane.tolist()])
@@ -74,7 +81,7 @@ class GreedyPatrol(Patrol):
     def __init__(self, *terms):
         super().__init__(*terms)
         self.tour.__class__ = OneLaneAtATime
-        self.tour.begin(lanes_of(self.floor, LONGEST_LANE))
+        self.tour.begin(lanes_of(self.floor, LONGEST_LANE), self.peer_positions)
 
     def trade(self, gradient, request_within):
         self.seating = (self.tour.choices,)  # so that each choice is sent at once

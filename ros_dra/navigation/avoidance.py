@@ -13,7 +13,7 @@ from ros_dra.navigation.obstacles import Obstacles, clearance_for
 from ros_dra.tours.itinerary import Itinerary
 
 _LAPS_TO_FORGET = 1.5
-_SOONEST_FORGOTTEN = 240.0  # seconds
+_SOONEST_FORGOTTEN = 75.0  # seconds
 
 
 class Avoidance:

@@ -104,6 +104,7 @@ class GivingWay:
         """Set it to how many of the robots that are heard nearby have higher numbers."""
         self.has_claimed = self.makes_room = False
         """Set them while it has claimed its way by radio, or is clearing another's."""
+        self.is_near_obstacle = False
         self._finds_no_way = False
         self._stall = stall
         self._robot = robot
@@ -132,6 +133,7 @@ class GivingWay:
     def must_act(self, position: Point, obstacles: Obstacles, coming: Sequence[Point]) -> bool:
         """Whether the robot has been held up for long enough. ``coming`` is its route."""
         gap = obstacles.distance(position) - self._radius
+        self.is_near_obstacle = gap < _HELD_WITHIN
         if self._wanted:
             arrived = not coming or math.dist(position, coming[-1]) < STILL
             arrived |= self._stall.seconds > AT_REST  # Nav2 stops short, or cannot get there

@@ -198,7 +198,16 @@ class Navigator:
         return last[-2] if len(last) > 1 and last[-1] == head else None
 
     def _time(self, planned: float) -> None:
-        """A base that has never moved is taken to be not yet switched on, and not to be slow."""
+        """A base that has never moved is taken to be not yet switched on, and not to be slow.
+
+        Nor is one that waits for another robot: moving a border would not help.
+        """
+        if (
+            self.avoidance
+            and self.avoidance.in_company
+            and self.avoidance.giving_way.is_near_obstacle
+        ):
+            return
         if len(self.tour.nodes) < FEWEST_CELLS:
             planned = self._period
         if self._driven > STILL and not math.isnan(planned):
@@ -248,7 +257,7 @@ class Navigator:
         return None
 
     def _retry_time(self, now: float) -> float:
-        return now + max(self.tour.lap.seconds, 15 * TIMEOUT)
+        return now + max(self.tour.lap.seconds, 3 * TIMEOUT)
 
     def _path(self, head: int, target: int, on_tour: bool) -> list[int]:
         waypoints = self.floor.waypoints

@@ -213,7 +213,7 @@ class Outbox:
             if (link.next_cell or link.ages.next_turn(news)) and (
                 ages := link.next_part(work.ages_for(audience))
             ):
-                yield AgesPacket(header, work.ages.now, ages, work.seating)
+                yield AgesPacket(header, work.ages.now, ages, work.seating, work.absences.verdicts)
 
     def _hears_broadcast(self, peer: int) -> bool:
         return self._budget is None or peer in self.listeners

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ros_dra.arrays import Ints
 
-MAX_BYTES = 600
+MAX_BYTES = 510
 MAX_SPAN = 1 << 16
 """The most cells that one packet tells of."""
 

@@ -5,6 +5,7 @@ order anywhere, gives two parts that are nearly always connected. Several pairs 
 tried. The most promising cuts are repaired and trimmed to size, and the cheapest one wins.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise, permutations
@@ -109,10 +110,13 @@ class Region:
             splits.append(self._trimmed(part, order, wanted))
         return min(splits, key=cost)
 
-    def cut(self, order: Floats, wanted: int) -> Mask:
-        """The cells lowest in ``order``. Both parts are in one piece, if that allows their size."""
+    def cut(self, order: Floats, wanted: int, most_moved: float = math.inf) -> Mask:
+        """The cells lowest in ``order``. Some are moved so that both parts are in one piece."""
         wanted = min(max(wanted, 1), self._size(None) - 1)
-        part = self._trimmed(self._repaired(self._lowest(order, wanted)), order, wanted)
+        lowest = self._lowest(order, wanted)
+        part = self._trimmed(self._repaired(lowest), order, wanted)
+        if np.count_nonzero(part != lowest) > most_moved:
+            return lowest
         if abs(self._size(part) - wanted) < self.weights.max():
             return part
         return self._lowest(order - 2 * np.ptp(order) * part, wanted)

@@ -1,12 +1,14 @@
-"""Which cells each robot should have: a weighted Voronoi diagram about fixed centres.
+"""Which cells each robot should have: a weighted Voronoi diagram, or power diagram, about
+fixed centres.
 
-A cell goes to the centre whose path distance, less a weight, is least. The weights are set so that
+A cell goes to the centre whose squared path distance, less a weight, is least. The weights are set so that
 each part has its size (Aurenhammer, Hoffmann and Aronov, Algorithmica, 1998). So the same goals
 always give the same floor, and a small change of goals moves few cells. Distances count for more
 to a robot with a small goal, so that a slow one stays by its centre and the fast ones move.
 
 Among walls such a part can fall into pieces. So the diagram only ranks the cells, and the floor is
-cut in two by that rank, again and again, into parts that are in one piece and exact in size.
+cut in two by that rank, again and again, into parts that are in one piece and exact in size. That
+can move a whole room for a small change of goals, so while a robot is absent a large piece stays.
 """
 
 from collections.abc import Sequence
@@ -24,7 +26,8 @@ from ros_dra.territory.ownership import OwnershipMap
 
 _MOST_CENTRES = 16  # the floor of more is first cut along straight lines
 _SWEEPS = 10
-_STAYING = 0.6  # at 1 the parts are less round, and their tours slower
+_MOST_TO_JOIN = 0.06  # of the cells may move to join up the pieces, while a robot is absent
+_STAYING = 0.5  # with more, a fast robot gets cells beyond a slow one
 
 
 class Centres(NamedTuple):
@@ -97,7 +100,10 @@ class VoronoiDiagram:
                 ranks = _ranks(
                     self._floor, cells, centres, scaled, int((present < middle - low).sum())
                 )
-                part = Region(self._floor, cells).cut(ranks, round(size * ahead / goals.sum()))
+                most = len(cells) * (1.0 if goals.all() else _MOST_TO_JOIN)
+                part = Region(self._floor, cells).cut(
+                    ranks, round(size * ahead / goals.sum()), most
+                )
             self._parts[first], self._parts[second] = cells[part], cells[~part]
         return first, second
 
@@ -114,7 +120,7 @@ def _ranks(floor: Floor, cells: Ints, centres: Ints, goals: Floats, count: int) 
     costs = np.array([_distances(floor, centre)[cells] for centre in centres.tolist()])
     if floor.priorities is not None:
         costs += floor.cell_size * np.sqrt(goals[:, None]) * _unwanted(floor, cells, costs, goals)
-    costs /= goals[:, None] ** _STAYING
+    costs = costs**2 / goals[:, None] ** _STAYING
     counted = np.arange(len(cells)).repeat(floor.weights(cells))
     each, places = (
         np.ascontiguousarray(costs[:, counted]),

@@ -24,7 +24,8 @@ _MOST_LAPS = 32.0
 _REVIEW = 0.25  # laps between plans, while the order is not one to keep
 
 # A border that moves a little is not worth a new order. The giver sweeps those cells once more.
-_FEW_LOST, _FEW_GAINED = 0.25, 0.1
+_FEW_LOST, _FEW_GAINED = 0.25, 0.12
+_LATE = 1.6  # laps
 
 
 class Itinerary:
@@ -37,6 +38,8 @@ class Itinerary:
         self.planner: Planner = at_once
         self.stretch = ways.roadmap.stretch if ways.roadmap and home is None else 1.0
         """The planned lap over the time that its cells would take in one line at full speed."""
+        self.slowness = 1.0
+        """Set it to the robot's real time over its planned time."""
         self.set_aside: list[int] = []
         """In a job, its nodes that are due and that it cannot get to for now."""
         self._plan = Plan(ways.costs, [], LapPlan(0.0, {}), None)
@@ -126,7 +129,7 @@ class Itinerary:
         self._duty, dropped = own.union(self._given_at), self._duty - own - self._given_at.keys()
         if self.home is not None:
             self._plan_at = 0.0 if any(map(self._is_due, gained)) else self._plan_at
-        elif len(gained) > _FEW_GAINED * len(own) or (gained and not is_calm):
+        elif gained and not (is_calm and self._can_wait(gained)):
             self.reconsider()
         elif gained or dropped:
             self._plan_soon()
@@ -138,7 +141,7 @@ class Itinerary:
 
     def heard_ages(self) -> None:
         """Plan again if others have swept much of its floor since it last did."""
-        if self.nodes and not self._pending:
+        if self.nodes and not self._pending and not (self._is_calm and self._plan.is_settled):
             made = np.maximum(self.ages.made, self._tried)[self.nodes]
             if (
                 np.mean(
@@ -220,6 +223,14 @@ class Itinerary:
         self._put_back.extendleft(reversed(self._on_route))
         self._on_route = []
 
+    def _can_wait(self, gained: frozenset[int]) -> bool:
+        """Whether their giver will sweep them once more: they are few, and none is late."""
+        oldest = self.ages.now - self.ages.made[list(gained)].min()
+        return (
+            len(gained) < _FEW_GAINED * len(self._own)
+            and oldest < _LATE * self.lap.seconds * self.slowness
+        )
+
     def _is_due(self, node: int) -> bool:
         if self.home is None or node not in self._duty:
             return node in self._duty
@@ -273,12 +284,12 @@ class Itinerary:
         ways, floor = self.ways, self.ways.whole_floor
         nodes = self._duty - ways.unreachable
         self._tried[[*self._duty - nodes, *self._on_route]] = self.ages.now
-        ages = self.ages.now - np.maximum(self.ages.made, self._tried)
+        ages = (self.ages.now - np.maximum(self.ages.made, self._tried)) / self.slowness
         cells = np.fromiter(self._cells - ways.unreachable if ways.roadmap else nodes, np.int64)
         in_one_line = float(floor.weights(cells).sum() * floor.cell_size)
         # The longer that its floor has stayed as it is, the longer an order is likely to last.
         quiet = (self._now - self._changed_at + _SETTLE) / max(self.lap.seconds, 1.0)
-        laps = _MOST_LAPS ** min(quiet / 2.5, 1.0) if self._is_calm else 1.0
+        laps = _MOST_LAPS ** min(quiet / 1.5, 1.0) if self._is_calm else 1.0
         request = Request(ways.new_costs(), nodes, here)
         last = self._plan._replace(order=list(self._order))
         return self.planner(partial(plan_laps, ways, request, last, ages, in_one_line, laps))

@@ -30,7 +30,7 @@ HEARTBEAT = ("ros_dra", "sender", "gradient", "floor", "ledger", "news", "post",
 OWNERSHIP = ("ros_dra", "sender", "blocks", "entries", "runs", "seal")
 NOTICES = ("ros_dra", "sender", "pauses", "charging", "seal")
 PROGRESS = ("ros_dra", "sender", "progress", "seal")
-AGES = ("ros_dra", "sender", "clock", "seating", "ages", "seal")
+AGES = ("ros_dra", "sender", "clock", "seating", "silent", "ages", "seal")
 CLAIM = ("ros_dra", "sender", "claim", "seal")
 COMMAND = ("ros_dra", "command", "seal")
 FIRST_KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
@@ -97,7 +97,14 @@ def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]
         return PROGRESS, [packet.header, [first, *_words(deflated)]]
     if isinstance(packet, AgesPacket):
         first, deflated = packet.ages
-        return AGES, [packet.header, [packet.clock], packet.seating, [first, *_words(deflated)]]
+        silent = [number for row in packet.silent for number in row]
+        return AGES, [
+            packet.header,
+            [packet.clock],
+            packet.seating,
+            silent,
+            [first, *_words(deflated)],
+        ]
     if isinstance(packet, ClaimPacket):
         rank, radius, way = packet.claim
         return CLAIM, [packet.header, [rank, radius, *(x for point in way for x in point)]]

@@ -143,11 +143,12 @@ class PacketReader:
         return ProgressPacket(header, self._codes(first, words, len(CellState)))
 
     def _ages(self, header: Header, *sections: Sequence[float]) -> Packet:
-        (clock,), seating, (first, *words) = sections
+        (clock,), seating, stopped, (first, *words) = sections
         require(0 <= clock < _LATEST)
         swaps = (*map(_whole, seating[:1]), *map(self.robot, seating[1:]))
         require(is_valid(swaps))
-        return AgesPacket(header, clock, self._codes(first, words, 256), swaps)
+        silent = tuple((self.robot(k), _whole(serial)) for k, serial in _rows(stopped, 2))
+        return AgesPacket(header, clock, self._codes(first, words, 256), swaps, silent)
 
     def _claim(self, header: Header, rank: float, radius: float, *numbers: float) -> Packet:
         require(bool(numbers) and radius >= 0)

@@ -143,6 +143,7 @@ class Work(ABC):
 
     def _follow_tour(self) -> None:
         navigator = self.navigator
+        self.tour.slowness = navigator.timer.slowness
         self.tour.follow(self.view.now, navigator.head, navigator.route.points, navigator.skipped)
 
     @abstractmethod

@@ -7,6 +7,7 @@ that has heard none of several others since one was due suspects its radio, and 
 
 from collections.abc import Collection, Mapping
 
+from ros_dra.team.packets import MOST_SILENT
 from ros_dra.team.view import TeamView
 from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 
@@ -25,9 +26,16 @@ class Absences:
     """Call ``judge`` every few steps. It keeps the roster's ``silent`` up to date."""
 
     def __init__(self, view: TeamView, rendezvous: Rendezvous) -> None:
+        self.reported: dict[int, int] = {}
+        """The verdicts of others. One holds unless this robot has a later record."""
         self._view = view
         self._rendezvous = rendezvous
         self._usual = self._judged_at = 0.0
+
+    @property
+    def verdicts(self) -> tuple[tuple[int, int], ...]:
+        """For the others, so that all draw the same borders."""
+        return tuple((k, self._serial(k)) for k in sorted(self._view.roster.silent)[:MOST_SILENT])
 
     def judge(
         self, laps: Mapping[int, float], covered: Collection[int], all_in_range: bool
@@ -41,7 +49,10 @@ class Absences:
         self._learn_usual_gap(now, laps)
         others = set(self._view.membership.others()) - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
-        overdue, silent = set(), set()
+        self.reported = {
+            k: n for k, n in self.reported.items() if k in laps and n >= self._serial(k)
+        }
+        overdue, silent = set(), set(self.reported)
         for robot, lap in laps.items():
             known_at, late = roster.known_at(robot), roster.unexplained(now, robot) / lap
             patience = OVERDUE + WAIT if rendezvous.waits else SILENT
@@ -53,10 +64,14 @@ class Absences:
             still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)
             if still or (late > patience and not deaf and (missed or robot in covered)):
                 silent.add(robot)
-            elif late > usual and not (missed or rendezvous.waits):
+            elif late > usual and not (robot in silent or missed or rendezvous.waits):
                 overdue.add(robot)
         roster.silent = frozenset(silent)
         return overdue
+
+    def _serial(self, robot: int) -> int:
+        record = self._view.membership.records.get(robot)
+        return record.serial if record else 0
 
     def _learn_usual_gap(self, now: float, laps: Mapping[int, float]) -> None:
         self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))

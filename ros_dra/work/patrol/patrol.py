@@ -38,7 +38,7 @@ class Patrol(Work):
         self.rendezvous = Rendezvous(self)
         self.stay_by_partner = StayByPartner(self, self.rendezvous)
         self._reasons = TripReasons(self)
-        self._absences = Absences(view, self.rendezvous)
+        self.absences = Absences(view, self.rendezvous)
         self._borders = Borders(self.handover, view.robot, self._reasons.tolerances.dead_band)
         self._uncovered_since = self._leaving_since = math.inf
         self._away_at = -math.inf
@@ -81,6 +81,7 @@ class Patrol(Work):
         """Merge a peer's."""
         self.ages.hear(packet.clock, *packet.ages.unpack())
         self.tour.heard_ages()
+        self.absences.reported.update(packet.silent)
         self.seating = max(self.seating, packet.seating)
 
     def trade(self, gradient: float, request_within: int) -> None:
@@ -151,11 +152,19 @@ class Patrol(Work):
 
     def _judge_absences(self) -> set[int]:
         view, covered = self.view, self.handover.ownership.unaccepting
-        suspects = self._borders.neighbours | covered | view.roster.silent
+        suspects = (
+            self._borders.neighbours | covered | view.roster.silent | self.absences.reported.keys()
+        )
         laps = self._laps([view.robot, *suspects.intersection(view.membership.others())])
         own = laps.pop(view.robot)
         longer = {k: max(lap, own) for k, lap in laps.items()}
-        return self._absences.judge(longer, covered, sure_range(self) >= self.floor.span)
+        overdue = self.absences.judge(longer, covered, sure_range(self) >= self.floor.span)
+        # One that would be retired for its silence is looked for first.
+        soon = (view.team.retire_after or math.inf) / 2
+        return (
+            overdue
+            | {k for k in laps if view.roster.unexplained(view.now, k) > soon} - view.roster.absent
+        )
 
     def _cover_the_rest(self) -> None:
         """After a lap, take all that an absent neighbour has left: the others may be cut off."""
