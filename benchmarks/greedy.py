@@ -21,7 +21,7 @@ from ros_dra.tours.itinerary import Itinerary
 from ros_dra.work.patrol.patrol import Patrol
 
 POWER = 2.0
-LONGEST_LANE = 48  # cells
+LONGEST_LANE = 40  # cells
 TURNING = 2.0  # seconds to leave one lane and enter another
 KEEP_APART = 1.5  # metres between a lane that it chooses and a robot that it hears
 
@@ -93,7 +93,7 @@ class GreedyPatrol(Patrol):
         self.ages.hear(packet.clock, *packet.ages.unpack())
 
     def _update_tour(self, situation):
-        self._follow_tour()
+        self._follow_tour(situation.position)
 
     def keep_to_own_side(self, *_):
         pass

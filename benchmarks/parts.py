@@ -48,7 +48,14 @@ EXTRAS = {
     "more-maps": Part(each("patrol.py DATA/maps --tables maps --only {}", OTHERS)),
     "more-tools": Part(each("tools.py DATA/maps --out runs/tools --no-patrol --only {}", OTHERS)),
     "turned-maps": Part(each("patrol.py DATA/maps --tables {}", ("turned", "corner"))),
-    "three-deaths": Part(each("shift.py DATA/maps --tables three --seeds 1 --only {}", THREE)),
+    "more-deaths": Part(
+        [
+            f"shift.py DATA/maps --tables {table} --seeds 1 --only {name}"
+            for table in ("three", "one --range 100")
+            for name in THREE
+        ]
+    ),
+    "greedy": Part(each("shift.py DATA/maps --tables greedy --hours 6 --seeds 1 --only {}", THREE)),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
     "day": Part(each("shift.py DATA/maps --tables charging --only {}", THREE)),
     "central": Part(["central.py DATA/central"]),

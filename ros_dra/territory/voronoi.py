@@ -1,10 +1,9 @@
-"""Which cells each robot should have: a weighted Voronoi diagram, or power diagram, about
-fixed centres.
+"""Which cells each robot should have: a weighted Voronoi diagram about fixed centres.
 
-A cell goes to the centre whose squared path distance, less a weight, is least. The weights are set so that
-each part has its size (Aurenhammer, Hoffmann and Aronov, Algorithmica, 1998). So the same goals
-always give the same floor, and a small change of goals moves few cells. Distances count for more
-to a robot with a small goal, so that a slow one stays by its centre and the fast ones move.
+A cell goes to the centre whose squared path distance, less a weight, is least. The weights are set
+so that each part has its size (Aurenhammer, Hoffmann and Aronov, Algorithmica, 1998). So the same
+goals always give the same floor, and a small change of goals moves few cells. Distances count for
+more to a robot with a small goal, so that a slow one stays by its centre and the fast ones move.
 
 Among walls such a part can fall into pieces. So the diagram only ranks the cells, and the floor is
 cut in two by that rank, again and again, into parts that are in one piece and exact in size. That

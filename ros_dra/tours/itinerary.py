@@ -20,11 +20,11 @@ from ros_dra.tours.ways import Ways
 
 _TRIES = 4  # for a node of a job that the robot passes too far from
 _SETTLE = 3.0  # seconds; a change of duty may come in several packets, so a patrol plans after them
-_MOST_LAPS = 32.0
+_MOST_LAPS, _TO_SETTLE = 1e5, 1.5  # laps
 _REVIEW = 0.25  # laps between plans, while the order is not one to keep
 
 # A border that moves a little is not worth a new order. The giver sweeps those cells once more.
-_FEW_LOST, _FEW_GAINED = 0.25, 0.12
+_FEW_LOST, _FEW_GAINED, _MUCH_SWEPT = 0.5, 0.3, 0.1
 _LATE = 1.6  # laps
 
 
@@ -117,9 +117,10 @@ class Itinerary:
         return self.home is not None and not self.ways.roadmap and not self.ages.made[node]
 
     def assign(self, cells: frozenset[int], is_calm: bool = True) -> None:
-        """Set the cells to sweep. ``is_calm`` says that no robot will soon be back."""
+        """Set the cells to sweep. ``is_calm`` says that no robot comes or goes."""
         own = self.ways.roadmap.stations_of(cells) if self.ways.roadmap else cells
         gained, lost = own - self._duty, self._own - own
+        self._changed_at = self._changed_at if self._is_calm else self._now
         self._cells, self._own, self._is_calm = cells, own, is_calm
         if is_calm and self.home is None and len(lost) < _FEW_LOST * len(own):
             self._given_at |= {node: self.ages.now for node in lost if self.ages.made[node]}
@@ -148,7 +149,7 @@ class Itinerary:
                     made
                     > np.maximum(self._known, self._tried[self.nodes]) + _REVIEW * self.lap.seconds
                 )
-                > _FEW_GAINED
+                > _MUCH_SWEPT
             ):
                 self._known = made
                 self.reconsider()
@@ -289,7 +290,7 @@ class Itinerary:
         in_one_line = float(floor.weights(cells).sum() * floor.cell_size)
         # The longer that its floor has stayed as it is, the longer an order is likely to last.
         quiet = (self._now - self._changed_at + _SETTLE) / max(self.lap.seconds, 1.0)
-        laps = _MOST_LAPS ** min(quiet / 1.5, 1.0) if self._is_calm else 1.0
+        laps = _MOST_LAPS ** min(quiet / _TO_SETTLE, 1.0) if self._is_calm else 1.0
         request = Request(ways.new_costs(), nodes, here)
         last = self._plan._replace(order=list(self._order))
         return self.planner(partial(plan_laps, ways, request, last, ages, in_one_line, laps))

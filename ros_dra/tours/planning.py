@@ -27,7 +27,7 @@ FEWEST_CELLS = 4
 _RENEW_AFTER = 0.15  # once this part of the nodes has changed, a whole new tour is tried
 _SLOWER = 1.06  # so it is once obstacles have made the old one this much slower
 _LEAST_GAIN = 0.02
-_PAYS_BACK = 5  # laps; a new tour may put off the longest wait by what it saves in so many
+_PAYS_BACK = 3  # laps; a new tour may put off the longest wait by what it saves in so many
 _LATE = 1.5  # laps
 _LEAST_RELIEF = 0.05  # of the longest wait, for which a longer tour is taken
 _FOR_EVER = 1e6  # laps
@@ -47,6 +47,8 @@ class Plan(NamedTuple):
     """Whether the order is one to keep."""
     toured: frozenset[int] = frozenset()
     """The nodes at the last whole new tour."""
+    excess: float = 1.0
+    """How many times longer the tour was made, for the ages' sake. The stretch leaves that out."""
 
 
 class Request(NamedTuple):
@@ -96,20 +98,28 @@ def plan_laps(
 
     order = tours[1] if on_tour else in_due_order(costs, tours, ages, here, last.order, laps)
     toured, is_rerouted = last.toured if old else nodes, costs.floor is not last.costs.floor
-    is_slower = is_rerouted and cost(tours) > _SLOWER * (last.stretch or np.inf) * in_one_line
+    excess = last.excess
+    is_slower = (
+        is_rerouted and cost(tours) > _SLOWER * (last.stretch or np.inf) * in_one_line * excess
+    )
     if is_slower or len(nodes ^ toured) > _RENEW_AFTER * len(nodes):
         candidates, toured = [], nodes
         if laps > 1:
             candidates.append({p: _tour(ways, costs, its) for p, its in classes.items()})
-        if classes.keys() == {1} and longest_wait(order) > _LATE * cost(tours) / costs.speed:
+        if (
+            classes.keys() == {1}
+            and not on_tour
+            and longest_wait(order) > _LATE * cost(tours) / costs.speed
+        ):
             candidates.append({1: _older_half_first(ways, request, ages)})
         for new in candidates:
             gain, new_order = (
                 cost(tours) / max(cost(new), 1e-9) - 1,
-                in_due_order(costs, new, ages, here, order, laps),
+                in_due_order(costs, new, ages, here, order, _FOR_EVER if on_tour else laps),
             )
             allowed = _PAYS_BACK * gain if gain > _LEAST_GAIN and laps > 1 else -_LEAST_RELIEF
             if longest_wait(new_order) <= (1 + allowed) * longest_wait(order):
+                excess = max(excess / (1 + gain), 1.0)
                 tours, order, toured = (
                     new,
                     new_order,
@@ -128,10 +138,10 @@ def plan_laps(
         ideal = (
             in_due_order(costs, tours, 0 * ages, here, (), _FOR_EVER) if others else tour * priority
         )
-        lap, stretch = _timed(ways, costs, ideal, in_one_line)
+        lap, stretch = _timed(ways, costs, ideal, in_one_line * excess)
     if others and order != last.order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
-    return Plan(costs, order, lap, stretch, tours, is_settled, toured)
+    return Plan(costs, order, lap, stretch, tours, is_settled, toured, excess)
 
 
 def _older_half_first(ways: Ways, request: Request, ages: Floats) -> list[int]:

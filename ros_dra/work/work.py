@@ -141,10 +141,12 @@ class Work(ABC):
     def _is_replanning(self) -> bool:
         return (self._steps + self.view.robot) % REPLAN_STEPS == 0
 
-    def _follow_tour(self) -> None:
-        navigator = self.navigator
+    def _follow_tour(self, position: Point | None) -> None:
+        navigator, here = self.navigator, self.navigator.head
+        if position and not (navigator.route.points or navigator.is_held):  # it has just started
+            here = self.floor.nearest(position)
         self.tour.slowness = navigator.timer.slowness
-        self.tour.follow(self.view.now, navigator.head, navigator.route.points, navigator.skipped)
+        self.tour.follow(self.view.now, here, navigator.route.points, navigator.skipped)
 
     @abstractmethod
     def _update_tour(self, situation: Situation) -> None: ...

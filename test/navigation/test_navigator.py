@@ -92,9 +92,10 @@ def test_old_floor_that_is_gained_comes_first_unless_it_was_just_found_cut_off()
 
 def test_a_waypoint_that_cannot_be_reached_is_skipped_and_reported():
     cell = FLOOR.waypoints.index((3.5, 2.5))
-    drive = Drive().run(int(3 * TIMEOUT) + 48, blocked=(3.5, 2.5))
+    drive = Drive().run(int(3 * TIMEOUT), blocked=(3.5, 2.5))
     assert list(drive.navigator.skipped) == [cell]
-    assert set(drive.visits[-30:]) == ALL - {cell}
+    assert set(drive.visits) == ALL - {cell}
+    assert cell in drive.run(int(3 * TIMEOUT) + 24).visits
 
 
 def test_a_robot_that_is_carried_off_gets_a_route_from_where_it_is():

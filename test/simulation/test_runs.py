@@ -67,7 +67,8 @@ def test_the_duty_check_fires_on_a_sender_that_does_not_wait(tmp_path, monkeypat
     monkeypatch.setattr(
         OwnershipMap, "assigned_to", lambda self, k: self.runs[self._run_owners == k]
     )
-    assert run(tmp_path, 20)["unowned_cells_max"] > 0
+    leaves = [{"at": 10, "robot": "mule", "action": "leave"}]
+    assert run(tmp_path, 20, events=leaves)["unowned_cells_max"] > 0
 
 
 @pytest.mark.slow

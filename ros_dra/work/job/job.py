@@ -101,7 +101,7 @@ class Job(Work):
             self._has_reopened = True
             tour.reopen()
         planned = tour.is_planned
-        self._follow_tour()
+        self._follow_tour(situation.position)
         if here is None:
             return
         ahead = tour.ahead

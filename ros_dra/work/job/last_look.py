@@ -13,7 +13,7 @@ from ros_dra.work.trip import ON_THE_WAY, distances
 from ros_dra.work.work import Work
 
 # In seconds.
-_LOOK = 30.0  # from nearby
+_LOOK = 25.0  # from nearby
 _SHUT_IN = 300.0  # the same, if most of the floor is blocked. Others may well be able to get there
 
 

@@ -14,6 +14,7 @@ from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 SILENT = 0.7
 """The fewest laps without news after which a robot is overdue."""
 _SILENT_IN_RANGE = 0.2
+_LINGERS = 3  # times as long as a peer in range may go unheard
 
 # Where neighbours seldom meet, news is often later than that, and each search delays a lap.
 _BEYOND_THE_USUAL = 1.5  # times the longest recent gap in a neighbour's news
@@ -58,7 +59,8 @@ class Absences:
             patience = OVERDUE + WAIT if rendezvous.waits else SILENT
             usual = max(patience, self._usual)
             if not rendezvous.waits and all_in_range:
-                patience = usual = _SILENT_IN_RANGE
+                unheard = _LINGERS * self._view.peers.linger * self._view.team.period / lap
+                patience = usual = min(max(_SILENT_IN_RANGE, unheard), usual)
             deaf = len(others) >= _TOO_MANY and quiet > (late - patience) * lap
             missed = rendezvous.missed_at.get(robot, -1.0) > known_at
             still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)

@@ -12,10 +12,11 @@ _LEAST_ERROR = 0.015
 _TOO_LONG, _TOO_SHORT = 0.025, 0.05
 
 _WIDENING = 3.0  # cells for each reversal
+_WIDEST_AT_REST = 0.05
 
-# With no change for some laps, a reversal is forgotten, down to two. Shares and borders take
-# about as long to answer on a tiny floor as on a large one, so a short lap counts for more.
-_QUIET_LAPS, _AT_REST = 2, 2
+# With no change for this many laps it is at rest, and one reversal is forgotten. Shares and borders
+# take about as long to answer on a tiny floor as on a large one, so a short lap counts for more.
+_QUIET_LAPS = 2
 _SHORTEST_LAP = 120.0  # seconds
 
 
@@ -27,7 +28,7 @@ class LapDeadBand:
         """The one that the robot's cost is made from."""
         self._period = period
         self._cell_area = cell_area
-        self._rising = True
+        self._rising, self._has_rested = True, False
         self._reversals = 0
         self._quiet_for = 0.0
 
@@ -38,10 +39,12 @@ class LapDeadBand:
         """
         self._quiet_for += self._period
         if lap > 0 and self._quiet_for > _QUIET_LAPS * max(lap, _SHORTEST_LAP):
-            self._reversals, self._quiet_for = max(self._reversals - 1, _AT_REST), 0.0
+            self._reversals, self._quiet_for = max(self._reversals - 1, 0), 0.0
+            self._has_rested = True
         if measured == self.stretch:
             return False
-        wider = _WIDENING * self._reversals / max(area / self._cell_area, 1)
+        step = _WIDENING / max(area / self._cell_area, 1)
+        wider = max(step * self._reversals, min(2 * step, _WIDEST_AT_REST) * self._has_rested)
         real, gradient = area * measured, share * self.stretch
         worth_it = _differ(measured, self.stretch, _LEAST_ERROR + wider) and _differ(
             real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider

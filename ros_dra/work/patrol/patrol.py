@@ -22,6 +22,7 @@ from ros_dra.work.patrol.trip_reasons import TripReasons
 from ros_dra.work.trip import reachable, sure_range
 from ros_dra.work.work import Work
 
+_UNREST = 1.0  # laps after a robot has come or gone
 _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always be overdue
 
 
@@ -41,7 +42,7 @@ class Patrol(Work):
         self.absences = Absences(view, self.rendezvous)
         self._borders = Borders(self.handover, view.robot, self._reasons.tolerances.dead_band)
         self._uncovered_since = self._leaving_since = math.inf
-        self._away_at = -math.inf
+        self._away_at = self._team_changed_at = -math.inf
         self._assigned: object = None
 
     @property
@@ -88,7 +89,8 @@ class Patrol(Work):
         view, handover, replanning = self.view, self.handover, self._is_replanning
         team, contacts, robot = view.membership.members, view.contacts, view.robot
         overdue = self._judge_absences() if replanning and view.team.cover else set()
-        absent = handover.absent = view.roster.absent
+        if (absent := view.roster.absent) != handover.absent:
+            handover.absent, self._team_changed_at = absent, view.now
         self._leaving_since = min(self._leaving_since, view.now) if robot in absent else math.inf
         self._away_at = view.now if robot in absent else self._away_at
         handover.accept_cells(view.membership.retired, self._only)
@@ -124,14 +126,17 @@ class Patrol(Work):
             self.seating = swapped(self.seating, self.view.robot, peer)
 
     def _update_tour(self, situation: Situation) -> None:
-        runs, only, is_calm = self.handover.territory, self._only, not self.view.roster.away
+        runs, only, now = self.handover.territory, self._only, self.view.now
+        is_calm = (
+            not self.view.roster.away and now > self._team_changed_at + _UNREST * self.lap_time
+        )
         if self._assigned != (inputs := (runs, id(only), is_calm)):
             self._assigned, cells = inputs, runs.cells()
             self.tour.assign(
                 frozenset((cells if only is None else np.intersect1d(cells, only)).tolist()),
                 is_calm,
             )
-        self._follow_tour()
+        self._follow_tour(situation.position)
 
     @property
     def _only(self) -> Ints | None:

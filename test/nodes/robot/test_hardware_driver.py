@@ -119,7 +119,7 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         poses.publish(to_pose(there := (1.25, 1.35 + jump), 0.0, to_time(2)))
         serial = robot.serial
         bench.until(lambda: robot.serial > serial + 5)
-        assert robot.route.points[0] == (there if replans else before[0])
+        assert robot.route.points[0] in ([there] if replans else before[:2])
         assert clearance(prepared.occupancy, pairwise(robot.route.points)) >= 0.15
 
         poses.publish(to_pose((1.25, 1.05), 0.0, to_time(3)))
