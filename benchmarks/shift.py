@@ -29,7 +29,7 @@ AFTER = 7  # driven laps that follow a death
 
 
 def after_deaths(scenario, dead):
-    """The longest wait in laps, and the worst revisit of the last two over the ideal of the rest."""
+    """The longest wait in laps, and the last two laps' worst revisit over the ideal."""
     run = Run(scenario, laps=SETTLE)
     recorder, lap = run.recorder, run.figures.lap
     died = run.go_on(AFTER * lap, *(Event(0, robot, "action", "crash") for robot in dead))

@@ -8,8 +8,9 @@ import pytest
 from support import FIRST, usually
 from teams import BODY, TRIO, assert_at_the_optimum, prepare, settled, simulate
 
+from ros_dra.report.record.recorder import Recorder
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits
+from ros_dra.simulation.track import longest_waits, visits
 
 RADIO = {"range": 4, "loss": 0.3}
 CHARGERS = [[0.5, 0.5], [7.5, 3.5, 1.57]]
@@ -192,3 +193,18 @@ def test_robots_wait_for_each_other_only_while_most_packets_are_lost(tmp_path, l
     simulation = Simulation(prepare(tmp_path, radio=radio, duration=400))
     deque(simulation, maxlen=0)
     assert [each.robot.work.rendezvous.waits for each in simulation.robots] == [waits] * 3
+
+
+@pytest.mark.parametrize("event", ["restart", "wipe"])
+def test_ages_outlive_a_restart_and_are_never_too_young(tmp_path, event):
+    events = [{"at": 130, "robot": "fox", "action": event}]
+    simulation = Simulation(prepare(tmp_path, radio=RADIO, duration=140, events=events))
+    recorder = Recorder(prepare(tmp_path, radio=RADIO, duration=140, events=events))
+    for truth, states in simulation:
+        recorder.record(truth, states)
+    floor, ages = recorder.prepared.team.floor, simulation.robots[2].robot.work.ages
+    seen, true = visits(floor, recorder.track_rows()), np.zeros(len(floor))
+    np.maximum.at(true, seen.cells, seen.left)
+    assert ages.now == pytest.approx(140, abs=2)
+    assert (ages.made <= true + 1.5).all()
+    assert np.median((true - ages.made)[recorder.duty.owners == 2]) < 40

@@ -310,6 +310,17 @@ def test_each_cell_shows_its_owner_and_its_wait_where_it_lies(page, tmp_path, ya
     assert np.corrcoef(lightness, revisit_times(run.recorder))[0, 1] < -0.8
 
 
+def test_the_age_layer_is_dark_where_a_dead_robots_floor_waits(page, tmp_path):
+    events = [{"at": 30, "robot": "scout", "action": "crash"}]
+    run = Run(tmp_path, cover=False, events=events, radio={"range": 2}).step(400)
+    open_report(page, run)
+    page.click("#show-ages")
+    expect(page.locator("#age-key")).to_be_visible()
+    lightness = colours_at(page, corners_and_waypoints(run)).sum(axis=1)
+    its = run.recorder.duty.owners == 0
+    assert np.median(lightness[its]) < 0.6 * np.median(lightness[~its])
+
+
 def test_markup_in_names_and_titles_shows_as_text(page, watch, tmp_path):
     robots = [{"name": name} for name in MARKUP]
     events = [{"at": 0, "robot": MARKUP[1], "speed": 0.4}]
