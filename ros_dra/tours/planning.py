@@ -85,63 +85,71 @@ def plan_laps(
     on_tour = last.is_settled and last.tours.keys() == classes.keys() == {1}
     old = {1: last.order} if on_tour else last.tours
     tours = {p: _tour(ways, costs, its, old.get(p, ())) for p, its in classes.items()}
-
-    def cost(tours: Mapping[int, list[int]]) -> float:
-        return sum(priority * costs.lap_cost(tour) for priority, tour in tours.items())
-
-    def longest_wait(order: list[int]) -> float:
-        reached, firsts = (
-            np.array(costs.timetable([here, *order])[1:]),
-            np.unique(order, return_index=True)[1],
-        )
-        return float(((ages[order] + reached) * costs.floor.weights(np.array(order)))[firsts].max())
-
     order = tours[1] if on_tour else in_due_order(costs, tours, ages, here, last.order, laps)
-    toured, is_rerouted = last.toured if old else nodes, costs.floor is not last.costs.floor
-    excess = last.excess
-    is_slower = (
-        is_rerouted and cost(tours) > _SLOWER * (last.stretch or np.inf) * in_one_line * excess
-    )
-    if is_slower or len(nodes ^ toured) > _RENEW_AFTER * len(nodes):
-        candidates, toured = [], nodes
+    plan = last._replace(costs=costs, tours=tours, order=order)
+    if not old:
+        plan = plan._replace(toured=nodes)
+
+    is_rerouted, cost = costs.floor is not last.costs.floor, _cost(costs, tours)
+    usual_cost = (last.stretch or np.inf) * in_one_line * last.excess
+    is_slower = is_rerouted and cost > _SLOWER * usual_cost
+    if is_slower or len(nodes ^ plan.toured) > _RENEW_AFTER * len(nodes):
+        plan, candidates = plan._replace(toured=nodes), []
         if laps > 1:
             candidates.append({p: _tour(ways, costs, its) for p, its in classes.items()})
-        if (
-            classes.keys() == {1}
-            and not on_tour
-            and longest_wait(order) > _LATE * cost(tours) / costs.speed
-        ):
+        may_be_late = classes.keys() == {1} and not on_tour
+        if may_be_late and _longest_wait(request, ages, order) > _LATE * cost / costs.speed:
             candidates.append({1: _older_half_first(ways, request, ages)})
         for new in candidates:
-            gain, new_order = (
-                cost(tours) / max(cost(new), 1e-9) - 1,
-                in_due_order(costs, new, ages, here, order, _FOR_EVER if on_tour else laps),
-            )
-            allowed = _PAYS_BACK * gain if gain > _LEAST_GAIN and laps > 1 else -_LEAST_RELIEF
-            if longest_wait(new_order) <= (1 + allowed) * longest_wait(order):
-                excess = max(excess / (1 + gain), 1.0)
-                tours, order, toured = (
-                    new,
-                    new_order,
-                    nodes if gain > 0 or laps == 1 else frozenset(),
-                )
+            lasts = _FOR_EVER if on_tour else laps
+            new_order = in_due_order(costs, new, ages, here, plan.order, lasts)
+            plan = _better(request, ages, laps, plan, plan._replace(tours=new, order=new_order))
+    return _finished(ways, request, last, plan, ages, in_one_line)
 
+
+def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) -> Plan:
+    """A shorter tour may put off the longest wait a little. A longer one must shorten it."""
+    gain = _cost(plan.costs, plan.tours) / max(_cost(new.costs, new.tours), 1e-9) - 1
+    allowed = _PAYS_BACK * gain if gain > _LEAST_GAIN and laps > 1 else -_LEAST_RELIEF
+    wait, new_wait = (_longest_wait(request, ages, each.order) for each in (plan, new))
+    if new_wait > (1 + allowed) * wait:
+        return plan
+    toured = request.nodes if gain > 0 or laps == 1 else frozenset()
+    return new._replace(toured=toured, excess=max(plan.excess / (1 + gain), 1.0))
+
+
+def _finished(
+    ways: Ways, request: Request, last: Plan, plan: Plan, ages: Floats, in_one_line: float
+) -> Plan:
+    """Say whether the order has settled, and time the lap."""
+    costs, tours, order = plan.costs, plan.tours, plan.order
     (priority, tour), *others = tours.items()
-    if not others and (is_settled := _is_like(order, tour * priority)):
+    is_settled = _is_like(order, last.order if others else tour * priority)
+    if is_settled and not others:
         tours = {priority: (tour := order[: len(tour)])}
-    elif others:
-        is_settled = _is_like(order, last.order)
 
     # What a lap costs must not waver with the ages, or the borders would never rest.
     lap, stretch = last.lap, last.stretch
+    is_rerouted = costs.floor is not last.costs.floor
     if tours != last.tours or is_rerouted or costs.speed != last.costs.speed:
-        ideal = (
-            in_due_order(costs, tours, 0 * ages, here, (), _FOR_EVER) if others else tour * priority
-        )
-        lap, stretch = _timed(ways, costs, ideal, in_one_line * excess)
+        ideal = tour * priority
+        if others:
+            ideal = in_due_order(costs, tours, 0 * ages, request.here, (), _FOR_EVER)
+        lap, stretch = _timed(ways, costs, ideal, in_one_line * plan.excess)
     if others and order != last.order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
-    return Plan(costs, order, lap, stretch, tours, is_settled, toured, excess)
+    return plan._replace(lap=lap, stretch=stretch, tours=tours, is_settled=is_settled)
+
+
+def _cost(costs: TravelCosts, tours: Mapping[int, list[int]]) -> float:
+    return sum(priority * costs.lap_cost(tour) for priority, tour in tours.items())
+
+
+def _longest_wait(request: Request, ages: Floats, order: list[int]) -> float:
+    """The greatest age, times its priority, at which the order first reaches a node."""
+    reached = np.array(request.costs.timetable([request.here, *order])[1:])
+    waits = (ages[order] + reached) * request.costs.floor.weights(np.array(order))
+    return float(waits[np.unique(order, return_index=True)[1]].max())
 
 
 def _older_half_first(ways: Ways, request: Request, ages: Floats) -> list[int]:
