@@ -45,9 +45,17 @@ class Chargers:
         return next((charger for charger in self.at if self.metres(cell, charger) < APART), None)
 
     def place_by(self, charger: int, rank: int, blocked: Container[int]) -> int:
-        """Where to wait, with this many robots ahead. The first places have it in sight."""
-        if charger not in self._places:
-            self._places[charger] = places_near(self.floor, charger, self.at, _PLACES)
-        places = self._places[charger] or [charger]
+        """A place to stand, counted from the nearest. The first ones have the charger in sight."""
+        places = self._places_by(charger)
         rank %= len(places)
         return next((c for c in places[rank:] + places[:rank] if c not in blocked), places[rank])
+
+    def place_in_queue(self, charger: int, ahead: int, blocked: Container[int]) -> int:
+        """With this many robots ahead. It leaves room for the one on the charger to drive off."""
+        near = sum(self.metres(cell, charger) < 2 * APART for cell in self._places_by(charger))
+        return self.place_by(charger, near + ahead, blocked)
+
+    def _places_by(self, charger: int) -> list[int]:
+        if charger not in self._places:
+            self._places[charger] = places_near(self.floor, charger, self.at, _PLACES) or [charger]
+        return self._places[charger]

@@ -23,6 +23,7 @@ _SPARE = 0.1  # the most that it keeps for being held up on its way
 
 # In seconds.
 _PATIENCE = 300.0  # with a charger that gives nothing, or a claim whose owner is overdue
+_UNDOCKING = 10.0  # for which the next robot keeps out of the way of one that leaves a charger
 _DRIFT = 120.0  # a plan that is off by less is not announced again
 _UNKNOWN = 1e6
 
@@ -79,7 +80,7 @@ class ChargingCycle:
         self._level = self._gained_to = math.nan
         self._gained_at = self._leaves_at = self._shunned_until = self._lap = self._waited = 0.0
         self._approaching = Stall(_IN_SIGHT)
-        self._shunned: dict[int, float] = {}
+        self._not_before: dict[int, float] = {}
 
     @property
     def docked_at(self) -> Charger | None:
@@ -114,7 +115,7 @@ class ChargingCycle:
 
     def docking_failed(self, now: float) -> None:
         """Try another charger, or this one later."""
-        self._shunned[self._charger] = self._shunned_until = now + _PATIENCE
+        self._not_before[self._charger] = self._shunned_until = now + _PATIENCE
         self._phase, self._charger = Phase.DRIVING, NO_CHARGER
 
     def _seconds_left(self, own: Condition) -> float:
@@ -165,11 +166,13 @@ class ChargingCycle:
     ) -> None:
         """Of two that claim one charger, the one on it wins, or else the first in the team."""
         chargers, robot = self._chargers, self._robot
-        free_at = {k: max(now, self._shunned.get(k, now)) for k in chargers.at}
+        free_at = {k: max(now, self._not_before.get(k, now)) for k in chargers.at}
         for other, plan in others.items():
             wins = plan.charger != self._charger or plan.phase == Phase.CHARGING or other < robot
             if plan.charger in free_at and wins and now < plan.due + _PATIENCE:
                 free_at[plan.charger] = max(free_at[plan.charger], plan.due + _PATIENCE)
+                if plan.phase == Phase.CHARGING:
+                    self._not_before[plan.charger] = now + _UNDOCKING
         place = -self.plan.absence if self._phase == Phase.WAITING else math.inf, robot
         ahead = sum(
             plan.phase == Phase.WAITING and now < plan.due and (-plan.absence, k) < place
@@ -186,7 +189,7 @@ class ChargingCycle:
         if self._charger == NO_CHARGER:
             soonest = min(free_at, key=free_at.__getitem__)
             if self._phase != Phase.WAITING or self.destination in own.blocked:
-                self.destination = chargers.place_by(soonest, 1 + ahead, own.blocked)
+                self.destination = chargers.place_in_queue(soonest, ahead, own.blocked)
             self._phase = Phase.WAITING
         else:
             self._approach(now, own, here)

@@ -18,7 +18,8 @@ class SweepCost:
         self._width = team.floor.cell_size if team.floor else 1.0
         self._derating = 1.0
         self._idle_area = 0.0
-        self._dead_band = LapDeadBand(team.period, self._width**2)
+        has_zones = team.floor is not None and team.floor.priorities is not None
+        self._dead_band = LapDeadBand(team.period, self._width**2, has_zones)
 
     def rate(self, speed: float) -> float:
         """The square metres that it really sweeps in a second. A share over this is a lap time."""

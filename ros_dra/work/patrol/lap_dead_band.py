@@ -12,7 +12,7 @@ _LEAST_ERROR = 0.015
 _TOO_LONG, _TOO_SHORT = 0.025, 0.05
 
 _WIDENING = 3.0  # cells for each reversal
-_WIDEST_AT_REST = 0.05
+_AT_REST = 0.05
 
 # With no change for this many laps it is at rest, and one reversal is forgotten. Shares and borders
 # take about as long to answer on a tiny floor as on a large one, so a short lap counts for more.
@@ -23,11 +23,12 @@ _SHORTEST_LAP = 120.0  # seconds
 class LapDeadBand:
     """A stretch is a lap's time over that of its cells in one line at full speed."""
 
-    def __init__(self, period: float, cell_area: float) -> None:
+    def __init__(self, period: float, cell_area: float, has_zones: bool = False) -> None:
         self.stretch = 1.0
         """The one that the robot's cost is made from."""
         self._period = period
         self._cell_area = cell_area
+        self._has_zones = has_zones
         self._rising, self._has_rested = True, False
         self._reversals = 0
         self._quiet_for = 0.0
@@ -44,7 +45,9 @@ class LapDeadBand:
         if measured == self.stretch:
             return False
         step = _WIDENING / max(area / self._cell_area, 1)
-        wider = max(step * self._reversals, min(2 * step, _WIDEST_AT_REST) * self._has_rested)
+        # Among zones a moved border changes the whole order, so the band is never the narrower.
+        at_rest = (max if self._has_zones else min)(2 * step, _AT_REST) * self._has_rested
+        wider = max(step * self._reversals, at_rest)
         real, gradient = area * measured, share * self.stretch
         worth_it = _differ(measured, self.stretch, _LEAST_ERROR + wider) and _differ(
             real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider

@@ -164,11 +164,12 @@ class Patrol(Work):
         own = laps.pop(view.robot)
         longer = {k: max(lap, own) for k, lap in laps.items()}
         overdue = self.absences.judge(longer, covered, sure_range(self) >= self.floor.span)
-        # One that would be retired for its silence is looked for first.
-        soon = (view.team.retire_after or math.inf) / 2
+        # One that would be retired for its silence is looked for first. A paused neighbour carries
+        # no news across its floor, so then the robots beyond it count too.
+        soon, roster = (view.team.retire_after or math.inf) / 2, view.roster
+        watched = view.membership.others() if roster.paused & self._borders.neighbours else laps
         return (
-            overdue
-            | {k for k in laps if view.roster.unexplained(view.now, k) > soon} - view.roster.absent
+            overdue | {k for k in watched if roster.unexplained(view.now, k) > soon} - roster.absent
         )
 
     def _cover_the_rest(self) -> None:
@@ -187,7 +188,7 @@ class Patrol(Work):
         urgent = self._uninformed() if view.robot in absent else self._reasons.urgent(borders)
         urgent -= cut_off
         uneven = self._reasons.uneven(borders)
-        worth_meeting = (urgent | uneven.keys() | borders.neighbours) - absent
+        worth_meeting = (urgent | uneven.keys() | borders.neighbours | overdue) - absent
         laps = self._laps(worth_meeting - view.membership.retired | {view.robot})
         self.rendezvous.choose(here, laps, urgent, uneven, overdue & laps.keys())
 
