@@ -20,6 +20,7 @@ from ros_dra.passes.plan import Pass
 from ros_dra.passes.tool import Tool
 
 _LINKS = 4  # from a station to the nearest cells
+_LAST_RESORT = 10.0  # metres added to each edge of a cell in which the body would touch a wall
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,8 +62,10 @@ class Roadmap(DrivingGraph):
         return max(float(lines) + math.sqrt(stops * self.cells), 1.0) / self.cells
 
 
-def make_roadmap(floor: Floor, graph: DrivingGraph, tool: Tool, passes: list[Pass]) -> Roadmap:
-    """``graph`` is the floor's own."""
+def make_roadmap(
+    floor: Floor, graph: DrivingGraph, tool: Tool, passes: list[Pass], body: float = 0.0
+) -> Roadmap:
+    """``graph`` is the floor's own, and ``body`` the radius of the widest one."""
     driven, count, sizes = graph.floor, len(floor), [len(each.points) for each in passes]
     points = np.concatenate([driven.points, *(each.points for each in passes)])
     waypoints: list[Point] = [(x, y) for x, y in points.tolist()]
@@ -88,6 +91,11 @@ def make_roadmap(floor: Floor, graph: DrivingGraph, tool: Tool, passes: list[Pas
         length = round(line_length([waypoints[a], *corners.get((a, b), ()), waypoints[b]]), 6)
         edges[a].append((length or 1e-6, b))
         edges[b].append((length or 1e-6, a))
+    if cramped := set(np.flatnonzero(graph.walls.clearance(driven.points) < body).tolist()):
+        edges = [
+            [(length + _LAST_RESORT * (a in cramped or b in cramped), b) for length, b in row]
+            for a, row in enumerate(edges)
+        ]
     neighbours = [tuple(node for _, node in sorted(row)) for row in edges]
     belongs_to = np.r_[np.arange(count), np.repeat(_anchors(lies_in, firsts), sizes)]
     extended = replace(

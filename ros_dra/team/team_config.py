@@ -159,7 +159,7 @@ class TeamConfig:
         _, reachable = reachable_from(occupancy, floor.start, radius)
         margins = Margins(radius, self.driving_graph.clearance, self.pose_error)
         passes = plan_passes(occupancy, reachable, tool, floor.cell_size, margins)
-        return make_roadmap(floor, self.driving_graph, tool, passes)
+        return make_roadmap(floor, self.driving_graph, tool, passes, min(self.widest_body, radius))
 
     @cached_property
     def fingerprints(self) -> tuple[int, int]:

@@ -5,6 +5,9 @@ few corners, and so two costs. A dead band on the lap time ends that loop. It wi
 the cost turns back, and most on a small territory, where one corner is several per cent of the lap.
 Changes in one direction are a trend and widen nothing, as in Kesten's rule for step sizes (Annals
 of Mathematical Statistics, 1958).
+
+Among zones a moved border changes a robot's whole order. There the band stays wider at rest, and
+never narrows so as to move a border for a lap that is merely short.
 """
 
 # Each is a part of the lap. The longest lap sets the revisit time, so a short one matters less.
@@ -40,24 +43,28 @@ class LapDeadBand:
         """
         self._quiet_for += self._period
         if lap > 0 and self._quiet_for > _QUIET_LAPS * max(lap, _SHORTEST_LAP):
-            self._reversals, self._quiet_for = max(self._reversals - 1, 0), 0.0
-            self._has_rested = True
+            self._has_rested, self._quiet_for, fewer = True, 0.0, max(self._reversals - 1, 0)
+            is_short = self._has_zones and measured < self.stretch
+            if not (is_short and self._is_outside(measured, area, share, fewer)):
+                self._reversals = fewer
         if measured == self.stretch:
             return False
-        step = _WIDENING / max(area / self._cell_area, 1)
-        # Among zones a moved border changes the whole order, so the band is never the narrower.
-        at_rest = (max if self._has_zones else min)(2 * step, _AT_REST) * self._has_rested
-        wider = max(step * self._reversals, at_rest)
-        real, gradient = area * measured, share * self.stretch
-        worth_it = _differ(measured, self.stretch, _LEAST_ERROR + wider) and _differ(
-            real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider
-        )
-        if not (worth_it or measured == 1):  # 1 is a point that is as fast as it claims again
+        is_as_claimed = measured == 1 and not self._has_zones  # a point that has its speed again
+        if not (is_as_claimed or self._is_outside(measured, area, share, self._reversals)):
             return False
         rising = measured > self.stretch
         self._reversals += rising != self._rising
         self.stretch, self._rising, self._quiet_for = measured, rising, 0.0
         return True
+
+    def _is_outside(self, measured: float, area: float, share: float, reversals: int) -> bool:
+        step = _WIDENING / max(area / self._cell_area, 1)
+        at_rest = (max if self._has_zones else min)(2 * step, _AT_REST) * self._has_rested
+        wider = max(step * reversals, at_rest)
+        real, gradient = area * measured, share * self.stretch
+        return _differ(measured, self.stretch, _LEAST_ERROR + wider) and _differ(
+            real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider
+        )
 
 
 def _differ(value: float, reference: float, part: float) -> bool:
