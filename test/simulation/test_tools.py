@@ -6,7 +6,8 @@ import json
 import numpy as np
 import pytest
 from maps import clearance, covered_part, furnished_room, occupancy_of, room, write_map
-from teams import BODY, write_scenario
+from scipy.sparse.csgraph import dijkstra
+from teams import BODY, prepare, write_scenario
 
 from ros_dra.cli.main import main
 
@@ -64,6 +65,17 @@ def test_with_a_pose_error_it_steers_along_walls_by_its_scan(tmp_path):
     assert covered_part(free, places, 0.25, radius=0.25) > 0.98
     assert clearance(occupancy_of(free[::-1]), [[at, at] for at in places[::10]]) > 0.2
     assert summary["finished_at"] < 3 * summary["revisit_ideal"]
+
+
+def test_no_way_between_passes_leads_through_a_cell_too_narrow_for_the_body(tmp_path):
+    keys = {"start": [1.25, 1.25], "body": BODY | {"radius": 0.2}, "robot_radius": 0.2}
+    name = write_map(tmp_path, 255 * furnished_room(1)).name
+    roadmap = prepare(tmp_path, map=name, robots=PAIR, tool=BRUSH, **keys).team.roadmap
+    floor, cells = roadmap.floor, roadmap.cells
+    narrow = np.flatnonzero(roadmap.walls.clearance(floor.points[:cells]) < 0.2)
+    before = dijkstra(floor.graph, indices=range(cells, len(floor)), return_predecessors=True)[1]
+    assert len(narrow)
+    assert not np.isin(before[:, cells:], narrow).any()
 
 
 def test_a_sensor_sees_both_rooms_far_sooner_and_not_the_one_behind_a_narrow_gap(tmp_path):

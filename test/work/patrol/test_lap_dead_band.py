@@ -30,3 +30,11 @@ def test_an_oscillation_dies_out_and_is_forgotten_after_some_quiet_laps():
     assert taken[1]
     assert not any(taken[20:])
     assert any(offer(band, 1.35, cells=12) for _ in range(round(10 * LAP / 0.5)))
+
+
+@pytest.mark.parametrize(("measured", "taken"), [(1.0, False), (1.7, True)])
+def test_among_zones_only_a_lap_that_is_too_long_wakes_the_borders(measured, taken):
+    band = LapDeadBand(0.5, 1.0, has_zones=True)
+    assert all(offer(band, each, cells=50) for each in (1.2, 0.8, 1.3, 0.7, 1.35))
+    assert not offer(band, measured, cells=50)
+    assert any(offer(band, measured, cells=50) for _ in range(round(20 * LAP / 0.5))) == taken
