@@ -109,7 +109,8 @@ def plan_laps(
 
 def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) -> Plan:
     """A shorter tour may put off the longest wait a little. A longer one must shorten it."""
-    gain = _cost(plan.costs, plan.tours) / max(_cost(new.costs, new.tours), 1e-9) - 1
+    cost, new_cost = (max(_cost(x.costs, x.tours), 1e-9) for x in (plan, new))  # 0 for one cell
+    gain = cost / new_cost - 1
     allowed = _PAYS_BACK * gain if gain > _LEAST_GAIN and laps > 1 else -_LEAST_RELIEF
     wait, new_wait = (_longest_wait(request, ages, each.order) for each in (plan, new))
     if new_wait > (1 + allowed) * wait:
