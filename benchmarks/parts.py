@@ -55,7 +55,6 @@ EXTRAS = {
             for name in THREE
         ]
     ),
-    "greedy": Part(each("shift.py DATA/maps --tables greedy --hours 6 --seeds 1 --only {}", THREE)),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
     "day": Part(each("shift.py DATA/maps --tables charging --only {}", THREE)),
     "central": Part(["central.py DATA/central"]),
