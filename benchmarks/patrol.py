@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from gaps import least_gaps, longest_stand
 from maps import CELL_SIZES, OFFICE, print_head, print_row, tiled, timed
-from patrol_run import TEST_MAPS, Run, name_of, scenario_on
+from patrol_run import MOST_LAPS_TO_RECOVER, TEST_MAPS, Run, name_of, scenario_on
 from PIL import Image
 
 from ros_dra.scenario.map_file import read_map
@@ -51,7 +51,8 @@ def on_each_map(paths: list[Path], seeds: range) -> None:
             [
                 *(name_of(path), f"{len(run.floor):,}", each(revisit, ".2f"), f"{equal:.2f}"),
                 *(f"{max(revisit) / equal:.2f}", f"{max(spread):.1%}", f"{max(moved):.1%}"),
-                *(each(recovery, "g"), f"{min(swept):.1%}", f"{np.median(speed):.0f}"),
+                each(recovery, "g").replace("inf", f"over {MOST_LAPS_TO_RECOVER}"),
+                *(f"{min(swept):.1%}", f"{np.median(speed):.0f}"),
                 *(f"{hours:.1f}", f"{collisions:.0f}", each(np.min(gaps, axis=0), ".3f")),
                 str(max(stands)),
             ]
