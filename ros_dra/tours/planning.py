@@ -135,7 +135,7 @@ def _finished(
     if tours != last.tours or is_rerouted or costs.speed != last.costs.speed:
         ideal = tour * priority
         if others:
-            ideal = in_due_order(costs, tours, 0 * ages, request.here, (), _FOR_EVER)
+            ideal = in_due_order(costs, tours, np.zeros_like(ages), request.here, (), _FOR_EVER)
         lap, stretch = _timed(ways, costs, ideal, in_one_line * plan.excess)
     if others and order != last.order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
