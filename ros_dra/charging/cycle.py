@@ -18,7 +18,7 @@ _WORTH_GOING = 0.8
 _REFILLED = 0.9  # away from a charger: by a cable, or a new battery
 _ENOUGH_TO_MAKE_ROOM = 0.6  # for one that waits
 _GAIN = 0.01
-_EARLIEST = 0.15  # the most that it gives up for that
+_EARLIEST = 0.15  # the most that it gives up by going early, to go when another comes or goes
 _SPARE = 0.1  # the most that it keeps for being held up on its way
 
 # In seconds.

@@ -11,7 +11,7 @@ from collections.abc import Container, Mapping, Set
 import numpy as np
 
 from ros_dra.arrays import Ints
-from ros_dra.territory.connectivity import outline
+from ros_dra.territory.connectivity import outline, reachable
 from ros_dra.territory.goals import AreaTarget, goals
 from ros_dra.territory.handover import NOBODY, Contact, Handover
 from ros_dra.territory.voronoi import Centres, VoronoiDiagram, diagram_for
@@ -89,7 +89,7 @@ class Borders:
 
     def _exchange(self, diagram: VoronoiDiagram, peer: int, gives: bool, cut_off: Set[int]) -> None:
         handover = self._handover
-        part = _without(diagram.cells_of(self._robot), cut_off)
+        part = reachable(diagram.cells_of(self._robot), cut_off)
         handover.take_over(part[handover.swept.owners_of(part) == peer])
         if not self._goals.get(self._robot) and self._goals.get(peer):
             handover.give(peer, handover.swept.owned(self._robot))  # the peer passes them on
@@ -105,7 +105,7 @@ class Borders:
         )
         absent, part = handover.absent, np.zeros(0, np.int64)
         if diagram and robot not in absent:
-            part = _without(diagram.cells_of(robot), cut_off)
+            part = reachable(diagram.cells_of(robot), cut_off)
             handover.take_over(part[np.isin(handover.swept.owners_of(part), list(absent))])
         self.part = part
         swept, own = handover.swept, handover.swept.owned(robot)
@@ -124,7 +124,3 @@ class Borders:
         peers, counts = np.unique(np.concatenate([part[:0], *others]), return_counts=True)
         self.misplaced = dict(zip(peers.tolist(), counts.tolist(), strict=True))
         self.misplaced.pop(robot, None)
-
-
-def _without(cells: Ints, others: Set[int]) -> Ints:
-    return cells[~np.isin(cells, list(others))] if others else cells

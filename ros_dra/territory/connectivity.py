@@ -1,5 +1,6 @@
 """The connected components of territories, and their outlines."""
 
+from collections.abc import Set
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -80,3 +81,8 @@ def _all_pairs(floor: Floor) -> tuple[Ints, Ints, Ints]:
     counts = [len(row) for row in floor.sides]
     second = np.fromiter((cell for row in floor.sides for cell in row), np.int64)
     return np.repeat(np.arange(len(floor)), counts), second, np.cumsum([0, *counts])
+
+
+def reachable(cells: Ints, unreachable: Set[int]) -> Ints:
+    """Some cells without the others."""
+    return cells[~np.isin(cells, list(unreachable))] if unreachable else cells

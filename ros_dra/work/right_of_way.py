@@ -15,7 +15,7 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ros_dra.arrays import Mask, Point
+from ros_dra.arrays import Mask, Point, as_line
 from ros_dra.motion.stall import STUCK
 from ros_dra.navigation.giving_way import FreeWays
 from ros_dra.navigation.obstacles import Obstacles
@@ -157,13 +157,13 @@ class RightOfWay(Behaviour):
             line += [
                 point for edge in pairwise(ways.costs.path(a, b)) for point in floor.leg(*edge)
             ]
-        points = np.array(line) @ (1, 1j)
+        points = as_line(np.array(line))
         metres = np.r_[0, np.abs(np.diff(points)).cumsum()]
         steps = np.linspace(0, metres[-1], 1 + math.ceil(metres[-1] / _SPACING))[:MOST_CLAIMED]
         return [(point.real, point.imag) for point in np.interp(steps, metres, points).tolist()]
 
     def _meets(self, points: Sequence[Point], claim: Claim) -> Mask:
-        apart = np.abs((np.array(points) @ (1, 1j))[:, None] - np.array(claim.way) @ (1, 1j))
+        apart = np.abs(as_line(np.array(points))[:, None] - as_line(np.array(claim.way)))
         return np.asarray(apart.min(axis=1) < self._radius + claim.radius + _MARGIN)
 
     def _is_clear(self, point: Point) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.territory.connectivity import reachable
 from ros_dra.work.work import Work
 
 ON_THE_WAY = 0.1
@@ -21,11 +22,6 @@ def sure_range(work: Work) -> float:
 def distances(floor: Floor, cell: int, cells: Ints) -> Floats:
     """In straight lines."""
     return np.asarray(np.hypot(*(floor.points[cells] - floor.points[cell]).T))
-
-
-def reachable(cells: Ints, unreachable: Set[int]) -> Ints:
-    """Some cells without the others."""
-    return cells[~np.isin(cells, list(unreachable))] if unreachable else cells
 
 
 class Trip:

@@ -7,8 +7,9 @@ import numpy as np
 from ros_dra.floor.standing_places import APART
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import Stall
+from ros_dra.territory.connectivity import reachable
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
-from ros_dra.work.trip import distances, reachable
+from ros_dra.work.trip import distances
 from ros_dra.work.work import Work
 
 _NEAR_HOME = 2 * APART

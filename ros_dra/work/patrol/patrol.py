@@ -11,6 +11,7 @@ from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.packets import AgesPacket
 from ros_dra.team.view import TeamView
 from ros_dra.territory.borders import Borders
+from ros_dra.territory.connectivity import reachable
 from ros_dra.territory.goals import AreaTarget
 from ros_dra.territory.ownership import OwnershipMap, author_of, owner_of
 from ros_dra.territory.seating import Seating, seated, swapped
@@ -19,7 +20,7 @@ from ros_dra.work.patrol.absences import Absences
 from ros_dra.work.patrol.rendezvous import Rendezvous
 from ros_dra.work.patrol.stay_by_partner import StayByPartner
 from ros_dra.work.patrol.trip_reasons import TripReasons
-from ros_dra.work.trip import reachable, sure_range
+from ros_dra.work.trip import sure_range
 from ros_dra.work.work import Work
 
 _UNREST = 1.0  # laps after a robot has come or gone
