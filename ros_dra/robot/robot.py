@@ -45,6 +45,7 @@ from ros_dra.team.packets import (
     ProgressPacket,
 )
 from ros_dra.team.peers import Peers
+from ros_dra.team.silence_timeout import SilenceTimeout
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.team.view import TeamView
 from ros_dra.wire.frame import MAX_RELAYED
@@ -96,6 +97,7 @@ class Robot:
         self._journal = journal
         self._starts = saved.starts + 1
         self._commands = CommandFilter(self.membership, team.period, self.serial)
+        self._timeout = SilenceTimeout(view, team.retire_after) if team.retire_after else None
         self._battery = 1.0
         self._goal: int | None = None  # where it last wanted to go, of its own accord
         self._sweep_cost = SweepCost(team)
@@ -306,20 +308,16 @@ class Robot:
                 self.rejected["malformed"] += 1
 
     def _update_membership(self) -> None:
-        team, membership = self.team, self.membership
+        membership = self.membership
         if self.own.status == Status.LEAVING and not (
             self.work and len(self.work.handover.territory)
         ):
             hearing = (membership.members[k].status for k in self.peers.mutual(self.view.steps))
             if Status.MEMBER in hearing and self._save():  # or a restart would undo it
                 self._change_status(StatusEvent.HANDED_OVER)
-        elif team.retire_after and self.own.status == Status.MEMBER and self.view.steps % 8 == 0:
-            for robot, seconds in self.silences.items():
-                if (
-                    min(seconds, self.view.roster.unexplained(self.view.now, robot))
-                    > team.retire_after
-                ):
-                    self.retire(robot)
+        elif self._timeout and self.own.status == Status.MEMBER and self.view.steps % 8 == 0:
+            for robot in self._timeout.expired():
+                self.retire(robot)
 
     def _drive(self, position: Point | None, scan: Scan | None) -> None:
         if (work := self.work) is None:

@@ -47,12 +47,13 @@ class SweepCost:
         members = patrol.view.membership.members
         if patrol.view.robot in absent:
             return False
+        laps = (record.lap for k, record in members.items() if k not in absent)
         covered = sum(members[k].share for k in absent if k in members)
         if 0 < covered < demand:
             share *= demand / (demand - covered)
         idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time
+            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
         )
         if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle

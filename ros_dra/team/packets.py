@@ -137,11 +137,11 @@ class AgesPacket(NamedTuple):
     clock: float
     ages: CellCodes
     seating: Seating = ()
-    silent: tuple[tuple[int, int], ...] = ()
-    """Robots that the sender takes to have stopped, each with the serial of its last record."""
+    silent: tuple[tuple[int, int, int], ...] = ()
+    """Robots taken to have stopped, each with the incarnation and serial of its last record."""
 
 
-MOST_SILENT = 6
+MOST_SILENT = 5
 MOST_CLAIMED = 24
 
 

@@ -15,12 +15,12 @@ from ros_dra.arrays import Point
 from ros_dra.tours.ages import Ages, CellState
 from ros_dra.tours.lap_plan import LapPlan
 from ros_dra.tours.planner import Pending, Planner, at_once
-from ros_dra.tours.planning import Plan, Request, plan_laps, plan_once
+from ros_dra.tours.planning import MOST_LAPS, Plan, Request, plan_laps, plan_once
 from ros_dra.tours.ways import Ways
 
 _TRIES = 4  # for a node of a job that the robot passes too far from
 _SETTLE = 3.0  # seconds; a change of duty may come in several packets, so a patrol plans after them
-_MOST_LAPS, _TO_SETTLE = 1e5, 1.5  # laps
+_TO_SETTLE = 1.5  # laps
 _REVIEW = 0.25  # laps between plans, while the order is not one to keep
 
 # A border that moves a little is not worth a new order. The giver sweeps those cells once more.
@@ -290,7 +290,7 @@ class Itinerary:
         in_one_line = float(floor.weights(cells).sum() * floor.cell_size)
         # The longer that its floor has stayed as it is, the longer an order is likely to last.
         quiet = (self._now - self._changed_at + _SETTLE) / max(self.lap.seconds, 1.0)
-        laps = _MOST_LAPS ** min(quiet / _TO_SETTLE, 1.0) if self._is_calm else 1.0
+        laps = MOST_LAPS ** min(quiet / _TO_SETTLE, 1.0) if self._is_calm else 1.0
         request = Request(ways.new_costs(), nodes, here)
         last = self._plan._replace(order=list(self._order))
         return self.planner(partial(plan_laps, ways, request, last, ages, in_one_line, laps))

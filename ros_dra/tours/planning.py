@@ -24,6 +24,9 @@ from ros_dra.tours.ways import Ways
 FEWEST_CELLS = 4
 """A smaller tour says nothing of how fast a robot sweeps."""
 
+MOST_LAPS = 1e5
+"""An order for a floor that has long been as it is may last this many."""
+
 _RENEW_AFTER = 0.15  # once this part of the nodes has changed, a whole new tour is tried
 _SLOWER = 1.06  # so it is once obstacles have made the old one this much slower
 _LEAST_GAIN = 0.02
@@ -104,7 +107,7 @@ def plan_laps(
             lasts = _FOR_EVER if on_tour else laps
             new_order = in_due_order(costs, new, ages, here, plan.order, lasts)
             plan = _better(request, ages, laps, plan, plan._replace(tours=new, order=new_order))
-    return _finished(ways, request, last, plan, ages, in_one_line)
+    return _finished(ways, request, last, plan, ages, in_one_line, laps)
 
 
 def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) -> Plan:
@@ -120,12 +123,22 @@ def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) 
 
 
 def _finished(
-    ways: Ways, request: Request, last: Plan, plan: Plan, ages: Floats, in_one_line: float
+    ways: Ways,
+    request: Request,
+    last: Plan,
+    plan: Plan,
+    ages: Floats,
+    in_one_line: float,
+    laps: float,
 ) -> Plan:
-    """Say whether the order has settled, and time the lap."""
+    """Say whether the order has settled, and time the lap.
+
+    With several priorities there is no one short tour to drift back to, so an order that was made
+    to last is kept.
+    """
     costs, tours, order = plan.costs, plan.tours, plan.order
     (priority, tour), *others = tours.items()
-    is_settled = _is_like(order, last.order if others else tour * priority)
+    is_settled = laps >= MOST_LAPS if others else _is_like(order, tour * priority)
     if is_settled and not others:
         tours = {priority: (tour := order[: len(tour)])}
 

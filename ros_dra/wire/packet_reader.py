@@ -147,7 +147,7 @@ class PacketReader:
         require(0 <= clock < _LATEST)
         swaps = (*map(_whole, seating[:1]), *map(self.robot, seating[1:]))
         require(is_valid(swaps))
-        silent = tuple((self.robot(k), _whole(serial)) for k, serial in _rows(stopped, 2))
+        silent = tuple((self.robot(k), _whole(i), _whole(n)) for k, i, n in _rows(stopped, 3))
         return AgesPacket(header, clock, self._codes(first, words, 256), swaps, silent)
 
     def _claim(self, header: Header, rank: float, radius: float, *numbers: float) -> Packet:

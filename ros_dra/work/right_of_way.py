@@ -34,6 +34,7 @@ _AROUND = 0.7 * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
 # In seconds.
 _LAPSES = 3.0
 _LONGEST = 2 * STUCK
+_TURN = STUCK / 2  # of one that sweeps a narrow way, and so would never be through it
 
 # Ranks. The seconds for which a robot has made room are added.
 _CHARGING, _CORNERED = 1e4, 1e6
@@ -71,7 +72,7 @@ class RightOfWay(Behaviour):
         elif self._heard or is_jammed or was_making_room or now < self._claim_until:
             if not was_making_room:
                 self._rank = self._waited + needs_charge * _CHARGING * (2 - situation.battery)
-            self._settle(now, position, self._way(position, goal), is_jammed)
+            self._settle(now, position, goal, is_jammed)
         if avoidance:
             avoidance.giving_way.has_claimed = self.claim is not None and self._place is None
             avoidance.giving_way.makes_room = self._place is not None
@@ -85,8 +86,9 @@ class RightOfWay(Behaviour):
         assert self._place is not None
         return GoTo(self._place, "giving way")
 
-    def _settle(self, now: float, position: Point, way: Sequence[Point], is_jammed: bool) -> None:
-        """Make room for the claims of higher rank that its ``way`` crosses, or else claim it."""
+    def _settle(self, now: float, position: Point, goal: int | None, is_jammed: bool) -> None:
+        """Make room for the claims of higher rank that its way crosses, or else claim it."""
+        way = self._way(position, goal)
         own = self._rank if len(way) > 1 else -math.inf, -self._work.view.robot
         crossed = {
             k: claim for k, (_, claim) in self._heard.items() if self._meets(way, claim).any()
@@ -98,7 +100,7 @@ class RightOfWay(Behaviour):
             return
         self._place = None
         if len(way) > 1 and (is_jammed or crossed) and now >= self._claim_until:
-            self._claim_until = now + _LONGEST
+            self._claim_until = now + (_TURN if goal is None else _LONGEST)
         if now < self._claim_until and len(way) > 1 and (is_jammed or self._is_contested(way)):
             self.claim = Claim(self._rank, self._radius, tuple(way))
         elif self._claim_until:

@@ -27,16 +27,16 @@ class Absences:
     """Call ``judge`` every few steps. It keeps the roster's ``silent`` up to date."""
 
     def __init__(self, view: TeamView, rendezvous: Rendezvous) -> None:
-        self.reported: dict[int, int] = {}
+        self.reported: dict[int, tuple[int, int]] = {}
         """The verdicts of others. One holds unless this robot has a later record."""
         self._view = view
         self._rendezvous = rendezvous
         self._usual = self._judged_at = 0.0
 
     @property
-    def verdicts(self) -> tuple[tuple[int, int], ...]:
+    def verdicts(self) -> tuple[tuple[int, int, int], ...]:
         """For the others, so that all draw the same borders."""
-        return tuple((k, self._serial(k)) for k in sorted(self._view.roster.silent)[:MOST_SILENT])
+        return tuple((k, *self._latest(k)) for k in sorted(self._view.roster.silent)[:MOST_SILENT])
 
     def judge(
         self, laps: Mapping[int, float], covered: Collection[int], all_in_range: bool
@@ -51,7 +51,7 @@ class Absences:
         others = set(self._view.membership.others()) - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
         self.reported = {
-            k: n for k, n in self.reported.items() if k in laps and n >= self._serial(k)
+            k: n for k, n in self.reported.items() if k in laps and n >= self._latest(k)
         }
         overdue, silent = set(), set(self.reported)
         for robot, lap in laps.items():
@@ -71,9 +71,10 @@ class Absences:
         roster.silent = frozenset(silent)
         return overdue
 
-    def _serial(self, robot: int) -> int:
+    def _latest(self, robot: int) -> tuple[int, int]:
+        """The incarnation comes first: a robot that has lost its journal counts its steps anew."""
         record = self._view.membership.records.get(robot)
-        return record.serial if record else 0
+        return (record.incarnation, record.serial) if record else (0, 0)
 
     def _learn_usual_gap(self, now: float, laps: Mapping[int, float]) -> None:
         self._usual /= 2 ** ((now - self._judged_at) / _HALF_LIFE / max(laps.values(), default=1))

@@ -1,26 +1,69 @@
 """Decide when a measured lap time changes a robot's cost, so that the borders come to rest.
 
-A new cost moves the shares, the shares move borders, and each moved border changes two tours by a
-few corners, and so two costs. A dead band on the lap time ends that loop. It widens each time that
-the cost turns back, and most on a small territory, where one corner is several per cent of the lap.
-Changes in one direction are a trend and widen nothing, as in Kesten's rule for step sizes (Annals
-of Mathematical Statistics, 1958).
-
-Among zones a moved border changes a robot's whole order. There the band stays wider at rest, and
-never narrows so as to move a border for a lap that is merely short.
+A new cost moves the shares, the shares move borders, and each moved border changes two tours, and
+so two costs. A dead band on the lap time ends that loop. There may be no better border, so the band
+widens each time that the cost turns back, until it stops. Changes in one direction are a trend and
+widen nothing, as in Kesten's rule for step sizes (Annals of Mathematical Statistics, 1958).
 """
 
-# Each is a part of the lap. The longest lap sets the revisit time, so a short one matters less.
+from collections.abc import Iterable
+
+# Each is a part of the lap.
 _LEAST_ERROR = 0.015
-_TOO_LONG, _TOO_SHORT = 0.025, 0.05
+_TOO_LONG = 0.025
+_FAIRLY_SHORT, _TOO_SHORT = 0.035, 0.07
+_WIDEST_SPREAD = 0.085
 
-_WIDENING = 3.0  # cells for each reversal
-_AT_REST = 0.05
-
-# With no change for this many laps it is at rest, and one reversal is forgotten. Shares and borders
-# take about as long to answer on a tiny floor as on a large one, so a short lap counts for more.
-_QUIET_LAPS = 2
+# Shares and borders take about as long to answer on a tiny floor as on a large one.
 _SHORTEST_LAP = 120.0  # seconds
+
+
+class PlainWidening:
+    """A moved border changes a tour by a few corners, which count most on a small territory."""
+
+    _CELLS = 3.0  # for each reversal
+    _FORGET_AFTER = 4  # quiet laps, for each reversal
+
+    def __init__(self) -> None:
+        self._reversals = 0
+        self._quiet = 0.0
+
+    def step(self, laps: float, cells: float) -> float:
+        """Let some laps pass, and return how much wider the band is."""
+        self._quiet += laps
+        if self._quiet > self._FORGET_AFTER:
+            self._reversals, self._quiet = max(self._reversals - 1, 0), 0.0
+        return (self._CELLS * self._reversals / max(cells, 1)) ** 2
+
+    def note(self, change: float, is_reversal: bool) -> None:
+        """The cost has changed by some part."""
+        self._reversals, self._quiet = self._reversals + is_reversal, 0.0
+
+
+class ZonedWidening:
+    """A border that crosses a zone's edge changes a robot's whole order, and its lap by far more.
+
+    So a reversal counts by its size, and is forgotten only once the territory moves anyway.
+    """
+
+    _RESTS_AFTER = 1.5  # quiet laps
+    _AT_REST = 0.04
+
+    def __init__(self) -> None:
+        self._turns = self._last_change = self._cells = self._quiet = 0.0
+
+    def step(self, laps: float, cells: float) -> float:
+        """Let some laps pass, and return how much wider the band is."""
+        self._quiet += laps
+        is_at_rest = self._quiet > self._RESTS_AFTER
+        if cells != self._cells:
+            self._turns, self._cells, self._quiet = self._turns / (1 + is_at_rest), cells, 0.0
+        return 2 * self._turns**2 + self._AT_REST * is_at_rest
+
+    def note(self, change: float, is_reversal: bool) -> None:
+        """The cost has changed by some part."""
+        self._turns += min(change, self._last_change) * is_reversal
+        self._last_change, self._quiet = change, 0.0
 
 
 class LapDeadBand:
@@ -31,40 +74,33 @@ class LapDeadBand:
         """The one that the robot's cost is made from."""
         self._period = period
         self._cell_area = cell_area
-        self._has_zones = has_zones
-        self._rising, self._has_rested = True, False
-        self._reversals = 0
-        self._quiet_for = 0.0
+        self._widening = ZonedWidening() if has_zones else PlainWidening()
+        self._rising = True
 
-    def update(self, measured: float, area: float, share: float, lap: float) -> bool:
+    def update(
+        self, measured: float, area: float, share: float, lap: float, team_laps: Iterable[float]
+    ) -> bool:
         """Take up the ``measured`` stretch, and return True, if that is worth moving borders for.
 
-        It is if the real ``lap`` is far enough from the gradient. Call it once in each period.
+        It is if the real ``lap`` is above the gradient, since the longest lap sets the revisit
+        time; or far below it; or fairly far below while the team's laps are too far apart. Call it
+        once in each period.
         """
-        self._quiet_for += self._period
-        if lap > 0 and self._quiet_for > _QUIET_LAPS * max(lap, _SHORTEST_LAP):
-            self._has_rested, self._quiet_for, fewer = True, 0.0, max(self._reversals - 1, 0)
-            is_short = self._has_zones and measured < self.stretch
-            if not (is_short and self._is_outside(measured, area, share, fewer)):
-                self._reversals = fewer
+        wider = self._widening.step(self._period / max(lap, _SHORTEST_LAP), area / self._cell_area)
         if measured == self.stretch:
             return False
-        is_as_claimed = measured == 1 and not self._has_zones  # a point that has its speed again
-        if not (is_as_claimed or self._is_outside(measured, area, share, self._reversals)):
+        real, gradient = area * measured, share * self.stretch
+        apart = (_differ(max(lap, x), min(lap, x), _WIDEST_SPREAD + wider) for x in team_laps)
+        worth_it = _differ(measured, self.stretch, _LEAST_ERROR + wider) and (
+            _differ(real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider)
+            or (_differ(real, gradient, _FAIRLY_SHORT + wider) and any(apart))
+        )
+        if not (worth_it or measured == 1):  # 1 is a point that is as fast as it claims again
             return False
         rising = measured > self.stretch
-        self._reversals += rising != self._rising
-        self.stretch, self._rising, self._quiet_for = measured, rising, 0.0
+        self._widening.note(abs(measured / self.stretch - 1), rising != self._rising)
+        self.stretch, self._rising = measured, rising
         return True
-
-    def _is_outside(self, measured: float, area: float, share: float, reversals: int) -> bool:
-        step = _WIDENING / max(area / self._cell_area, 1)
-        at_rest = (max if self._has_zones else min)(2 * step, _AT_REST) * self._has_rested
-        wider = max(step * reversals, at_rest)
-        real, gradient = area * measured, share * self.stretch
-        return _differ(measured, self.stretch, _LEAST_ERROR + wider) and _differ(
-            real, gradient, (_TOO_LONG if real > gradient else _TOO_SHORT) + wider
-        )
 
 
 def _differ(value: float, reference: float, part: float) -> bool:
