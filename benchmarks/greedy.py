@@ -102,5 +102,5 @@ class GreedyPatrol(Patrol):
 @contextmanager
 def greedy_robots():
     """The robots that are made and run within this follow the greedy rule."""
-    with patch("ros_dra.robot.robot.Patrol", GreedyPatrol):
+    with patch("ros_dra.robot.assignment.Patrol", GreedyPatrol):
         yield

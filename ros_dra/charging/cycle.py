@@ -60,6 +60,8 @@ class Condition(NamedTuple):
     """Whether it has no floor and takes none, as when it has left the team."""
     speeds: Mapping[int, float] = {}
     """How fast each robot of the team sweeps."""
+    standing_by: bool = False
+    """Whether it waits for work. It then keeps its battery full, and lets others do so too."""
 
 
 class ChargingCycle:
@@ -72,6 +74,7 @@ class ChargingCycle:
         """The cell to drive to and stop at."""
         self.is_parked = False
         """Whether it is on a charger, or at its place in the queue."""
+        self._by_choice = False
         self._robot = robot
         self._chargers = chargers
         self._period = period
@@ -87,16 +90,28 @@ class ChargingCycle:
         """The charger that the robot should be on now."""
         return self._chargers.at[self._charger] if self._phase == Phase.CHARGING else None
 
+    @property
+    def can_work(self) -> bool:
+        """Whether it is at work, or could break off charging for it."""
+        return self._phase == Phase.WORKING or (
+            self._by_choice and self._level >= _ENOUGH_TO_MAKE_ROOM
+        )
+
     def step(self, now: float, own: Condition, others: Mapping[int, ChargePlan]) -> None:
         """``others`` are the plans of the robots that may need a charger."""
         change, self._level = own.level - self._level, own.level
-        if self._phase == Phase.CHARGING:
+        self._by_choice = own.standing_by or (self._by_choice and self._phase != Phase.WORKING)
+        if self._by_choice and not own.standing_by and self.can_work:
+            self._back_to_work()
+        elif self._phase == Phase.CHARGING:
             self._charge.add(change, self._period)
             if not own.off_duty:
-                self._stay_or_leave(now, own.speed, others)
+                self._stay_or_leave(now, own, others)
         elif own.cell is None or not own.level:  # it cannot drive, so it claims no charger
             if not own.level or self._phase >= Phase.DRIVING:
                 self._phase, self._charger = Phase.DRIVING, NO_CHARGER
+        elif own.standing_by:
+            self._stand_by(now, own, own.cell, others)
         elif self._phase in (Phase.DRIVING, Phase.WAITING):
             if own.level >= _REFILLED and self._seconds_left(own) > 0 and not own.off_duty:
                 self._back_to_work()
@@ -146,6 +161,16 @@ class ChargingCycle:
                 at = min(departure(self._robot, now, *terms, leeway), now + left - self._notice)
             if at <= now + min(own.lap, _EARLIEST * self.plan.endurance):
                 self._phase, self._leaves_at = Phase.HANDING_OVER, max(at, now)
+
+    def _stand_by(
+        self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
+    ) -> None:
+        """With a full battery it takes a charger that nobody wants, but does not queue for one."""
+        is_wanted = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
+        if own.level < _REFILLED or self._charger != NO_CHARGER or not is_wanted:
+            self._find_charger(now, own, here, others)
+        if own.level >= _REFILLED and self._charger == NO_CHARGER:
+            self._back_to_work()
 
     def _out_of_the_way(self, own: Condition, here: int) -> int | None:
         """An idle robot stands for good, so it first drives off a charger, and past the queue."""
@@ -206,7 +231,7 @@ class ChargingCycle:
         elif self._approaching.is_stuck(own.speed):
             self.docking_failed(now)
 
-    def _stay_or_leave(self, now: float, speed: float, others: Mapping[int, ChargePlan]) -> None:
+    def _stay_or_leave(self, now: float, own: Condition, others: Mapping[int, ChargePlan]) -> None:
         level = self._level
         if level >= self._gained_to + _GAIN:
             self._gained_to, self._gained_at = level, now
@@ -217,10 +242,13 @@ class ChargingCycle:
         free = len(self._chargers.at) - len(claims) - 1
         awaited = sum(claim < (self.plan.due, self._robot) for claim in claims) < waiting - free
         to_get_anywhere = (
-            least_endurance(self._chargers.furthest, speed) / self._drain.seconds_for_all
+            least_endurance(self._chargers.furthest, own.speed) / self._drain.seconds_for_all
         )
         enough = min(max(_ENOUGH_TO_MAKE_ROOM, RESERVE + 1.5 * to_get_anywhere), FULL)
-        if level >= (enough if awaited or stalled else FULL):
+        if own.standing_by and level >= enough:
+            if awaited and (stalled or level >= FULL):
+                self._back_to_work()
+        elif level >= (enough if awaited or stalled else FULL):
             self._back_to_work()
         elif stalled:
             self.docking_failed(now)

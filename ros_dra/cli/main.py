@@ -27,7 +27,8 @@ COMMANDS = {
     "status": "show the team as heard from here",
     "watch": "show a real team live in a browser, and write a report at the end",
     "doctor": "find out why a robot is not working",
-    "tell": "tell a robot to leave or join, or the team to retire one",
+    "tell": "give the team a job or a call, or tell a robot to leave or join",
+    "proof": "write a dated report of a job or a span of time, from the robots' records",
     "faults": "run or replay the seeded fault simulation",
     "node": "run one process of a swarm or a robot (used by the launch files)",
 }

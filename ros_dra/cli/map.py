@@ -108,8 +108,8 @@ def _describe(scenario: Scenario, site: Site) -> None:
     print(f"cells      {len(floor)} of {size:g} m, which hold {floor.covered_area:.2f} m2")
     for zone, cells in zip(scenario.zones, in_zones, strict=True):
         print(f"zone       {zone.name}: {len(cells)} cells of priority {zone.priority}")
-    weight = with_priorities(scenario, floor, in_zones).total_weight
-    times = ", times its priority" if weight > len(floor) else ""
+    weight = with_priorities(scenario, floor).total_weight
+    times = ", times its priority" if weight != len(floor) else ""
     print(f"demand     {weight * size**2:.2f} m2: shares count each cell as a whole square{times}")
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import secrets
+from datetime import datetime
 
 from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
@@ -9,46 +11,79 @@ from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
-from ros_dra.scenario.fields import faults_at
+from ros_dra.scenario.fields import Fields, faults_at
+from ros_dra.scenario.orders import KEYS, MODES, read_order
+from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.scenario.text import parse_number
 from ros_dra.scenario.units import SPEED, parse_quantity
+from ros_dra.scenario.yaml_file import Data
 from ros_dra.team.capabilities import MAX_AMOUNT
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import PAUSE_VERBS, TEAM, VERBS
 
 _WITHOUT_VALUE = ("retire", "leave", "join", *PAUSE_VERBS)
+_ORDERS = ("sweep", "visit", *MODES)
 _EVERYONE = ("team", "all")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add_team_options(parser, TEAM_OPTIONS, wait=30)
-    parser.add_argument("name", help="the robot, or 'team' to pause or resume all")
-    parser.add_argument("verb", choices=VERBS, type=lambda word: word.lower().replace("-", "_"))
-    parser.add_argument("value", nargs="?", help="for speed, min, max and extra_demand")
+    add = parser.add_argument
+    add("name", help="the robot, or 'team'")
+    add("verb", choices=(*VERBS, *_ORDERS), type=lambda word: word.lower().replace("-", "_"))
+    add("value", nargs="*", help="a number; the zones to sweep; or X,Y to visit")
+    add("--id", help="of a job; the same id twice is one job (default: the time)")
+    add("--dwell", metavar="S", help="how long a visit lasts (default: 0)")
 
 
 def run(args: argparse.Namespace) -> int:
     """The exit code is 1 if the effect was not seen."""
     require_ros()
     from ros_dra.nodes.operator.command_sender import CommandSender
+    from ros_dra.nodes.operator.order_sender import OrderSender
     from ros_dra.nodes.operator.pause_sender import PauseSender
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
+    team, order = prepared.team, _order(args, prepared)
+    sender: CommandSender | PauseSender | OrderSender
     with faults_at(args.verb):
-        value = _value(args.verb, args.value)
-    team = prepared.team
-    sender: CommandSender | PauseSender
-    if args.verb in PAUSE_VERBS:
+        value = 0.0 if order else _value(args.verb, " ".join(args.value) or None)
+    if order:
+        sender = OrderSender(team, order)
+    elif args.verb in PAUSE_VERBS:
         everyone = args.name.lower() in _EVERYONE and args.name not in team.names
         sender = PauseSender(team, TEAM if everyone else prepared.index_of(args.name), args.verb)
     else:
         sender = CommandSender(team, prepared.index_of(args.name), args.verb, value)
     DdsProfile(credentials.peers)
     with team_listener(prepared, credentials.key) as listener:
-        print(sender.give(listener, wait))
+        effect = sender.give(listener, wait)
+        for line in [effect] if isinstance(effect, str) else effect:
+            print(line, flush=True)
     return 0
+
+
+def _order(args: argparse.Namespace, prepared: PreparedScenario) -> Order | None:
+    """It is read as the event that does the same."""
+    verb, words = args.verb, args.value
+    options = {key: text for key in ("id", "dwell") if (text := getattr(args, key)) is not None}
+    keys: dict[str, Data] = {}
+    if verb in _ORDERS and args.name.lower() not in _EVERYONE:
+        raise InputError(f"{verb}: it is for the whole team. Write 'team {verb}'.")
+    if verb in MODES and words:
+        raise InputError(f"{verb}: it takes no value.")
+    if verb in _ORDERS:
+        keys = (
+            {"job": verb} if verb in MODES else {verb: words if verb == "sweep" else "".join(words)}
+        )
+    if order := read_order(Fields(keys, "team", KEYS, options), prepared.team.zones):
+        now = datetime.now().astimezone()
+        name = f"{now:%Y-%m-%dT%H:%M:%S}" if verb == "sweep" else secrets.token_hex(6)
+        return order._replace(id=order.id or name, issued=now.timestamp())
+    return None
 
 
 def _value(verb: str, text: str | None) -> float:

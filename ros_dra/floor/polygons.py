@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from PIL import Image, ImageDraw
 
 from ros_dra.arrays import Floats, Ints, Mask, Point
 from ros_dra.floor.cell_graph import Floor
@@ -30,6 +31,13 @@ def pixels_in(corners: Sequence[Point], frame: GridFrame, shape: tuple[int, ...]
             crossings = x0 + (rows + 0.5 - y0) * (x1 - x0) / (y1 - y0)
             flips[rows, np.ceil(crossings - 0.5).clip(0, width).astype(np.int64)] ^= True
     return np.asarray(np.logical_xor.accumulate(flips, axis=1, out=flips)[:, :-1])
+
+
+def pixels_under(corners: Sequence[Point], frame: GridFrame, shape: tuple[int, ...]) -> Mask:
+    """Those, and the pixels that its sides cross."""
+    outline, spots = Image.new("1", (shape[1], shape[0])), frame.to_pixels(corners)
+    ImageDraw.Draw(outline).polygon(np.floor(spots).clip(-1e6, 1e6).ravel().tolist(), outline=1)
+    return np.asarray(pixels_in(corners, frame, shape) | np.array(outline))
 
 
 def cells_in(floor: Floor, corners: Sequence[Point]) -> Ints:

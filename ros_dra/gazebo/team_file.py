@@ -30,7 +30,7 @@ def team_yaml(scenario: Scenario) -> str:
         "robots": [_entry(robot) for robot in scenario.robots],
         "body": None,
         "events": None,
-        "job": "once" if scenario.once else None,
+        "job": None if scenario.job == "patrol" else scenario.job,
     }
     return yaml.safe_dump(_given(keys), sort_keys=False)
 

@@ -5,9 +5,12 @@ from collections import deque
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
+
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.motion.corners import VISIT
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import NEAR_ENOUGH, Route
 from ros_dra.motion.speed_profile import BRAKING
@@ -34,10 +37,18 @@ TIMEOUT = 20.0
 class Navigator:
     """Call ``follow`` once in each period, and then ``drive`` or ``hold``.
 
-    Visits count on ``floor``, as in the report. A body's tour may pass a little aside.
+    Visits count on ``floor``, as in the report. A body's tour may pass a little aside. With an
+    ``area``, the tool is off outside it.
     """
 
-    def __init__(self, floor: Floor, walls: PixelSet, tour: Itinerary, period: float) -> None:
+    def __init__(
+        self,
+        floor: Floor,
+        walls: PixelSet,
+        tour: Itinerary,
+        period: float,
+        area: PixelSet | None = None,
+    ) -> None:
         self.tour = tour
         self.ways = ways = tour.ways
         self.floor = ways.whole_floor
@@ -56,6 +67,8 @@ class Navigator:
         self.is_held = False
         self.avoidance: Avoidance | None = None
         """For a robot that has a range sensor."""
+        self._area = area
+        self._then: tuple[Point, ...] = ()  # the points beyond the head at which the route ends
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph and body else None)
@@ -78,6 +91,11 @@ class Navigator:
         if self._roadmap and self.head is not None:
             return int(self._roadmap.lies_in[self.head])
         return self.head
+
+    @property
+    def metres_to_stop(self) -> float:
+        """Along its route to a place between the waypoints. Infinite until the route ends there."""
+        return self._progress.remaining if self._then else math.inf
 
     @property
     def stretch(self) -> float:
@@ -114,14 +132,23 @@ class Navigator:
         self.head, self.is_held, self.tool_on = None, True, False
 
     def drive(
-        self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
+        self,
+        now: float,
+        position: Point,
+        speed: float,
+        destination: int | None,
+        scan: Scan | None,
+        then: tuple[Point, ...] = (),
     ) -> None:
-        """Extend the route: along the tour, or to ``destination``."""
+        """Extend the route: along the tour, or to ``destination`` and ``then`` some points."""
         self.is_held = False
-        self._extend(now, position, speed, destination, scan)
+        if self._then not in ((), then):
+            self.restart()
+        self._extend(now, position, speed, destination, scan, then)
         sweeping = destination is None and self.tour.has_work
         working = sweeping or self._last_due_point > self.route.first
-        self.tool_on = self.tour.awaits_visits or (working and self._is_at_work(position, speed))
+        wanted = self.tour.awaits_visits or (working and self._is_at_work(position, speed))
+        self.tool_on = wanted and self._is_in_area(position, speed)
 
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""
@@ -134,8 +161,23 @@ class Navigator:
         near, waypoints = self.floor.cell_size + 2 * speed * self._period, self.floor.waypoints
         return any(math.dist(position, waypoints[node]) < near for node in reversed(self._targets))
 
+    def _is_in_area(self, position: Point, speed: float) -> bool:
+        """Or about to reach a node just outside it, whose tool covers its edge."""
+        if self._area is None or self._area.holding([position]):
+            return True
+        near = speed * self._period + self.floor.cell_size * (1.0 if self.tool_on else VISIT)
+        return any(
+            math.dist(position, self.floor.waypoints[k]) < near for k in self.tour.next_nodes(2)
+        )
+
     def _extend(
-        self, now: float, position: Point, speed: float, destination: int | None, scan: Scan | None
+        self,
+        now: float,
+        position: Point,
+        speed: float,
+        destination: int | None,
+        scan: Scan | None,
+        then: tuple[Point, ...],
     ) -> None:
         if speed != self.ways.costs.speed:
             self.ways.change_speed(speed)
@@ -165,7 +207,9 @@ class Navigator:
             onward = self._way[0]
             paces = self.tour.lap.paces if destination is None else {}
             pace = paces.get((self._cell_before(head), head, onward), math.nan)
-            self._progress.extend(self.floor.leg(head, onward), pace)
+            if then and onward == destination and self._can_cut_across(then[0]):
+                self._then = then
+            self._progress.extend(self._then or self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)
             if (is_due := destination is None and head == target) or self.tour.counts_in_passing(
@@ -174,7 +218,17 @@ class Navigator:
                 self._last_due_point = self.route.first + len(self.route.points) - 1
             if is_due:
                 self.visits.expect(head, self._last_due_point)
+        if then and head == destination and not self._then:
+            self._then = then
+            self._progress.extend(then, math.nan)
         self.head = head
+
+    def _can_cut_across(self, point: Point) -> bool:
+        """From the route's end, with as much room as the driving graph keeps."""
+        end, graph = self.route.points[-1], self.ways.graph
+        if graph and graph.walls.clearance(np.linspace(end, point, 20)).min() < graph.clearance:
+            return False
+        return self.floor.clear(end, point)
 
     def _avoid(self, now: float, position: Point, scan: Scan, head: int, goal: int | None) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""
@@ -186,6 +240,7 @@ class Navigator:
         if detour is None:
             return head
         self._progress.restart([position, *detour.approach])
+        self._then = ()
         for a, b in pairwise(detour.cells):
             self._progress.extend(self.floor.leg(a, b), math.nan)
         self._committed.extend(detour.cells)
@@ -238,6 +293,7 @@ class Navigator:
             cell, points = self._way_back(position) or (cell, points)
         self.tour.rewind()
         self._progress.restart([position, *points])
+        self._then = ()
         self._way.clear()
         self._no_progress.restart()
         return cell
@@ -245,7 +301,7 @@ class Navigator:
     def _skip(self, until: float) -> None:
         coming = self.route.points[1:]
         cells = {self.floor.waypoints[cell]: cell for cell in (*self._committed, self.head or 0)}
-        self.skipped[next(cells[point] for point in coming if point in cells)] = until
+        self.skipped[next((cells[at] for at in coming if at in cells), self.head or 0)] = until
 
     def _way_back(self, position: Point) -> tuple[int, tuple[Point, ...]] | None:
         """The last cell passed, if it is in plain sight."""

@@ -106,7 +106,9 @@ def make_roadmap(
         lengths=[tuple(length for length, _ in sorted(row)) for row in edges],
         sides=[*floor.sides, *neighbours[count:]],
         corners=corners,
-        priorities=None if floor.priorities is None else floor.priorities[belongs_to],
+        priorities=None
+        if floor.priorities is None
+        else np.maximum(floor.priorities[belongs_to], pass_of >= 0),
     )
     exact = (point for each in passes if not each.is_lane for point in each.points.tolist())
     return Roadmap(

@@ -9,6 +9,7 @@ robots, and the follower stops the base for a stale pose or for something in its
 from ros_dra.charging.schedule import Phase
 from ros_dra.robot.shift import PAUSED, Shift
 from ros_dra.team.duplicate_name import DuplicateName
+from ros_dra.work.calls import Calls
 from ros_dra.work.intent import Behaviour, Hold, Intent, Situation, Sweep, When
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
@@ -16,7 +17,7 @@ from ros_dra.work.right_of_way import RightOfWay
 
 
 def behaviours(
-    name: DuplicateName, shift: Shift, right_of_way: RightOfWay, work: Patrol | Job
+    name: DuplicateName, shift: Shift, right_of_way: RightOfWay, calls: Calls, work: Patrol | Job
 ) -> list[Behaviour]:
     """All that can take the wheel, the most urgent first. The last always wants it."""
     before_any_work = [
@@ -29,6 +30,7 @@ def behaviours(
         right_of_way,  # to let another robot pass
         shift,  # to a charger, or to its queue, or out of its way
         When(lambda _: shift.has_left, Sweep("left the team")),  # it has no tour, and stands
+        calls,  # to a place that an operator has named
     ]
     if isinstance(work, Job):
         return [
@@ -40,6 +42,7 @@ def behaviours(
         ]
     return [
         *before_any_work,
+        work.rounds,  # to a checkpoint
         work.stay_by_partner,  # until a hand-over is done
         work.rendezvous,  # to find a neighbour
         When(lambda _: work.tour.is_catching_up, Sweep("catching up")),  # oldest first

@@ -6,6 +6,8 @@ said that it knows too, or has been silent for so long that it is taken to be go
 
 import math
 
+import numpy as np
+
 from ros_dra.robot.robot import Robot
 from ros_dra.tours.ages import CellState
 
@@ -41,11 +43,13 @@ class JobEnd:
         """Whether every cell that can be reached was swept, and the same in words."""
         job, team = self._robot.job, self._robot.team
         assert job
-        states, unit = job.ages.states, "cells"
+        states, unit = job.ages.states[team.area().cells], "cells"
         if team.tool:
-            states, unit = states[team.roadmap.anchors], "passes"
+            anchors = team.roadmap.anchors
+            states, unit = job.ages.states[anchors[np.isin(anchors, team.work_in())]], "passes"
         left, missed, blocked, done = (int((states == state).sum()) for state in CellState)
         words = f"{done} {unit} done, {missed} missed, {blocked} blocked"
         if left or missed:
             return False, f"The job is not complete: {words}, and {left} not known to be done."
-        return True, f"The job is complete: {words}."
+        when = "was complete before this start" if self.was_complete else "is complete"
+        return True, f"The job {when}: {words}."

@@ -76,7 +76,7 @@ class LinkBudget:
         self.holds_requests = False
         """In a crowd news of borders is slow. If they moved on old news, they would never rest."""
         self._robot = robot
-        self._in_job = bool(team.homes)
+        self._in_job = team.once
         self._guest = NOBODY
         self._dealing_with: set[int] = set()
         self._gradients = deque([math.inf], maxlen=_SETTLING)

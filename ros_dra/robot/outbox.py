@@ -10,6 +10,8 @@ Notices                 With it, after a pause or a plan to charge has changed o
                         come in range. The gaps then double, up to 8 turns.
 Ages, on a patrol       With it, after a new peer has come in range or cells have changed hands:
                         those of both robots' cells, and of absent ones'. The gaps double, up to 32.
+Orders                  With it, after one has changed or a new peer has come in range. The gaps
+                        double, up to 8 turns.
 A claim to a way        With it, for as long as it holds.
 States, in a job        With it, after a new peer has come in range. The gaps double, up to 4.
 ======================  ===========================================================================
@@ -42,6 +44,7 @@ from ros_dra.team.packets import (
     Header,
     Heartbeat,
     Links,
+    OrdersPacket,
     OwnershipPacket,
     Packet,
     ProgressPacket,
@@ -49,7 +52,7 @@ from ros_dra.team.packets import (
 from ros_dra.team.resend import Resend
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import FRESH
-from ros_dra.territory.ownership_sync import OwnershipSync
+from ros_dra.territory.ownership_sync import MAX_RUNS, OwnershipSync
 from ros_dra.wire.frame import MAX_ENTRIES, RECORD_BYTES, room_for_records, size_on_air
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
@@ -77,10 +80,11 @@ class Addressed(NamedTuple):
 
 @dataclass
 class _Link:
-    ownership: OwnershipSync = field(default_factory=OwnershipSync)
+    ownership: OwnershipSync
     notices: Resend = field(default_factory=lambda: Resend(_NOTICES_EVERY))
     progress: Resend = field(default_factory=lambda: Resend(_PROGRESS_EVERY))
     ages: Resend = field(default_factory=lambda: Resend(_AGES_EVERY))
+    orders: Resend = field(default_factory=lambda: Resend(_NOTICES_EVERY))
     audience: Collection[int] = ()
     arrivals: int = 0  # how often a peer has come in range on it
     next_cell: int = 0
@@ -101,11 +105,16 @@ class Outbox:
         self.listeners: Collection[int] = ()
         """The robots of a large team that have no inbox, and so must hear the broadcast."""
         self._budget = LinkBudget(view.robot, view.team) if view.team.is_large else None
-        self._broadcast = _Link()
-        self._links: dict[int, _Link] = defaultdict(_Link)
         self._claim: Claim | None = None
         self._view = view
+        self.follow(work)
+
+    def follow(self, work: Work | None) -> None:
+        """Speak of this work from now on."""
+        most_runs = MAX_RUNS - bool(work and work.tag)  # the tag takes the place of one
         self._work = work
+        self._broadcast = _Link(OwnershipSync(most_runs))
+        self._links: dict[int, _Link] = defaultdict(lambda: _Link(OwnershipSync(most_runs)))
 
     @property
     def request_within(self) -> int:
@@ -122,7 +131,8 @@ class Outbox:
         """Note which parts of the ownership map a peer has."""
         peer = packet.header.robot
         link = self._broadcast if self._hears_broadcast(peer) else self._links[peer]
-        link.ownership.hear(peer, packet.delta)
+        if self._work and packet.job == self._work.tag:
+            link.ownership.hear(peer, packet.delta)
 
     def step(
         self, whole: Heartbeat, journaled: Links, claim: Claim | None = None
@@ -198,15 +208,19 @@ class Outbox:
             digests = {k: view.contacts[k].summary.digest for k in fresh}
             urgent = view.robot, *([work.requesting] if link is self._broadcast else audience)
             if delta := link.ownership.next_delta(work.handover.ownership, digests, urgent):
-                yield OwnershipPacket(header, delta)
+                yield OwnershipPacket(header, delta, work.tag)
         if self._claim and audience:
             yield ClaimPacket(header, self._claim)
         if notices.revision and link.notices.next_turn((notices.revision, link.arrivals)):
             yield notices.packet(view.now, header)
-        listened_to = audience or link is self._broadcast
+        if view.orders.revision and link.orders.next_turn((view.orders.revision, link.arrivals)):
+            yield OrdersPacket(header, view.orders.news())
+        listened_to = (
+            (audience or link is self._broadcast) and work and (work.tag or view.team.once)
+        )
         if isinstance(work, Job) and listened_to and link.progress.next_turn(link.arrivals):
             if states := link.next_part(work.ages.states):
-                yield ProgressPacket(header, states)
+                yield ProgressPacket(header, states, work.tag)
         elif isinstance(work, Patrol) and audience:
             # Until all have been sent once, each turn is taken.
             news = link.arrivals, work.handover.territory, work.handover.absent, work.seating

@@ -10,19 +10,19 @@ from dataclasses import replace
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Point
-from ros_dra.charging.schedule import Phase
 from ros_dra.errors import InputError
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
-from ros_dra.motion.stall import STUCK
 from ros_dra.robot.allocation_state import AllocationState
-from ros_dra.robot.arbiter import Arbiter, behaviours
+from ros_dra.robot.assignment import Assignment
+from ros_dra.robot.journal_keeper import JournalKeeper
 from ros_dra.robot.link_budget import linger_in
 from ros_dra.robot.outbox import Addressed, Outbox
+from ros_dra.robot.pilot import Pilot
 from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
 from ros_dra.robot.sweep_cost import SweepCost
-from ros_dra.storage.journal import Checkpoint, Journal
+from ros_dra.storage.journal import Journal, SavedState
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.command_filter import CommandFilter
 from ros_dra.team.duplicate_name import DuplicateName
@@ -31,6 +31,9 @@ from ros_dra.team.incarnations import changed_status, first_record, news_of_itse
 from ros_dra.team.member_status import Status, StatusEvent
 from ros_dra.team.membership import Membership
 from ros_dra.team.notices import Pauses
+from ros_dra.team.order_book import OrderBook
+from ros_dra.team.order_check import check_order
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import (
     PAUSE_VERBS,
     STEP_BITS,
@@ -41,6 +44,7 @@ from ros_dra.team.packets import (
     Heartbeat,
     MemberRecord,
     NoticePacket,
+    OrdersPacket,
     Packet,
     ProgressPacket,
 )
@@ -49,14 +53,13 @@ from ros_dra.team.silence_timeout import SilenceTimeout
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.team.view import TeamView
 from ros_dra.wire.frame import MAX_RELAYED
-from ros_dra.work.intent import GoTo, Situation
+from ros_dra.work.intent import Situation
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
-from ros_dra.work.right_of_way import RightOfWay
 from ros_dra.work.work import REPLAN_STEPS
 
 _INBOX = 1024
-_SAVE_AGES_EVERY = 120  # steps, while it drives
+_ORDERS_SHOWN = 6
 _MAX_EXTRA = 2**48  # quanta; the wire holds integers up to 2^53
 
 
@@ -70,7 +73,7 @@ class Robot:
         self, team: TeamConfig, index: int, capabilities: Capabilities, journal: Journal, nonce: int
     ) -> None:
         first = (first_record(index, nonce),)
-        saved = journal.load() or Checkpoint(
+        saved = journal.load() or SavedState(
             team.fingerprints, index, 0, first, {}, (), team.ownership
         )
         self.team = team
@@ -78,40 +81,35 @@ class Robot:
         self.capabilities = capabilities
         self.membership = Membership(team, index, saved.records)
         self.peers = Peers(saved.serials, linger_in(len(team.names)))
-        self.view = view = TeamView(team, self.membership, self.peers, Pauses(saved.pauses))
+        known = Pauses(saved.pauses), OrderBook(saved.orders)
+        self.view = view = TeamView(team, self.membership, self.peers, *known)
         self.duplicate = DuplicateName(index)
         self.shift = Shift(view)
-        self.work: Patrol | Job | None = None
-        if saved.ownership:
-            terms = view, saved.ownership, capabilities
-            self.work = Job(*terms, saved.progress) if team.homes else Patrol(*terms, saved.ages)
-            self._right_of_way = RightOfWay(self.work)
-            self._arbiter = Arbiter(
-                behaviours(self.duplicate, self.shift, self._right_of_way, self.work)
-            )
+        self.assignment = Assignment(view, saved, capabilities) if saved.ownership else None
+        self._pilot = self.work and Pilot(self.duplicate, self.shift, self.work)
         self.outbox = Outbox(view, self.work)
         self.rejected: Counter[str] = Counter()
         """How many packets were turned away, for each reason."""
         self.released = False
         """Whether it has left, and knows that a member knows: it can be switched off."""
-        self._journal = journal
-        self._starts = saved.starts + 1
+        self._journal = JournalKeeper(journal, saved, view)
         self._commands = CommandFilter(self.membership, team.period, self.serial)
         self._timeout = SilenceTimeout(view, team.retire_after) if team.retire_after else None
         self._battery = 1.0
-        self._goal: int | None = None  # where it last wanted to go, of its own accord
         self._sweep_cost = SweepCost(team)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
         self._allocation = AllocationState(view, saved.links, self._cost_and_limits())
-        self._saved: object = None
-        self._journaled = {self.own.member_id: saved.links}
-        self._progress_to_save, self._ages_to_save = 0, saved.ages
         self._last_sent: Addressed | None = None
+
+    @property
+    def work(self) -> Patrol | Job | None:
+        """What it does now. With no map there is none."""
+        return self.assignment.work if self.assignment else None
 
     @property
     def job(self) -> Job | None:
         """Its work, with ``job: once``."""
-        return self.work if isinstance(self.work, Job) else None
+        return self.work if isinstance(self.work, Job) and self.team.once else None
 
     @property
     def own(self) -> MemberRecord:
@@ -121,7 +119,7 @@ class Robot:
     @property
     def serial(self) -> int:
         """The number of the present step, higher than any before it."""
-        return self._starts << STEP_BITS | self.view.steps
+        return self._journal.starts << STEP_BITS | self.view.steps
 
     @property
     def is_standing_by(self) -> bool:
@@ -145,11 +143,15 @@ class Robot:
         share = agent.share if ledger.status != Status.RETIRED else 0.0
         duty, terms = agent.ledger.duty * agent.quantum, (agent.cost, agent.limits)
         amounts = share, duty, *terms, self.peers.heartbeats
-        if (work := self.work) is None:
+        if (assignment := self.assignment) is None:
             return State(ledger, None, *amounts)
+        work, job = assignment.work, assignment.order.id if assignment.order else ""
         lap = None if self.index in work.handover.absent else work.present_lap_time
         doing = lap, work.cut_off.cells, self.shift.activity, work.handover.covering, work.reason
-        return State(ledger, work.handover.territory, *amounts, *doing, work.navigator.tool_on)
+        at = work.rounds.at if isinstance(work, Patrol) else ""
+        orders = job, at, self.view.orders.orders[:_ORDERS_SHOWN]
+        territory = assignment.standing.territory
+        return State(ledger, territory, *amounts, *doing, work.navigator.tool_on, *orders)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
@@ -159,7 +161,7 @@ class Robot:
         self, stamp: float, position: Point | None = None, scan: Scan | None = None
     ) -> list[Addressed]:
         """Take one step, and return the packets to send. ``stamp`` only labels them."""
-        view, work = self.view, self.work
+        view = self.view
         view.steps += 1
         self.peers.expire(view.steps)
         while self._inbox:
@@ -167,6 +169,10 @@ class Robot:
         if self._last_sent and self.is_standing_by:  # it repeats itself, for its namesake to hear
             self._drive(position, scan)
             return [self._sent(stamp, self._last_sent)]
+        if self.assignment and self.assignment.follow_orders(self.capabilities):
+            self._pilot = Pilot(self.duplicate, self.shift, self.assignment.work)
+            self.outbox.follow(self.work)
+        work = self.work
         self.shift.follow_team()
         self._update_membership()
         message, view.contacts = self._allocation.agent.step(), self.peers.contacts(view.steps)
@@ -178,9 +184,7 @@ class Robot:
         header = Header(self.index, own.incarnation, own.serial, self.membership.view, stamp)
         whole = Heartbeat(header, message, work.summary if work else None, (own,), relayed)
         packets = self.outbox.step(
-            whole,
-            self._journaled.get(own.member_id, {}),
-            self._right_of_way.claim if work else None,
+            whole, self._journal.links, self._pilot.right_of_way.claim if self._pilot else None
         )
         self._sent(stamp, packets[0])
         return packets
@@ -217,6 +221,16 @@ class Robot:
         """Pause or resume any robot, or with -1 the team. The others learn of it by gossip."""
         self.view.notices.pauses.set(robot, paused)
 
+    def order(self, order: Order) -> None:
+        """Take an order for the team, who learn of it by gossip. Raises InputError."""
+        check_order(self.team, order)
+        self.view.orders.give(order)
+
+    def hold_at_checkpoint(self, is_held: bool) -> None:
+        """Keep it at the checkpoint that it has reached, or let it go."""
+        if isinstance(self.work, Patrol):
+            self.work.rounds.is_held = is_held
+
     def retire(self, robot: int, incarnation: int | None = None) -> None:
         """Remove another robot from the team: the given incarnation, or the latest known."""
         if incarnation is None:
@@ -236,11 +250,14 @@ class Robot:
         elif isinstance(packet, NoticePacket):
             self.view.notices.hear(self.view.now, packet)
         elif isinstance(packet, ProgressPacket):
-            if self.job and self.peers.is_recent(header):
-                self.job.ages.hear_states(*packet.states.unpack())
+            work = self.work
+            if isinstance(work, Job) and packet.job == work.tag and self.peers.is_recent(header):
+                work.ages.hear_states(*packet.states.unpack())
+        elif isinstance(packet, OrdersPacket):
+            self.view.orders.merge(reversed(packet.orders))
         elif isinstance(packet, ClaimPacket):
-            if self.work and self.peers.is_recent(header):
-                self._right_of_way.hear(header.robot, packet.claim)
+            if self._pilot and self.peers.is_recent(header):
+                self._pilot.right_of_way.hear(header.robot, packet.claim)
         elif isinstance(packet, AgesPacket):
             if isinstance(self.work, Patrol):
                 self.work.hear_ages(packet)
@@ -253,9 +270,8 @@ class Robot:
         # Claims on a retired robot's cells only make sense to those who know of the retirement.
         elif header.view == self.membership.view and self.membership.is_current(header.member_id):
             self.outbox.hear(packet)
-            if self.work:
-                handover = self.work.handover
-                handover.ownership = handover.ownership.merged(packet.delta.runs)
+            if self.assignment:
+                self.assignment.hear(packet)
 
     def _handle_heartbeat(self, heartbeat: Heartbeat) -> None:
         header, membership = heartbeat.header, self.membership
@@ -303,14 +319,17 @@ class Robot:
             self.pause(int(command.value), command.verb == "pause")
         else:
             try:
-                self.adjust(command.verb, command.value)
+                if command.order:
+                    self.order(command.order)
+                else:
+                    self.adjust(command.verb, command.value)
             except InputError:
                 self.rejected["malformed"] += 1
 
     def _update_membership(self) -> None:
         membership = self.membership
         if self.own.status == Status.LEAVING and not (
-            self.work and len(self.work.handover.territory)
+            self.assignment and len(self.assignment.standing.territory)
         ):
             hearing = (membership.members[k].status for k in self.peers.mutual(self.view.steps))
             if Status.MEMBER in hearing and self._save():  # or a restart would undo it
@@ -320,23 +339,16 @@ class Robot:
                 self.retire(robot)
 
     def _drive(self, position: Point | None, scan: Scan | None) -> None:
-        if (work := self.work) is None:
+        if not (self.assignment and self._pilot):
             return
-        speed = self.capabilities.speed
+        work, speed = self.assignment.work, self.capabilities.speed
         situation = Situation(self.view.now, position, work.navigator.cell, speed, self._battery)
-        work.prepare(situation)
-        self.shift.step(situation, work)
-        self._right_of_way.step(situation, self._goal, self.shift.phase == Phase.DRIVING)
-        work.drive(situation, intent := self._arbiter.choose(situation), scan)
-        if not self._right_of_way.wants_wheel(situation):
-            self._goal = intent.cell if isinstance(intent, GoTo) else None
+        self._pilot.step(situation, scan)
+        self.assignment.end_step()
         if isinstance(work, Patrol):
-            if self.view.steps % _SAVE_AGES_EVERY == 0 and work.navigator.stall.seconds < STUCK / 2:
-                self._ages_to_save = work.ages.now, work.ages.codes().tobytes()
             if self._sweep_cost.follow_lap_time(work, self._allocation.agent.share):
                 self._update_cost_and_limits()
-        elif self.view.steps % REPLAN_STEPS == 1:
-            self._progress_to_save = work.ages.revision
+        elif self.team.once and self.view.steps % REPLAN_STEPS == 1:
             self._sweep_cost.follow_job(work, speed)
             self._update_cost_and_limits()
 
@@ -378,37 +390,4 @@ class Robot:
         self._allocation.agent.cost, self._allocation.agent.limits = self._cost_and_limits()
 
     def _save(self) -> bool:
-        """Write the journal if anything has changed that others may come to rely on."""
-        handover, pauses = (
-            self.work.handover if self.work else None,
-            self.view.notices.pauses.stamps,
-        )
-        territory = handover.territory if handover else None
-        mark = (
-            self._allocation.changes,
-            territory,
-            pauses,
-            self._progress_to_save,
-            self._ages_to_save,
-        )
-        if mark != self._saved:
-            checkpoint = Checkpoint(
-                self.team.fingerprints,
-                self.index,
-                self._starts,
-                tuple(self.membership.records.values()),
-                self._allocation.ledger.links,
-                self.peers.serials,
-                handover.ownership if handover else None,
-                tuple(pauses.items()),
-                self.job.ages.states.tobytes() if self.job else b"",
-                self._ages_to_save,
-            )
-            try:
-                self._journal.save(checkpoint)
-            except OSError as error:
-                self.view.journal_error = error
-                return False
-            self._saved, self._journaled = mark, {self.own.member_id: checkpoint.links}
-        self.view.journal_error = None
-        return True
+        return self._journal.save(self._allocation, self.assignment)

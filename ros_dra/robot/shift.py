@@ -7,9 +7,11 @@ from ros_dra.charging.cycle import ChargingCycle, Condition
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import AT_REST
+from ros_dra.team.member_status import Status
 from ros_dra.team.view import TeamView
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.job.job import Job
+from ros_dra.work.patrol.patrol import Patrol
 from ros_dra.work.work import Work
 
 # In seconds with no news of the robot.
@@ -18,7 +20,9 @@ CLAIM_LAPSES = 60.0
 PAUSE_LAPSES = 300.0
 """Its pause then no longer explains its silence, and it is looked for."""
 
-WORKING, PAUSED, FINISHED = "working", "paused", "finished"
+_LONG_CALL = 1 / 3  # of a lap
+
+WORKING, PAUSED, FINISHED, IDLE = "working", "paused", "finished", "idle"
 ACTIVITIES = {
     Phase.WORKING: WORKING,
     Phase.HANDING_OVER: "handing over",
@@ -47,7 +51,8 @@ class Shift(Behaviour):
         self.is_docking = False
         """A real robot's driver sets this while the base docks or undocks by itself."""
         self.finished = False
-        """In a job: whether it has left the team, or knows that all is done and is at rest."""
+        """With ``job: once``: whether it has left, or knows that all is done and is at rest."""
+        self._is_idle = False
         self._view = view
         self._plans: Mapping[int, ChargePlan] = {}
 
@@ -67,19 +72,28 @@ class Shift(Behaviour):
         return self.cycle.plan.phase if self.cycle else Phase.WORKING
 
     @property
+    def is_free(self) -> bool:
+        """Whether it could set out on a call."""
+        is_member = self._view.membership.own.status == Status.MEMBER
+        return is_member and not self.paused and (self.cycle is None or self.cycle.can_work)
+
+    @property
     def activity(self) -> str:
         """In words."""
         is_away = self._view.robot in self._view.roster.away or self.phase > Phase.HANDING_OVER
+        activity = activity_of(self.phase if is_away else Phase.WORKING, self.paused)
         return (
             FINISHED
             if self.finished
-            else activity_of(self.phase if is_away else Phase.WORKING, self.paused)
+            else IDLE
+            if self._is_idle and activity == WORKING
+            else activity
         )
 
     def follow_team(self) -> None:
         """Tell the roster who is away, and who is paused."""
         view, pauses, roster = self._view, self._view.notices.pauses, self._view.roster
-        if not (self.cycle or pauses.stamps):
+        if not (self.cycle or pauses.stamps or view.orders.revision):
             return
         plans = self._plans = view.notices.plans(view.membership.members)
         away = {k for k, plan in plans.items() if plan.is_away(view.now)}
@@ -87,15 +101,20 @@ class Shift(Behaviour):
         has_gone = self.cycle and (
             self.phase > Phase.HANDING_OVER or self.cycle.plan.is_away(view.now)
         )
-        roster.away = frozenset(away | ({view.robot} if has_gone else set()))
+        roster.is_leaving = self.phase == Phase.HANDING_OVER
+        roster.away = frozenset(
+            away | self._on_long_calls() | ({view.robot} if has_gone else set())
+        )
         paused = filter(pauses.holds_for, range(len(view.team.names)))
         roster.paused = frozenset(k for k in paused if roster.silence(view.now, k) < PAUSE_LAPSES)
         roster.excuse(view.now, roster.paused | expected | roster.away & {view.robot})
 
-    def step(self, situation: Situation, work: Work) -> None:
+    def step(self, situation: Situation, work: Work, has_call: bool) -> None:
         """Go on with the charging cycle."""
-        view, complete = self._view, isinstance(work, Job) and work.is_complete
-        if isinstance(work, Job):
+        view, once = self._view, self._view.team.once
+        complete = once and isinstance(work, Job) and work.is_complete and not has_call
+        self._is_idle = isinstance(work, Job) and not (once or work.tag or has_call)
+        if once and isinstance(work, Job):
             parked = self.cycle.is_parked if self.cycle else work.homing.is_home
             self.finished = self.has_left or (complete and (parked or not situation.battery))
         if self.cycle and not self.paused:
@@ -117,6 +136,12 @@ class Shift(Behaviour):
         assert cell is not None
         return GoTo(cell, ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else "making room")
 
+    def _on_long_calls(self) -> set[int]:
+        """A short stay is over before others could cover for it."""
+        members = self._view.membership.members
+        calls = (call for call in self._view.orders.calls if call.bid.robot in members)
+        return {c.bid.robot for c in calls if c.dwell > _LONG_CALL * members[c.bid.robot].lap}
+
     def _condition(self, situation: Situation, work: Work, off_duty: bool) -> Condition:
         navigator, cell = work.navigator, situation.cell
         position = None if self.is_docking else situation.position
@@ -127,6 +152,8 @@ class Shift(Behaviour):
         blocked = work.ways.unreachable.union(navigator.skipped)
         whereabouts = cell, arrived, navigator.stall.seconds >= AT_REST, blocked
         idle = not (self._view.membership.own.max_cells or len(work.handover.territory))
+        idle |= isinstance(work, Patrol) and not work.sweeps
         speeds = {k: record.sweep_speed for k, record in self._view.membership.members.items()}
         duty = work.has_handed_over, off_duty, idle, speeds
-        return Condition(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty)
+        own = Condition(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty)
+        return own._replace(standing_by=True) if self._is_idle and not self.has_left else own

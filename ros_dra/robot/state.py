@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import Links
 from ros_dra.territory.ownership import Runs
 
@@ -44,3 +45,9 @@ class State(NamedTuple):
     reason: str = ""
     """Why it drives as it does, or stands. With no map there is none."""
     tool_on: bool = False
+    job: str = ""
+    """The id of the ordered job that it is on."""
+    checkpoint: str = ""
+    """The name of the one that it stands at."""
+    orders: tuple[Order, ...] = ()
+    """The few that it has last had news of."""

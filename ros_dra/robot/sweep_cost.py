@@ -19,7 +19,9 @@ class SweepCost:
         self._derating = 1.0
         self._idle_area = 0.0
         has_zones = team.floor is not None and team.floor.priorities is not None
-        self._dead_band = LapDeadBand(team.period, self._width**2, has_zones)
+        self._dead_band = LapDeadBand(
+            team.period, self._width**2, has_zones or bool(team.checkpoints)
+        )
 
     def rate(self, speed: float) -> float:
         """The square metres that it really sweeps in a second. A share over this is a lap time."""
@@ -53,7 +55,7 @@ class SweepCost:
             share *= demand / (demand - covered)
         idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            patrol.navigator.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
+            patrol.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
         )
         if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle

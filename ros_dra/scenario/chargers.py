@@ -9,10 +9,8 @@ from ros_dra.charging.cycle import least_endurance
 from ros_dra.errors import InputError
 from ros_dra.floor.free_space import nearest_pixel
 from ros_dra.floor.parking_spots import GAP
-from ros_dra.scenario.fields import Fields, as_point
+from ros_dra.scenario.fields import Fields, as_pose
 from ros_dra.scenario.model import Scenario
-from ros_dra.scenario.units import RADIANS
-from ros_dra.scenario.yaml_file import as_number
 from ros_dra.team.team_config import TeamConfig
 
 _FURTHEST = 1.0  # metres, or cells if those are larger, from a charger to the floor
@@ -23,15 +21,9 @@ def read_chargers(fields: Fields) -> tuple[Charger, ...]:
     chargers = []
     for number, entry in enumerate(fields.items("chargers", MAX_CHARGERS), start=1):
         where = fields.where_entry("chargers", number)
-        words = [*entry.strip("()[] ").split(",")] if isinstance(entry, str) else entry
-        if not isinstance(words, list) or len(words) not in (2, 3):
-            raise InputError(
-                f"{where}: this is no charger. Write a list, such as [[2, 1], [3, 1]]."
-            )
-        heading = as_number(words[2], where, RADIANS) if words[2:] else 0.0
-        if not abs(heading) <= math.tau:
-            raise InputError(f"{where}: a heading of {heading:g} is out of range. Give radians.")
-        chargers.append(Charger(as_point([*words[:2]], where), heading))
+        remedy = "this is no charger. Write a list, such as [[2, 1], [3, 1]]."
+        position, heading = as_pose(entry, where, remedy)
+        chargers.append(Charger(position, heading or 0.0))
     if chargers and "map" not in fields:
         raise fields.fault("chargers", "robots can drive to one only on a map. Give a map.")
     return tuple(chargers)

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ros_dra.errors import InputError, suggest
+from ros_dra.floor.zones import Zone
 from ros_dra.motion.body import Body
 from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
+from ros_dra.scenario.orders import KEYS as ORDER_KEYS
+from ros_dra.scenario.orders import order_text, read_order
 from ros_dra.scenario.robots import read_cost, read_robot
 from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in
 from ros_dra.team.packets import PAUSE_VERBS
@@ -25,11 +28,15 @@ _ROBOT_RANGES = {
     "extra_demand": (-1e30, 1e30),
 }
 _ROBOT_KEYS = ("action", *_ROBOT_RANGES, "cost", "min", "max", "max_area")
-KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES, *BOX_KEYS)
+KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES, *BOX_KEYS, *ORDER_KEYS)
 
 
 def read_events(
-    fields: Fields, robots: list[RobotSpec], on_map: bool, team_body: Body | None
+    fields: Fields,
+    robots: list[RobotSpec],
+    on_map: bool,
+    team_body: Body | None,
+    zones: Sequence[Zone],
 ) -> list[Event]:
     """The events in order of time. A robot whose first action is to join becomes a spare."""
     entries = fields.entries("events", MAX_EVENTS, KEYS)
@@ -48,7 +55,7 @@ def read_events(
     acted: set[int] = set()
     boxes: list[Box] = []
     for entry in entries:
-        for event in read_event(entry, robots, on_map, names):
+        for event in read_event(entry, robots, on_map, names, zones):
             events.append(event)
             if event.key in BOX_KEYS:
                 boxes = _boxes_after(entry, event, boxes)
@@ -77,7 +84,11 @@ def _boxes_after(entry: Fields, event: Event, boxes: list[Box]) -> list[Box]:
 
 
 def read_event(
-    entry: Fields, robots: Sequence[RobotSpec], on_map: bool, names: Sequence[str]
+    entry: Fields,
+    robots: Sequence[RobotSpec],
+    on_map: bool,
+    names: Sequence[str],
+    zones: Sequence[Zone] = (),
 ) -> list[Event]:
     """One event for each thing that an entry changes."""
     at = entry.number("at", None, 0, 1e9)
@@ -91,6 +102,10 @@ def read_event(
             if not (on_map and any(robot.body for robot in robots)):
                 raise entry.fault(key, "only a body on a map meets a box. Give a map and a 'body'.")
             events.append(Event(at, None, key, read_box(entry, key).text))
+    if order := read_order(entry, zones):
+        if not on_map:
+            raise InputError(f"{entry.place}: a team takes orders only on a floor. Give a map.")
+        events.append(Event(at, None, "order", order_text(order, zones), order.numbers()))
     keys = [key for key in _ROBOT_KEYS if key in entry]
     if "action" in entry and (action := entry.choice("action", ACTIONS)) in PAUSE_VERBS:
         if not on_map:

@@ -20,7 +20,7 @@ _QUANTITIES = {
     key: quantity
     for quantity, keys in (
         (units.LENGTH, "range sweep_width robot_radius radius width pose_error"),
-        (units.TIME, "at delay duration endurance recharge retire_after timeout"),
+        (units.TIME, "at delay duration endurance recharge retire_after timeout dwell every"),
         (units.SPEED, "speed actual_speed"),
         (units.ACCELERATION, "acceleration"),
         (units.TURN_RATE, "turn_rate"),
@@ -177,6 +177,17 @@ def as_point(value: Data, where: str) -> Point:
     if max(abs(x), abs(y)) > _FAR:
         raise InputError(f"{where}: the point is too far away. Keep within {_FAR:g} m.")
     return x, y
+
+
+def as_pose(value: Data, where: str, remedy: str) -> tuple[Point, float | None]:
+    """A point, and perhaps a heading as its third number."""
+    words = [*value.strip("()[] ").split(",")] if isinstance(value, str) else value
+    if not isinstance(words, list) or len(words) not in (2, 3):
+        raise InputError(f"{where}: {remedy}")
+    heading = as_number(words[2], where, units.RADIANS) if words[2:] else None
+    if heading is not None and not abs(heading) <= math.tau:
+        raise InputError(f"{where}: a heading of {heading:g} is out of range. Give radians.")
+    return as_point([*words[:2]], where), heading
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """A scenario, as read from its file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +9,8 @@ from typing import NamedTuple
 from ros_dra.allocation.costs import Limits, load_cost
 from ros_dra.arrays import Point
 from ros_dra.charging.chargers import Charger
+from ros_dra.floor.places import Checkpoint
+from ros_dra.floor.zones import Zone as Zone
 from ros_dra.motion.body import Body
 from ros_dra.passes.tool import Tool
 from ros_dra.team.capabilities import Capabilities, is_built_in, parse_cost
@@ -66,16 +68,6 @@ class RuleSpec:
     link_mapping: str = "linear"
 
 
-class Zone(NamedTuple):
-    """A part of the floor that is swept ``priority`` times in a lap."""
-
-    name: str
-    corners: tuple[Point, ...]
-    priority: int
-    place: str = ""
-    """In the file, for messages."""
-
-
 class Event(NamedTuple):
     """One change at one time: to a robot, or with none to the radio or the floor."""
 
@@ -83,6 +75,10 @@ class Event(NamedTuple):
     robot: int | None
     key: str
     value: float | str
+    order: Sequence[float] = ()
+    """With the key ``order``, its numbers. The value then has it in words."""
+    reaches: Sequence[int] = ()
+    """The robots that the simulated operator gives that order to."""
 
 
 @dataclass(frozen=True)
@@ -115,13 +111,22 @@ class Scenario:
     chargers: tuple[Charger, ...] = ()
     zones: tuple[Zone, ...] = ()
     once: bool = False
-    """Whether the team sweeps the floor one time, and goes home. Otherwise it patrols."""
+    """Whether the team sweeps the floor one time, and goes home."""
     boundary: tuple[Point, ...] = ()
     tool: Tool | None = None
     """With none, the lanes are ``sweep_width`` apart, and the proof takes that for its width."""
     pose_error: float = 0.0
     warnings: tuple[str, ...] = ()
     places: Mapping[tuple[str, int | None], str] = field(default_factory=dict, compare=False)
+    idle: bool = False
+    """Whether it waits at home for orders. With neither, it patrols."""
+    keepout_zones: tuple[Zone, ...] = ()
+    checkpoints: tuple[Checkpoint, ...] = ()
+
+    @property
+    def job(self) -> str:
+        """As the file says it."""
+        return "once" if self.once else "idle" if self.idle else "patrol"
 
     @property
     def widest_body(self) -> float:

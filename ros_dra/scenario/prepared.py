@@ -8,21 +8,25 @@ import numpy as np
 from ros_dra.allocation.agent import Auto, Paper, Rule
 from ros_dra.allocation.mappings import caveats, parse_mapping
 from ros_dra.allocation.solver import FAR, Infeasible, equal_split
-from ros_dra.arrays import Ints, Point
+from ros_dra.arrays import Ints, Mask, Point
 from ros_dra.charging.chargers import Chargers
 from ros_dra.errors import InputError, suggest
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
+from ros_dra.floor.zones import priorities_of
 from ros_dra.scenario.body_notes import body_warnings, point_note
 from ros_dra.scenario.chargers import check_chargers
+from ros_dra.scenario.checkpoints import check_checkpoints
+from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.site import read_site
 from ros_dra.scenario.zones import with_priorities, zone_cells
+from ros_dra.team.order_check import check_order
+from ros_dra.team.orders import Order
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
 from ros_dra.work.job.first_parts import first_parts
-from ros_dra.work.job.homes import home_cells
 
 _QUANTA = 2**20  # in a mean share: a millionth is fine enough, and lets transfers come to rest
 _SUSPECT = 0.15  # of the free area: less suggests a start in a closet, or a wrong 'negate'
@@ -64,7 +68,7 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
     members = [k for k, robot in enumerate(robots) if not robot.spare]
     occupancy = floor = ownership = None
     in_zones: tuple[Ints, ...] = ()
-    homes: tuple[int, ...] = ()
+    starts: list[int] = []
     chargers = None
     notes = body_warnings(scenario)
     demand, start = scenario.demand, scenario.start
@@ -74,7 +78,10 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         notes += [f"warning: {warning}" for warning in warnings]
         _check_starts(scenario, floor)
         in_zones = zone_cells(scenario.zones, floor)
-        floor = with_priorities(scenario, floor, in_zones)
+        floor = with_priorities(scenario, floor)
+        notes += check_checkpoints(scenario, floor)
+        wanted = priorities_of(floor, scenario.zones) > 0
+        _check_work(scenario, wanted)
         if start is None:
             start = floor.start
             notes.append(f"The start is at {start[0]:g},{start[1]:g}. Choose another with 'start'.")
@@ -86,10 +93,10 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
             )
         chargers = Chargers(floor, scenario.chargers) if scenario.chargers else None
         starts = [floor.nearest(robot.start or start) for robot in robots]
-        homes = home_cells(floor, starts, chargers) if scenario.once else ()
-        terms, tool = (floor, [starts[k] for k in members]), scenario.tool
-        along_walls = tool is not None and not tool.is_sensor
-        parts = first_parts(*terms, along_walls) if scenario.once else equal_partition(*terms)
+        terms = floor, [starts[k] for k in members]
+        parts = (
+            first_parts(*terms, scenario.tool, wanted) if scenario.once else equal_partition(*terms)
+        )
         owners = np.array(members)[parts]
         ownership = OwnershipMap.from_owners(owners)
         demand = floor.total_weight * floor.cell_size**2
@@ -117,12 +124,18 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         robot_radius=scenario.robot_radius,
         cover=scenario.cover,
         chargers=chargers,
-        homes=homes,
+        job=scenario.job,
+        starts=tuple(starts),
+        zones=scenario.zones,
+        checkpoints=scenario.checkpoints,
         tool=scenario.tool,
         pose_error=scenario.pose_error,
         widest_body=scenario.widest_body,
     )
     notes += check_chargers(scenario, team)
+    for event in filter(lambda event: event.order, scenario.events):
+        with faults_at(f"{scenario.where('events')}, at {event.at:g} s"):
+            check_order(team, Order.from_numbers(event.order))
     if turn := team.grid_turn:
         notes.append(f"The grid of cells is turned by {turn:.3g} degrees; see 'grid_angle'.")
     elif floor and scenario.grid_angle:
@@ -130,6 +143,14 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
     return PreparedScenario(
         scenario, team, occupancy, tuple(r.start or start for r in robots), tuple(notes), in_zones
     )
+
+
+def _check_work(scenario: Scenario, wanted: Mask) -> None:
+    if not (wanted.any() or scenario.idle or (scenario.checkpoints and not scenario.once)):
+        raise InputError(
+            f"{scenario.where('zones')}: the whole floor has priority 0, so there is nothing to "
+            "do. Raise a priority, or use 'job: idle'."
+        )
 
 
 def _check_starts(scenario: Scenario, floor: Floor) -> None:
@@ -143,7 +164,7 @@ def _check_starts(scenario: Scenario, floor: Floor) -> None:
 
 
 def _check_least_shares(scenario: Scenario, demand: float) -> None:
-    for at, robot, key, value in scenario.events:
+    for at, robot, key, value, *_ in scenario.events:
         if key == "min" and robot is not None and float(value) > demand:
             raise InputError(
                 f"{scenario.where('events')}: at {at:g} s the min of {scenario.robots[robot].name} "

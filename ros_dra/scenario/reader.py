@@ -10,6 +10,7 @@ from ros_dra.passes.tool import Tool
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.bundled import SCENARIO, bundled
 from ros_dra.scenario.chargers import read_chargers
+from ros_dra.scenario.checkpoints import read_checkpoints
 from ros_dra.scenario.events import RADIO_RANGES, read_events
 from ros_dra.scenario.fields import AMOUNTS, Fields, faults_at, plain_key
 from ros_dra.scenario.model import FORMAT, Radio, RuleSpec, Scenario
@@ -27,7 +28,7 @@ OPTIONS = {
     "range": ("M", "the radio's range"),
     "loss": ("P", "the chance that a packet is lost, in each direction"),
     "delay": ("S", "the longest that a packet takes"),
-    "job": ("patrol|once", "sweep the floor again and again, or one time"),
+    "job": ("patrol|once|idle", "sweep the floor again and again, one time, or when told"),
     "seed": ("N", "the seed of all that is random"),
     "duration": ("S", "simulated seconds"),
     "time_scale": ("X", "simulated seconds in each real one, over ROS; 0 is as fast as it goes"),
@@ -42,7 +43,7 @@ _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
     *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after", "cover"),
     *("chargers", "zones", "job", "boundary", "duration", "seed", "time_scale", "title", "format"),
-    *("tool", "pose_error"),
+    *("tool", "pose_error", "checkpoints"),
 )
 
 
@@ -66,7 +67,8 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
     _check_amounts(fields, data, on_map)
     body = read_body(fields, None)
     robots = read_robots(fields, on_map, body)
-    events = read_events(fields, robots, on_map, body)
+    zones, keepout_zones = read_zones(fields)
+    events = read_events(fields, robots, on_map, body, zones)
     if "robots" in options:
         asked = Fields(None, "", ["robots"], options)
         count = asked.whole("robots", None, 1, MAX_ROBOTS)
@@ -109,8 +111,11 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         solid=fields.flag("solid") or "solid" not in fields,
         cover=fields.flag("cover") or "cover" not in fields,
         chargers=read_chargers(fields),
-        zones=read_zones(fields),
-        once=_is_once(fields),
+        zones=zones,
+        keepout_zones=keepout_zones,
+        checkpoints=read_checkpoints(fields),
+        once=_job(fields) == "once",
+        idle=_job(fields) == "idle",
         boundary=read_polygon(fields, "boundary") if "boundary" in fields else (),
         tool=tool,
         pose_error=fields.number("pose_error", 0.0, 0, MAX_POSE_ERROR),
@@ -140,11 +145,11 @@ def _tool(scenario: Fields) -> Tool | None:
     return Tool(fields.number("width", None, 0.05, MAX_RANGE) / 2)
 
 
-def _is_once(fields: Fields) -> bool:
-    once = "job" in fields and fields.choice("job", ("patrol", "once")) == "once"
-    if once and "map" not in fields:
+def _job(fields: Fields) -> str:
+    job = fields.choice("job", ("patrol", "once", "idle")) if "job" in fields else "patrol"
+    if job != "patrol" and "map" not in fields:
         raise fields.fault("job", "only a floor can be swept once. Give a map.")
-    return once
+    return job
 
 
 def _check_kind(fields: Fields) -> bool:
@@ -176,7 +181,7 @@ def _places(fields: Fields) -> dict[tuple[str, int | None], str]:
     places: dict[tuple[str, int | None], str] = {
         (k, None): fields.where(k) for k in _KEYS if k in fields
     }
-    for key in ("robots", "chargers"):
+    for key in ("robots", "chargers", "checkpoints"):
         if isinstance(entries := fields[key], list):
             places |= {(key, n): fields.where_entry(key, n) for n in range(1, len(entries) + 1)}
     return places

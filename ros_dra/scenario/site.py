@@ -9,7 +9,7 @@ from ros_dra.floor.build import MAX_CELL_PIXELS, make_floor
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.leaks import Leak, find_leak
 from ros_dra.floor.occupancy_grid import Occupancy
-from ros_dra.floor.polygons import holds, pixels_in
+from ros_dra.floor.polygons import holds, pixels_in, pixels_under
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.model import Scenario
 
@@ -28,6 +28,7 @@ def read_site(scenario: Scenario) -> Site:
     assert scenario.map
     # A tool would follow each ray that the mapping robot's laser cast into the unknown.
     occupancy = _bounded(scenario, read_map(scenario.map, scenario.keepout, bool(scenario.tool)))
+    occupancy = _kept_out(scenario, occupancy)
     if scenario.tool and scenario.tool.reach > (most := MAX_CELL_PIXELS * occupancy.resolution):
         raise InputError(
             f"{scenario.where('tool')}: it reaches over {MAX_CELL_PIXELS} of the map's pixels, "
@@ -51,6 +52,20 @@ def read_site(scenario: Scenario) -> Site:
     if leak:
         warnings.append(f"{scenario.map}: {leak.warning(floor)}")
     return Site(occupancy, floor, leak, warnings)
+
+
+def _kept_out(scenario: Scenario, occupancy: Occupancy) -> Occupancy:
+    """A keep-out takes every pixel that it touches, so that a thin one is still a barrier."""
+    for zone in scenario.keepout_zones:
+        if scenario.start and holds(zone.corners, np.array([scenario.start]))[0]:
+            raise InputError(f"{zone.place}: the start lies in '{zone.name}'. Move one of them.")
+        pixels = pixels_under(zone.corners, occupancy, occupancy.free.shape)
+        if not pixels.any():
+            raise InputError(
+                f"{zone.place}: '{zone.name}' lies off the map. Give metres, in the map's frame."
+            )
+        occupancy = occupancy.without(pixels)
+    return occupancy
 
 
 def _bounded(scenario: Scenario, occupancy: Occupancy) -> Occupancy:

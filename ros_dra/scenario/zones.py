@@ -1,5 +1,6 @@
 """Read a scenario's zones, and lay them over its floor."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,28 +10,34 @@ from ros_dra.arrays import Ints, Point
 from ros_dra.errors import InputError
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.polygons import cells_in
+from ros_dra.floor.zones import Zone, priorities_of
 from ros_dra.scenario.fields import Fields, as_point
-from ros_dra.scenario.model import Scenario, Zone
+from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.robots import read_name
 
 MAX_ZONES = 200
 MAX_CORNERS = 500
 MAX_PRIORITY = 10
 
-_KEYS = ("name", "area", "priority")
+_KEYS = ("name", "area", "priority", "keepout")
 
 
-def read_zones(fields: Fields) -> tuple[Zone, ...]:
-    """Each has an ``area``, and perhaps a ``name`` and a ``priority``."""
+def read_zones(fields: Fields) -> tuple[tuple[Zone, ...], tuple[Zone, ...]]:
+    """Those that robots enter, and those that they keep out of."""
     zones: list[Zone] = []
+    kept_out: list[Zone] = []
     for number, entry in enumerate(fields.entries("zones", MAX_ZONES, _KEYS), start=1):
         names = [zone.name for zone in zones]
         name = read_name(entry, names) if "name" in entry else f"zone {number}"
-        priority = entry.whole("priority", 1, 1, MAX_PRIORITY)
+        priority = entry.whole("priority", 1, 0, MAX_PRIORITY)
         zones.append(Zone(name, read_polygon(entry, "area"), priority, entry.place))
+        if entry.flag("keepout"):
+            if priority and "priority" in entry:
+                raise entry.fault("priority", "a keep-out is never swept. Remove one of the two.")
+            kept_out.append(zones[-1])
     if zones and "map" not in fields:
         raise fields.fault("zones", "they are parts of a floor. Give a map.")
-    return tuple(zones)
+    return tuple(zone for zone in zones if zone not in kept_out), tuple(kept_out)
 
 
 def read_polygon(fields: Fields, key: str) -> tuple[Point, ...]:
@@ -70,11 +77,12 @@ def zone_cells(zones: Sequence[Zone], floor: Floor) -> tuple[Ints, ...]:
     return found
 
 
-def with_priorities(scenario: Scenario, floor: Floor, cells: Sequence[Ints]) -> Floor:
-    """Where zones overlap, the highest priority holds. A job sweeps every cell just once."""
-    priorities = np.ones(len(floor), np.int64)
-    for zone, its in zip(scenario.zones, cells, strict=True):
-        priorities[its] = np.maximum(priorities[its], zone.priority)
-    return (
-        floor if scenario.once or priorities.max() == 1 else replace(floor, priorities=priorities)
-    )
+def with_priorities(scenario: Scenario, floor: Floor) -> Floor:
+    """A job sweeps every cell just once. With checkpoints alone, those are what is shared out."""
+    priorities = priorities_of(floor, scenario.zones)
+    if not priorities.any():
+        shortest = min((each.every for each in scenario.checkpoints), default=0.0)
+        for each in scenario.checkpoints:
+            priorities[floor.nearest(each.position)] += math.ceil(4 * shortest / each.every)
+    is_plain = scenario.once or not priorities.any() or (priorities == 1).all()
+    return floor if is_plain else replace(floor, priorities=priorities)

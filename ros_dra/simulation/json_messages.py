@@ -16,6 +16,7 @@ from ros_dra.scenario.model import Event, Radio
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.capabilities import cost_text, parse_cost
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import PAUSE_VERBS
 from ros_dra.territory.ownership import Runs
 
@@ -53,7 +54,7 @@ def tick_inputs_of(truth: WorldState) -> list[TickInput]:
             loss,
             delay,
             battery,
-            [event for event in told if event.robot == robot or event.value in _FOR_ALL],
+            [e for e in told if robot in (e.robot, *e.reaches) or e.value in _FOR_ALL],
             truth.scans[robot],
         )
         for robot, battery in enumerate(truth.batteries)
@@ -113,6 +114,7 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             "covering": state.covering,
             "reason": state.reason,
             "tool_on": state.tool_on,
+            "checkpoint": state.checkpoint,
             "cost": cost_text(state.cost),
             "limits": [x if math.isfinite(x) else None for x in (limits.low, limits.high)],
             "books": {
@@ -125,6 +127,11 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             },
             "territory": None if runs is None else {k: v.tolist() for k, v in vars(runs).items()},
         }
+        | (
+            {"job": state.job, "orders": [o.numbers() for o in state.orders]}
+            if state.orders
+            else {}
+        )
         | ({"telemetry": telemetry} if telemetry else {})
     )
 
@@ -151,6 +158,8 @@ class StateReader:
             if key not in self._fields or value != self._fields[key]:
                 self._values["ledger" if key == "books" else key] = self._convert(key, value)
         self._fields = fields
+        if "orders" not in fields:
+            self._values |= {"job": "", "orders": ()}
         return tick, State(**self._values)
 
     def _convert(self, key: str, value: Any) -> Any:
@@ -161,6 +170,8 @@ class StateReader:
             return Limits(-math.inf if low is None else low, math.inf if high is None else high)
         if key in ("unreachable", "covering"):
             return tuple(value)
+        if key == "orders":
+            return tuple(map(Order.from_numbers, value))
         if key == "books":
             links = {(row[0], row[1]): tuple(row[2:]) for row in value["links"]}
             return LedgerSnapshot(

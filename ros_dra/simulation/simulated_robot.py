@@ -16,6 +16,7 @@ from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.storage.journal import Journal, MemoryJournal
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.incarnations import NONCE_BITS
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import PAUSE_VERBS, TEAM, Packet
 from ros_dra.team.team_config import TeamConfig
 
@@ -82,7 +83,10 @@ class SimulatedRobot:
         self.started |= running
 
     def _apply_event(self, event: Event) -> None:
-        if event.value == "retire":
+        if event.order:
+            if self.running and self._index in event.reaches:
+                self.robot.order(Order.from_numbers(event.order))
+        elif event.value == "retire":
             if self.running and event.robot is not None and event.robot != self._index:
                 self.robot.retire(event.robot)
         elif event.value in PAUSE_VERBS:

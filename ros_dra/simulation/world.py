@@ -1,7 +1,7 @@
 """The simulation's ground truth: where the robots are, and who is in range. No robot reads it."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from random import Random
@@ -18,6 +18,7 @@ from ros_dra.simulation.kinematics import Base, anywhere, make_base
 from ros_dra.simulation.localiser import Localiser
 from ros_dra.simulation.radio import Pair, links_among
 from ros_dra.simulation.solids import Solids
+from ros_dra.team.orders import Kind, Order
 from ros_dra.team.packets import PAUSE_VERBS
 
 
@@ -56,6 +57,7 @@ class World:
         self._random = Random(f"{scenario.seed} world")
         self._radio = scenario.radio
         self._events = deque(scenario.events)
+        self._orders: Counter[Kind] = Counter()
         self._last_tick: float | None = (
             max(1, round(duration * scenario.rate)) if duration else None
         )
@@ -103,12 +105,31 @@ class World:
         self.truth = self._truth(self.truth.tick + 1, turns)
         return self.truth
 
+    def _given(self, event: Event) -> Event:
+        """The operator stands at the start, and goes to the nearest robot if none is in range."""
+        floor, order = self._prepared.team.floor, Order.from_numbers(event.order)
+        assert floor
+        self._orders[order.kind] += 1
+        name = order.id or f"{order.kind.name.lower()}-{self._orders[order.kind]}"
+        apart = {
+            k: math.dist(base.position, floor.start)
+            for k, base in enumerate(self.bases)
+            if base.running
+        }
+        reach = max(self._radio.range, min(apart.values(), default=0.0))
+        return event._replace(
+            order=order._replace(id=name, issued=event.at).numbers(),
+            reaches=[robot for robot, metres in apart.items() if metres <= reach],
+        )
+
     def _truth(self, tick: int, turns: list[tuple[float, int, float, float]]) -> WorldState:
         time, bases = tick / self._prepared.scenario.rate, self.bases
         events = []
         while self._events and self._events[0].at <= time:
             events.append(event := self._events.popleft()._replace(at=time))
-            if event.key in BOX_KEYS:
+            if event.order:
+                events[-1] = self._given(event)
+            elif event.key in BOX_KEYS:
                 if self._solids:
                     getattr(self._solids, event.key)(Box.parse(str(event.value)))
             elif event.value in PAUSE_VERBS:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ros_dra.errors import InputError
-from ros_dra.storage.journal import Checkpoint, from_bytes, to_bytes
+from ros_dra.storage.journal import SavedState, from_bytes, to_bytes
 from ros_dra.team.team_config import TeamConfig
 
 
@@ -46,12 +46,12 @@ class FileJournal:
         """Let go of the lock."""
         os.close(self._lock)
 
-    def load(self) -> Checkpoint | None:
+    def load(self) -> SavedState | None:
         """A file that is torn, or another team's, is kept under a new name."""
         try:
-            checkpoint = from_bytes(self.path.read_bytes())
-            if checkpoint and (checkpoint.team, checkpoint.robot) in self._owners:
-                return checkpoint
+            saved = from_bytes(self.path.read_bytes())
+            if saved and (saved.team, saved.robot) in self._owners:
+                return saved
             count = 1
             while (kept := self._beside(f"old{count}")).exists():
                 count += 1
@@ -62,18 +62,18 @@ class FileJournal:
             raise self._unusable(error) from error
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from error
-        fault = "from another map, scenario or robot" if checkpoint else "damaged"
+        fault = "from another map, scenario or robot" if saved else "damaged"
         self.note = f"The journal was {fault}. It is kept as {kept}, and the robot starts anew."
-        if checkpoint and checkpoint.team[0] != self._team.fingerprints[0] and self._team.grid_turn:
+        if saved and saved.team[0] != self._team.fingerprints[0] and self._team.grid_turn:
             self.note += " If it is from before the grid was turned, 'grid_angle: 0' opens it."
         return None
 
-    def save(self, checkpoint: Checkpoint) -> None:
+    def save(self, saved: SavedState) -> None:
         """Returns only when the change would outlast a power cut."""
         partial = self._beside("new")
         try:
             with open(partial, "wb") as file:
-                file.write(to_bytes(checkpoint))
+                file.write(to_bytes(saved))
                 file.flush()
                 os.fsync(file.fileno())
         except OSError:

@@ -8,6 +8,7 @@ from ros_dra.arrays import Point
 from ros_dra.charging.schedule import ChargePlan
 from ros_dra.team.cell_codes import CellCodes
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import Order
 from ros_dra.territory.handover import TerritorySummary
 from ros_dra.territory.ownership_sync import OwnershipDelta
 from ros_dra.territory.seating import Seating
@@ -104,6 +105,8 @@ class OwnershipPacket(NamedTuple):
 
     header: Header
     delta: OwnershipDelta
+    job: int = 0
+    """A job that was ordered has a map of its own, and this is its tag."""
 
 
 class PlanNotice(NamedTuple):
@@ -128,6 +131,14 @@ class ProgressPacket(NamedTuple):
 
     header: Header
     states: CellCodes
+    job: int = 0
+
+
+class OrdersPacket(NamedTuple):
+    """Sent now and then by a team that has ever been given an order."""
+
+    header: Header
+    orders: tuple[Order, ...]
 
 
 class AgesPacket(NamedTuple):
@@ -179,8 +190,17 @@ class Command(NamedTuple):
     incarnation: int
     serial: int
     value: float = 0.0
+    order: Order | None = None
+    """With the verb ``order``. The robot named passes it on."""
 
 
 Packet = (
-    Heartbeat | OwnershipPacket | NoticePacket | ProgressPacket | AgesPacket | ClaimPacket | Command
+    Heartbeat
+    | OwnershipPacket
+    | NoticePacket
+    | ProgressPacket
+    | OrdersPacket
+    | AgesPacket
+    | ClaimPacket
+    | Command
 )

@@ -14,6 +14,8 @@ class Roster:
     def __init__(self, robot: int, period: float) -> None:
         self.away: frozenset[int] = frozenset()
         """The robots that have said that they are going to charge. This one may be among them."""
+        self.is_leaving = False
+        """Whether this one has said that it will soon be."""
         self.paused: frozenset[int] = frozenset()
         self.not_found: set[int] = set()
         """Those that were looked for in vain, and have not been met since."""

@@ -3,23 +3,26 @@
 import hashlib
 import zlib
 from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
+from functools import cached_property, lru_cache
 
 from ros_dra.allocation.agent import Agent, Auto, Paper, Rule
 from ros_dra.allocation.costs import Limits, Quadratic
 from ros_dra.allocation.ledger import Ledger
 from ros_dra.arrays import Ints
 from ros_dra.charging.chargers import Chargers
+from ros_dra.charging.homes import home_cells
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph, make_driving_graph
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.open_floor import PixelSet, open_floor
+from ros_dra.floor.places import Checkpoint
 from ros_dra.floor.start_position import reachable_from
 from ros_dra.floor.wall_distance import WallDistance
+from ros_dra.floor.zones import Zone, zone_key
 from ros_dra.motion.body import Body
 from ros_dra.motion.scan_matching import WallFaces
+from ros_dra.passes.area import Area
+from ros_dra.passes.footprint import Footprint
 from ros_dra.passes.plan import Margins, plan_passes
 from ros_dra.passes.roadmap import Roadmap, make_roadmap
 from ros_dra.passes.tool import Tool
@@ -54,8 +57,12 @@ class TeamConfig:
     cover: bool = True
     """Whether robots sweep the floor of one that is silent."""
     chargers: Chargers | None = None
-    homes: tuple[int, ...] = ()
-    """With ``job: once``, each robot's cell to go back to. On a patrol there are none."""
+    job: str = "patrol"
+    """What the team does until it is told otherwise: ``patrol``, ``idle`` or ``once``."""
+    starts: tuple[int, ...] = ()
+    """Each robot's cell."""
+    zones: tuple[Zone, ...] = ()
+    checkpoints: tuple[Checkpoint, ...] = ()
     tool: Tool | None = None
     pose_error: float = 0.0
     """95% of poses are this near the truth."""
@@ -66,6 +73,17 @@ class TeamConfig:
     def demand(self) -> float:
         """What there is to share out, before any robot is told of more."""
         return sum(self.initial_shares) * self.quantum
+
+    @property
+    def once(self) -> bool:
+        """Whether it sweeps the floor one time and stops. Such a team takes no job by order."""
+        return self.job == "once"
+
+    @cached_property
+    def homes(self) -> tuple[int, ...]:
+        """Each robot's cell to go to when it has nothing to do."""
+        assert self.floor
+        return home_cells(self.floor, self.starts, self.chargers)
 
     @property
     def is_large(self) -> bool:
@@ -84,13 +102,17 @@ class TeamConfig:
         assert self.floor
         return self.roadmap if self.tool else self.driving_graph if body else self.floor
 
-    @cached_property
-    def belongs_to(self) -> Ints:
-        """For each node of that, the cell whose owner sweeps it, or -1 if it is no work."""
-        assert self.floor
-        if not self.tool:
-            return np.arange(len(self.floor))
-        return np.where(self.roadmap.pass_of < 0, -1, self.roadmap.belongs_to)
+    def zones_named(self, keys: tuple[int, ...]) -> list[Zone]:
+        """Those that the site has, of an order's."""
+        return [zone for zone in self.zones if zone_key(zone.name) in keys]
+
+    def area(self, zones: tuple[int, ...] = ()) -> Area:
+        """What a job on these zones sweeps. With none, also what a patrol does."""
+        return _area(self, zones)
+
+    def work_in(self, zones: tuple[int, ...] = ()) -> Ints:
+        """For each node that robots drive to, the cell whose owner sweeps it there, or -1."""
+        return _work_in(self, zones)
 
     @cached_property
     def centres(self) -> Centres:
@@ -189,13 +211,34 @@ class TeamConfig:
             self.period,
             variant,
             self.ownership.digest if self.ownership else 0,
-            *([self.homes] if self.homes else ()),
+            *([self.homes] if self.once else ()),
             *(
                 [tuple(self.tool), self.pose_error, self.robot_radius, self.widest_body]
                 if self.tool
                 else ()
             ),
             *([zlib.crc32(zones.astype("<i8").tobytes())] if zones is not None else ()),
+            *(zone.corners for zone in self.zones if not zone.priority),
+            *map(tuple, self.checkpoints),
         )
         digest = hashlib.sha256(ascii(terms).encode()).digest()
         return self.floor.fingerprint if self.floor else 0, int.from_bytes(digest[:6], "big")
+
+
+@lru_cache(maxsize=4)
+def _area(team: TeamConfig, zones: tuple[int, ...]) -> Area:
+    assert team.floor
+    assert team.occupancy
+    if zones:
+        return Area.of_zones(team.floor, team.occupancy, team.zones_named(zones))
+    if all(zone.priority for zone in team.zones):
+        return Area.whole(team.floor)
+    return Area.usual(team.floor, team.occupancy, team.zones)
+
+
+@lru_cache(maxsize=4)
+def _work_in(team: TeamConfig, zones: tuple[int, ...]) -> Ints:
+    if not (team.tool and team.occupancy):
+        return team.area(zones).work_of_cells()
+    footprint = Footprint(team.occupancy, team.tool.reach, team.robot_radius)
+    return team.area(zones).work_of_stations(team.roadmap, footprint)

@@ -2,6 +2,7 @@
 
 from ros_dra.team.membership import Membership
 from ros_dra.team.notices import Notices, Pauses
+from ros_dra.team.order_book import OrderBook
 from ros_dra.team.peers import Peers
 from ros_dra.team.roster import Roster
 from ros_dra.team.team_config import TeamConfig
@@ -12,7 +13,12 @@ class TeamView:
     """The robot keeps it up to date. Its work, its shift and its outbox read it."""
 
     def __init__(
-        self, team: TeamConfig, membership: Membership, peers: Peers, pauses: Pauses
+        self,
+        team: TeamConfig,
+        membership: Membership,
+        peers: Peers,
+        pauses: Pauses,
+        orders: OrderBook,
     ) -> None:
         self.team = team
         self.robot = membership.robot
@@ -20,6 +26,7 @@ class TeamView:
         self.peers = peers
         self.roster = Roster(self.robot, team.period)
         self.notices = Notices(self.robot, pauses)
+        self.orders = orders
         self.steps = 0
         self.contacts: dict[int, Contact] = {}
         """The peers in range at this step."""

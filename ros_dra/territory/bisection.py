@@ -38,7 +38,7 @@ def equal_partition(floor: Floor, starts: list[int], parts: Floats | None = None
     todo = [(np.arange(len(floor)), list(range(len(starts))))]
     while todo:
         cells, robots = todo.pop()
-        if len(robots) == 1 or len(cells) == 1:
+        if len(robots) == 1 or np.count_nonzero(floor.weights(cells)) < 2:
             owners[cells] = robots[0]
             continue
         half = len(robots) // 2

@@ -27,7 +27,8 @@ class OwnershipDelta:
 class OwnershipSync:
     """Remembers what each peer in range has, and chooses what to send next."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_runs: int = MAX_RUNS) -> None:
+        self._most_runs = most_runs
         self._blocks: dict[int, Ints] = {}
         self._turn = False
         self._next_cell = {False: 0, True: 0}
@@ -50,7 +51,7 @@ class OwnershipSync:
             wanted |= ownership.may_improve(self._blocks[peer])
         runs = ownership.runs[wanted[ownership.runs.starts // ownership.block_size]]
         self._turn = not self._turn
-        if self._turn and len(runs) > MAX_RUNS:
+        if self._turn and len(runs) > self._most_runs:
             owners, authors = owner_of(runs.entries), author_of(runs.entries)
             named = np.any([(owners == robot) | (authors == robot) for robot in urgent], axis=0)
             runs = runs[named] if named.any() else runs
@@ -59,7 +60,7 @@ class OwnershipSync:
     def _next_of(self, runs: Runs) -> Runs:
         """As many as fit, going on from where this turn stopped last time."""
         first = int(np.searchsorted(runs.starts, self._next_cell[self._turn]))
-        runs = runs[(first + np.arange(min(len(runs), MAX_RUNS))) % len(runs)]
+        runs = runs[(first + np.arange(min(len(runs), self._most_runs))) % len(runs)]
         first_uses = np.sort(np.unique(runs.entries, return_index=True)[1])
         if len(first_uses) > MAX_DISTINCT_ENTRIES:
             runs = runs[: first_uses[MAX_DISTINCT_ENTRIES]]

@@ -92,7 +92,7 @@ class VoronoiDiagram:
             cells, goals = self._parts[span], self._goals[low:high]
             size, ahead = self._floor.weights(cells).sum(), goals[: middle - low].sum()
             part = np.full(len(cells), bool(ahead))
-            if 0 < ahead < goals.sum() and len(cells) > 1:
+            if 0 < ahead < goals.sum() and len(cells) > 1 and size:
                 present = np.flatnonzero(goals)
                 centres = np.array(self._centres.cells[low:high])[present]
                 scaled = goals[present] * size / goals.sum()
@@ -121,15 +121,10 @@ def _ranks(floor: Floor, cells: Ints, centres: Ints, goals: Floats, count: int) 
         costs += floor.cell_size * np.sqrt(goals[:, None]) * _unwanted(floor, cells, costs, goals)
     costs = costs**2 / goals[:, None] ** _STAYING
     counted = np.arange(len(cells)).repeat(floor.weights(cells))
-    each, places = (
-        np.ascontiguousarray(costs[:, counted]),
-        goals.astype(np.int64).clip(max=len(counted) - 1),
-    )
+    places = goals.astype(np.int64).clip(max=len(counted) - 1)
     for k in [*range(len(centres))] * _SWEEPS:  # each weight in turn gives its part its size
-        own, each[k] = each[k].copy(), np.inf
-        weight = np.partition(own - each.min(axis=0), places[k])[places[k]]
-        each[k] = own - weight
-    costs = each[:, np.searchsorted(counted, np.arange(len(cells)))]
+        own, costs[k] = costs[k].copy(), np.inf
+        costs[k] = own - np.partition((own - costs.min(axis=0))[counted], places[k])[places[k]]
     return np.asarray(costs[:count].min(axis=0) - costs[count:].min(axis=0))
 
 

@@ -7,7 +7,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Container, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 import numpy as np
 
@@ -119,6 +119,7 @@ class Itinerary:
     def assign(self, cells: frozenset[int], is_calm: bool = True) -> None:
         """Set the cells to sweep. ``is_calm`` says that no robot comes or goes."""
         own = self.ways.roadmap.stations_of(cells) if self.ways.roadmap else cells
+        own = frozenset(compress(own, self.ages.belongs_to[[*own]] >= 0))
         gained, lost = own - self._duty, self._own - own
         self._changed_at = self._changed_at if self._is_calm else self._now
         self._cells, self._own, self._is_calm = cells, own, is_calm

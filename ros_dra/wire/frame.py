@@ -13,6 +13,7 @@ from ros_dra.team.packets import (
     Heartbeat,
     MemberRecord,
     NoticePacket,
+    OrdersPacket,
     OwnershipPacket,
     Packet,
     ProgressPacket,
@@ -33,8 +34,12 @@ PROGRESS = ("ros_dra", "sender", "progress", "seal")
 AGES = ("ros_dra", "sender", "clock", "seating", "silent", "ages", "seal")
 CLAIM = ("ros_dra", "sender", "claim", "seal")
 COMMAND = ("ros_dra", "command", "seal")
+ORDERS = ("ros_dra", "sender", "orders", "seal")
+NEW_ORDER = ("ros_dra", "for", "order", "seal")
+JOB_OWNERSHIP = (*OWNERSHIP[:-1], "job", "seal")
+JOB_PROGRESS = (*PROGRESS[:-1], "job", "seal")
 FIRST_KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
-KINDS = *FIRST_KINDS, AGES, CLAIM
+KINDS = *FIRST_KINDS, AGES, CLAIM, ORDERS, NEW_ORDER, JOB_OWNERSHIP, JOB_PROGRESS
 TAG_SIZE = 3  # numbers of 48 bits each
 _FIXED = 3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE  # in a heartbeat
 CELL_BITS = 23
@@ -87,14 +92,19 @@ def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]
     if isinstance(packet, Heartbeat):
         return HEARTBEAT, _heartbeat_sections(packet)
     if isinstance(packet, OwnershipPacket):
-        return OWNERSHIP, _ownership_packet_sections(packet)
+        sections = _ownership_packet_sections(packet)
+        return (JOB_OWNERSHIP, [*sections, [packet.job]]) if packet.job else (OWNERSHIP, sections)
     if isinstance(packet, NoticePacket):
         pauses = [number for row in packet.pauses for number in row]
         plans = [number for row in packet.plans for number in (*row[:3], *row.plan)]
         return NOTICES, [packet.header, pauses, plans]
     if isinstance(packet, ProgressPacket):
         first, deflated = packet.states
-        return PROGRESS, [packet.header, [first, *_words(deflated)]]
+        sections = [packet.header, [first, *_words(deflated)]]
+        return (JOB_PROGRESS, [*sections, [packet.job]]) if packet.job else (PROGRESS, sections)
+    if isinstance(packet, OrdersPacket):
+        rows = (order.numbers() for order in packet.orders)
+        return ORDERS, [packet.header, [number for row in rows for number in (len(row), *row)]]
     if isinstance(packet, AgesPacket):
         first, deflated = packet.ages
         silent = [number for row in packet.silent for number in row]
@@ -108,7 +118,9 @@ def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]
     if isinstance(packet, ClaimPacket):
         rank, radius, way = packet.claim
         return CLAIM, [packet.header, [rank, radius, *(x for point in way for x in point)]]
-    return COMMAND, [(VERBS.index(packet.verb), *packet[1:])]
+    if packet.order:
+        return NEW_ORDER, [packet[1:4], packet.order.numbers()]
+    return COMMAND, [(VERBS.index(packet.verb), *packet[1:5])]
 
 
 def _words(data: bytes) -> list[int]:

@@ -10,6 +10,7 @@ from ros_dra.arrays import Ints
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
 from ros_dra.team.cell_codes import CellCodes
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import (
     PAUSE_VERBS,
     TEAM,
@@ -22,6 +23,7 @@ from ros_dra.team.packets import (
     Heartbeat,
     MemberRecord,
     NoticePacket,
+    OrdersPacket,
     OwnershipPacket,
     Packet,
     PlanNotice,
@@ -40,7 +42,11 @@ from ros_dra.wire.frame import (
     CLAIM,
     COMMAND,
     HEARTBEAT,
+    JOB_OWNERSHIP,
+    JOB_PROGRESS,
+    NEW_ORDER,
     NOTICES,
+    ORDERS,
     PROGRESS,
     Rejected,
     require,
@@ -56,6 +62,7 @@ class PacketReader:
     def __init__(self, team: TeamConfig) -> None:
         self._robots = len(team.names)
         self._cells = len(team.floor) if team.floor else 0
+        self._aged = self._cells + len(team.checkpoints)
         self._signal = team.signal_size
 
     def read(self, labels: tuple[str, ...], sections: Sequence[Sequence[float]]) -> Packet:
@@ -63,7 +70,18 @@ class PacketReader:
         try:
             if labels == COMMAND:
                 return self._command(*sections[0])
+            if labels == NEW_ORDER:
+                (robot, incarnation, serial), row = sections
+                whom = self.robot(robot), _whole(incarnation), _whole(serial)
+                return Command("order", *whom, order=self._order(row))
             header = self._header(*sections[0])
+            if labels in (JOB_OWNERSHIP, JOB_PROGRESS):
+                (job,) = sections[-1]
+                plain = self.read((*labels[:-2], "seal"), sections[:-1])
+                assert isinstance(plain, OwnershipPacket | ProgressPacket)
+                return plain._replace(job=_whole(job, 1))
+            if labels == ORDERS:
+                return OrdersPacket(header, tuple(self._orders(sections[1])))
             if labels == NOTICES:
                 return self._notices(header, *sections[1:])
             if labels == PROGRESS:
@@ -95,6 +113,17 @@ class PacketReader:
         if name in PAUSE_VERBS:
             self.robot(value, TEAM)
         return Command(name, self.robot(robot), _whole(incarnation), _whole(serial), value)
+
+    def _orders(self, numbers: Sequence[float]) -> Iterator[Order]:
+        while numbers:
+            end = 1 + _whole(numbers[0], 0, len(numbers))
+            yield self._order(numbers[1:end])
+            numbers = numbers[end:]
+
+    def _order(self, row: Sequence[float]) -> Order:
+        order = Order.from_numbers(row)
+        require(bool(self._cells) and order.bid.robot < self._robots)
+        return order
 
     def _heartbeat(self, header: Header, *sections: Sequence[float]) -> Packet:
         (*signal, step), floor, ledger, news, relayed = sections
@@ -140,7 +169,7 @@ class PacketReader:
         )
 
     def _progress(self, header: Header, first: float, *words: float) -> Packet:
-        return ProgressPacket(header, self._codes(first, words, len(CellState)))
+        return ProgressPacket(header, self._codes(first, words, self._cells, len(CellState)))
 
     def _ages(self, header: Header, *sections: Sequence[float]) -> Packet:
         (clock,), seating, stopped, (first, *words) = sections
@@ -148,17 +177,17 @@ class PacketReader:
         swaps = (*map(_whole, seating[:1]), *map(self.robot, seating[1:]))
         require(is_valid(swaps))
         silent = tuple((self.robot(k), _whole(i), _whole(n)) for k, i, n in _rows(stopped, 3))
-        return AgesPacket(header, clock, self._codes(first, words, 256), swaps, silent)
+        return AgesPacket(header, clock, self._codes(first, words, self._aged, 256), swaps, silent)
 
     def _claim(self, header: Header, rank: float, radius: float, *numbers: float) -> Packet:
         require(bool(numbers) and radius >= 0)
         way = tuple((x, y) for x, y in _rows(numbers, 2))
         return ClaimPacket(header, Claim(rank, radius, way))
 
-    def _codes(self, first: float, words: Sequence[float], beyond: int) -> CellCodes:
+    def _codes(self, first: float, words: Sequence[float], count: int, beyond: int) -> CellCodes:
         deflated = b"".join(_whole(x, 0, 2**48).to_bytes(6, "big") for x in words)
         cells, codes = (packed := CellCodes(_whole(first), deflated)).unpack()
-        require(cells.max(initial=0) < self._cells and int(codes.max(initial=0)) < beyond)
+        require(cells.max(initial=0) < count and int(codes.max(initial=0)) < beyond)
         return packed
 
     def _plan(self, robot: float, incarnation: float, serial: float, *rest: float) -> PlanNotice:

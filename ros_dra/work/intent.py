@@ -18,6 +18,8 @@ class GoTo(NamedTuple):
 
     cell: int
     why: str
+    then: tuple[Point, ...] = ()
+    """Or go on from its waypoint through these, and stop at the last."""
 
 
 class Sweep(NamedTuple):

@@ -10,10 +10,10 @@ from ros_dra.arrays import Floats, Point
 from ros_dra.motion.range_scan import Scan
 from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.navigator import Navigator
+from ros_dra.passes.area import Area
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import NOBODY, Handover, TerritorySummary
-from ros_dra.territory.ownership import OwnershipMap
 from ros_dra.tours.ages import Ages
 from ros_dra.tours.itinerary import Itinerary
 from ros_dra.tours.ways import Ways
@@ -28,17 +28,28 @@ _NEARBY = 2.6  # metres between two bodies
 class Work(ABC):
     """Call ``trade``, ``prepare`` and ``drive`` once in each period, in that order."""
 
-    def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities) -> None:
+    tag = 0
+    """Of a job that was ordered, which has an ownership map of its own."""
+
+    def __init__(
+        self,
+        view: TeamView,
+        handover: Handover,
+        own: Capabilities,
+        ages: Ages,
+        area: Area,
+        home: int | None = None,
+    ) -> None:
         team, body = view.team, own.body
         assert team.floor
         self.view = view
         self.floor = team.floor
         self.body = body
         self.ways = Ways(team.floor_for(body), body, own.speed)
-        self.ages = Ages(len(team.floor), team.belongs_to)
-        self.tour = Itinerary(self.ways, self.ages, team.homes[view.robot] if team.homes else None)
-        self.handover = Handover(self.floor, view.robot, cells)
-        self.navigator = Navigator(self.floor, team.walls, self.tour, team.period)
+        self.ages = ages
+        self.tour = Itinerary(self.ways, ages, home)
+        self.handover = handover
+        self.navigator = Navigator(self.floor, team.walls, self.tour, team.period, area.pixels)
         self.cut_off = CutOff(self.ways, self.handover)
         self.reason = "starting"
         """Why it drives as it does, or stands."""
@@ -92,6 +103,12 @@ class Work(ABC):
     def keep_to_own_side(self, peer: int, position: Point, its_position: Point) -> None:
         """This robot and a peer cannot pass each other. Give each the floor on its side."""
 
+    def carry_on_from(self, before: "Work") -> None:
+        """Keep what the robot's driver has set, and what is known of the wheels."""
+        self.tour.planner = before.tour.planner
+        self.navigator.least_ahead = before.navigator.least_ahead
+        self.navigator.timer = before.navigator.timer
+
     def peer_positions(self) -> dict[int, Point]:
         """Where the routes of the peers in range end."""
         cells = ((k, contact.summary.cell) for k, contact in self.view.contacts.items())
@@ -127,8 +144,8 @@ class Work(ABC):
             ]
             navigator.avoidance.in_company = bool(near)
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
-        destination = intent.cell if isinstance(intent, GoTo) else None
-        navigator.drive(situation.now, position, situation.speed, destination, scan)
+        destination, then = (intent.cell, intent.then) if isinstance(intent, GoTo) else (None, ())
+        navigator.drive(situation.now, position, situation.speed, destination, scan, then)
         self.reason = navigator.hindrance or intent.why
 
     def _nearer_by(self, position: Point, other: Point) -> Floats:

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -20,7 +21,15 @@ from ros_dra.nodes.topics import COMMANDS, RADIO
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 from ros_dra.team.notices import Pauses
-from ros_dra.team.packets import Command, Heartbeat, MemberRecord, NoticePacket, Packet
+from ros_dra.team.order_book import OrderBook
+from ros_dra.team.packets import (
+    Command,
+    Heartbeat,
+    MemberRecord,
+    NoticePacket,
+    OrdersPacket,
+    Packet,
+)
 from ros_dra.wire.codec import Codec
 
 _REPORTS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -52,6 +61,8 @@ class TeamListener:
         """The latest of each robot, from whoever passed it on."""
         self.pauses: dict[int, Pauses] = {}
         """What each robot that is heard directly knows of them."""
+        self.orders: dict[int, OrderBook] = defaultdict(OrderBook)
+        """The same of orders."""
         self.reports: dict[int, Report] = {}
         self.follower_reports: dict[int, Report] = {}
         namespaces = [robot.namespace for robot in prepared.scenario.robots]
@@ -101,6 +112,8 @@ class TeamListener:
                 self.records[new.robot] = self.records.get(new.robot, new).merged(new)
         elif isinstance(packet, NoticePacket):
             self.pauses.setdefault(packet.header.robot, Pauses()).merge(packet.pauses)
+        elif isinstance(packet, OrdersPacket):
+            self.orders[packet.header.robot].merge(packet.orders)
 
     def _hear_reports(self, message: DiagnosticArray) -> None:
         for status in message.status:

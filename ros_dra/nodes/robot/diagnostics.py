@@ -52,6 +52,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         "standing": status,
         "activity": state.activity,
         "reason": state.reason,
+        "job": state.job,
         "covering for": ", ".join(names[k] for k in state.covering),
         "incarnation": robot.own.incarnation,
         "speed": robot.capabilities.speed,

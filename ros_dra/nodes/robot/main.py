@@ -134,7 +134,8 @@ class RobotProcess:
             driver.pose_server = PoseServer(node, log, self._credentials.key)
         if driver.job_end.was_complete:
             logger.warning(
-                f"this job is complete. To do it again, delete {self._journal.path} on each robot"
+                "this job was complete before this start, so nothing is swept. To sweep again and "
+                "again, use 'job: idle' and 'ros-dra tell ... team sweep'"
             )
         addresses = ", ".join(sorted(network.own)) or "no address"
         logger.info(f"in domain {self._dds.domain} at {addresses}; journal {self._journal.path}")

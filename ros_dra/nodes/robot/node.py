@@ -14,6 +14,7 @@ from std_msgs.msg import Bool, Float64, String
 from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_time
 from ros_dra.nodes.radio.peer_transport import PeerTransport
+from ros_dra.nodes.robot.checkpoint_topics import CheckpointTopics
 from ros_dra.nodes.robot.diagnostics import status_of
 from ros_dra.nodes.robot.parameters import cost_setting, declare_adjustable
 from ros_dra.nodes.topics import LATEST, TICKS
@@ -71,6 +72,7 @@ class RobotNode(Node):  # type: ignore[misc]
         self._route = self.create_publisher(Path, "route", LATEST)
         self._tour = self.create_publisher(Path, "tour", LATEST)
         self._tool = self.create_publisher(Bool, "tool", LATEST)
+        self._checkpoints: CheckpointTopics | None = None
         self._tool_shown: bool | None = None
         self._state = self.create_publisher(String, "state", TICKS)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -86,6 +88,8 @@ class RobotNode(Node):  # type: ignore[misc]
         self.channel = PeerTransport(
             self, namespaces, _shared_codec(self.prepared.team, key), driver.deliver
         )
+        if self.prepared.team.checkpoints:
+            self._checkpoints = CheckpointTopics(self, lambda: driver.robot)
         declare_adjustable(self, driver.robot, driver.adjust, locked=key is not None)
 
     def publish(self, tick: int, now: float, state: State | None, packets: list[Addressed]) -> None:
@@ -97,6 +101,8 @@ class RobotNode(Node):  # type: ignore[misc]
         if robot.is_standing_by:  # the topics are its namesake's. The follower stops by itself
             return
         self._state.publish(String(data=write_state(tick, state, self.telemetry)))
+        if self._checkpoints:
+            self._checkpoints.show(state.checkpoint if state else "")
         if packets and state:
             self._share.publish(Float64(data=float(state.share)))
             self._duty.publish(Float64(data=float(state.duty)))

@@ -23,6 +23,8 @@ from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import tick_inputs_of, write_tick_input, write_truth
 from ros_dra.simulation.world import World
+from ros_dra.team.order_check import check_order
+from ros_dra.team.orders import Order
 
 # In real seconds.
 _START_TIMEOUT = 30.0
@@ -140,13 +142,14 @@ class SimulatorNode(Node):  # type: ignore[misc]
 
     def _on_event(self, message: String) -> None:
         """Take an event as a scenario writes it, in JSON, without the time."""
-        team = self._prepared.team
+        team, scenario = self._prepared.team, self._prepared.scenario
         try:
             data = json.loads(message.data, parse_int=str, parse_float=str, parse_constant=str)
             entry = Fields(data, EVENTS, KEYS, {"at": "0"})
-            for event in read_event(
-                entry, self._prepared.scenario.robots, team.floor is not None, team.names
-            ):
+            events = read_event(entry, scenario.robots, bool(team.floor), team.names, team.zones)
+            for event in filter(lambda event: event.order, events):
+                check_order(team, Order.from_numbers(event.order))
+            for event in events:
                 self._world.inject(event)
         except InputError as error:
             self.get_logger().warning(str(error))

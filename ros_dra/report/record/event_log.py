@@ -25,7 +25,10 @@ class EventLog:
 
     def add(self, event: Event) -> None:
         """Take in the next event."""
-        at, robot, key, value = event
+        at, robot, key, value = event[:4]
+        if event.order:
+            self.note(at, f"the team is told to {value}")
+            return
         if key in BOX_KEYS:
             left, bottom, right, top = Box.parse(str(value))
             place = f"{(left + right) / 2:.1f},{(bottom + top) / 2:.1f}"

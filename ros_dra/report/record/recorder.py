@@ -11,6 +11,7 @@ from ros_dra.arrays import Floats, Ints, Point
 from ros_dra.navigation.obstacles import clearance_for
 from ros_dra.report.record.age_log import AgeLog
 from ros_dra.report.record.optimality import Optimality, OptimumTracker
+from ros_dra.report.record.order_log import OrderLog
 from ros_dra.report.record.recording import Bounds, Recording
 from ros_dra.report.record.shift_log import CHARGING, STOPPED, ShiftLog
 from ros_dra.report.record.tool_log import ToolLog
@@ -63,11 +64,14 @@ class Recorder(Recording[Sample]):
         self.truth: WorldState
         self.states: Sequence[State | None] = ()
         self.shift = ShiftLog(team.names, self.event_log)
+        self.orders = OrderLog(team.names, self.event_log)
         self.ages: AgeLog | None = None
         """Of a patrol. What a sensor sees is only worked out at the end."""
-        if team.floor and not (team.homes or (team.tool and team.tool.is_sensor)):
+        if team.floor and not (team.once or (team.tool and team.tool.is_sensor)):
             speed = sum(robot.speed for robot in prepared.scenario.robots if not robot.spare)
-            self.ages = AgeLog(team.floor, len(team.floor) * team.floor.cell_size / speed)
+            cells = int(team.area().cells.sum()) or len(team.floor)
+            self.ages = AgeLog(team.floor, cells * team.floor.cell_size / speed)
+        self._crossed = np.flatnonzero(~team.area().cells).tolist() if team.floor else []
         self._tools = ToolLog(None)
         self._optimum = OptimumTracker(team.quantum)
         self._graph: object = None
@@ -88,6 +92,7 @@ class Recorder(Recording[Sample]):
                 if state:
                     reason = state.reason if truth.running[k] else STOPPED
                     self.reasons.record(truth.time, k, reason, state.territory)
+                self.orders.record(truth.time, k, state if truth.running[k] else None)
                 self._tools.record(
                     truth.time, k, bool(state and state.tool_on and truth.running[k])
                 )
@@ -130,7 +135,7 @@ class Recorder(Recording[Sample]):
         robots = owners, laps, self.event_log.asked_speeds, unreachable
         charging = [k for k, doing in enumerate(self.shift.activities) if doing == CHARGING]
         excused = (cell for k in charging for cell in self.cells_under(k, truth.positions[k]))
-        ages = self.ages.levels(truth.time, excused) if self.ages else b""
+        ages = self.ages.levels(truth.time, [*excused, *self._crossed]) if self.ages else b""
         return Sample(truth, optimality, *robots, sweepers, self.shift.activities, ages)
 
     def cells_under(self, robot: int, position: Point) -> list[int]:

@@ -36,6 +36,8 @@ class Recording(ABC, Generic[SampleT]):
         self.reasons = ReasonLog(bounds.contacts)
         self.samples: list[SampleT] = []
         """Evenly spaced. When there are too many, every other one is dropped."""
+        self.zones: tuple[int, ...] = ()
+        """Those that the proof is of, if the recording is of one job."""
         self.ticks = 0
         self._time = 0.0
         self._stride = 1
@@ -64,10 +66,10 @@ class Recording(ABC, Generic[SampleT]):
         """The rows that straight lines join. Those with different numbers are not joined."""
         return self._joined(self.track_rows())
 
-    def working_lines(self) -> Floats:
-        """The same, while a tool was on."""
-        robots = len(self.prepared.team.names)
-        return self._joined(within_spans(self.track_rows(), self.tool_spans(), robots))
+    def working_lines(self, spans: list[Span] | None = None) -> Floats:
+        """The same while a tool was on, or in some of those spans."""
+        robots, spans = len(self.prepared.team.names), self.tool_spans() if spans is None else spans
+        return self._joined(within_spans(self.track_rows(), spans, robots))
 
     def _joined(self, rows: Floats) -> Floats:
         return rows

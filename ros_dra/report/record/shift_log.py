@@ -5,12 +5,12 @@ from typing import Any
 
 from ros_dra.charging.schedule import Phase
 from ros_dra.report.record.event_log import EventLog
-from ros_dra.robot.shift import ACTIVITIES, FINISHED, PAUSED, WORKING
+from ros_dra.robot.shift import ACTIVITIES, FINISHED, IDLE, PAUSED, WORKING
 from ros_dra.robot.state import State
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
 
-_AT_WORK = (WORKING, FINISHED, ACTIVITIES[Phase.HANDING_OVER])
+_AT_WORK = (WORKING, FINISHED, IDLE, ACTIVITIES[Phase.HANDING_OVER])
 CHARGING = ACTIVITIES[Phase.CHARGING]
 STOPPED, _FLAT = "stopped", "flat"
 
@@ -49,7 +49,10 @@ class ShiftLog:
         if activity not in _AT_WORK:
             self._present[robot] = {"robot": name, "why": activity, "from": time, "to": None}
             self._absences.append(self._present[robot])
-        if {before, activity}.isdisjoint((STOPPED, PAUSED)):
+        if {before, activity}.isdisjoint((STOPPED, PAUSED)) and {before, activity} != {
+            IDLE,
+            WORKING,
+        }:
             self._events.note(time, f"{name} is {activity}{' again' * (activity == WORKING)}")
 
 

@@ -20,18 +20,20 @@ class Coverage(NamedTuple):
     """In the whole run. The first wait counts from its start."""
     reachable: Mask
     """False where obstacles cut a cell off at the end."""
+    crossed: Mask
+    """True for those that were not to be swept."""
 
     @property
     def missed(self) -> Mask:
         """Reachable, and never visited."""
-        return np.asarray(self.reachable & (self.visits == 0))
+        return np.asarray(self.reachable & ~self.crossed & (self.visits == 0))
 
     @property
     def finished_at(self) -> float | None:
         """When the last reachable cell was first swept."""
-        if self.missed.any() or not self.visits.any():
+        if self.missed.any() or not self.visits[~self.crossed].any():
             return None
-        return float(np.nanmax(self.first_visit))
+        return float(np.nanmax(self.first_visit[~self.crossed]))
 
 
 def coverage_of(seen: Visits, count: int, end: float, unreachable: Ints) -> Coverage:
@@ -46,4 +48,5 @@ def coverage_of(seen: Visits, count: int, end: float, unreachable: Ints) -> Cove
         first_visit,
         longest_waits_of(seen, count, 0.0, end),
         ~np.isin(np.arange(count), unreachable),
+        np.zeros(count, bool),
     )

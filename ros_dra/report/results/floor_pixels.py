@@ -12,6 +12,7 @@ from ros_dra.arrays import Mask
 from ros_dra.floor.free_space import room_for_disc
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.start_position import reachable_from
+from ros_dra.passes.area import Area
 from ros_dra.passes.footprint import Footprint, centres
 from ros_dra.passes.tool import Tool
 from ros_dra.report.results.floor_plan import cells_of_pixels
@@ -64,6 +65,14 @@ class FloorPixels:
         cells = self.cells[mask]
         cells[cells < 0] = self._tree.query(self.map.to_world(centres(mask & (self.cells < 0))))[1]
         return np.asarray(cells)
+
+    def within(self, area: Area) -> Mask:
+        """The pixels of a part of the floor."""
+        if area.pixels is None:
+            return np.ones_like(self.coverable)
+        left, bottom = area.pixels.frame.to_pixels(self.map.origin[:2]).round().astype(int).tolist()
+        height, width = self.coverable.shape
+        return area.pixels.mask[bottom : bottom + height, left : left + width]
 
     def _doors(self, parts: NDArray[np.int32], behind: list[int]) -> list[dict[str, float]]:
         sizes = ndimage.sum(self.patches == Patch.NARROW_DOOR, parts, behind)

@@ -43,10 +43,11 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
         "bounds": [*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()],
         "bodies": bool(floor) and any(robot.body for robot in scenario.robots),
         "chargers": [charger.position for charger in scenario.chargers],
+        "checkpoints": [each.position for each in scenario.checkpoints],
         "zones": [
             {
                 "name": zone.name,
-                "priority": 1 if scenario.once else zone.priority,
+                "priority": min(zone.priority, 1) if scenario.once else zone.priority,
                 "corners": zone.corners,
                 "cells": cells.tolist(),
             }

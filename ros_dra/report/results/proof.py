@@ -14,7 +14,7 @@ from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.coverage import coverage_of
 from ros_dra.report.results.floor_pixels import FloorPixels, Patch
 from ros_dra.report.results.tool_visits import planned_cells, tool_visits
-from ros_dra.simulation.track import Visits, sampled_track, visits
+from ros_dra.simulation.track import Span, Visits, sampled_track, visits
 
 NO_PROOF: dict[str, Any] = {
     "finished_at": None,
@@ -49,17 +49,20 @@ class Proof:
             counts = np.maximum(times.round().astype(np.int64), self.cells.visits > 0)
             self.cells = self.cells._replace(visits=counts * (self.cells.visits > 0))
 
-        self.due = self.cells.reachable.copy()
+        area = team.area(recorder.zones)
+        self.cells = self.cells._replace(crossed=~area.cells)
+        self.due = self.cells.reachable & area.cells
         """The cells whose waits count. A nook that no pass leads to is only missed area."""
         if team.tool and self.cells.missed.any():
             stations = team.roadmap.floor.points[len(floor) :]
             self.due &= ~self.cells.missed | planned_cells(pixels, floor, stations)
 
         self.patches = pixels.patches.copy()
-        covered = pixels.footprint.under(_places(working, pixels.map.resolution))
+        self._under_tool = covered = self._under(working)
         self.patches[covered & pixels.coverable] = Patch.COVERED
         self._cell_of = pixels.cells_of(pixels.coverable)
         self.patches[self._in_cells(~self.cells.reachable) & ~covered] = Patch.OBSTACLE
+        self.patches[~pixels.within(area)] = Patch.NO_FLOOR
 
     @property
     def finished_at(self) -> float | None:
@@ -89,17 +92,27 @@ class Proof:
                 | {"revisit_worst": float(waits[cells].max())}
                 | {key: self._area(mask & inside) for key, mask in kinds.items()}
             )
-        area, coverable = self._area(kinds["swept"]), self._area(pixels.coverable)
         return {
             "finished_at": self.finished_at if prepared.scenario.once else None,
             "coverage": {key: self._area(mask) for key, mask in kinds.items()},
-            "covered": {"area": area, "coverable": coverable, "fraction": area / (coverable or 1)},
+            "covered": self.covered(self._recorder.zones),
             "uncovered": {
                 p.name.lower(): self._area(patches == p) for p in [*Patch][Patch.MISSED :]
             }
             | {"doors": pixels.doors},
             "zones": zones,
         }
+
+    def covered(self, zones: tuple[int, ...], spans: list[Span] | None = None) -> dict[str, float]:
+        """Of a job's zones, with the tools on in some spans, or else in the whole run."""
+        recorder, pixels = self._recorder, self.pixels
+        can = pixels.coverable & pixels.within(recorder.prepared.team.area(zones))
+        did = self._under_tool if spans is None else self._under(recorder.working_lines(spans))
+        area, coverable = self._area(did & can), self._area(can)
+        return {"area": area, "coverable": coverable, "fraction": area / (coverable or 1)}
+
+    def _under(self, lines: Floats) -> Mask:
+        return self.pixels.footprint.under(_places(lines, self.pixels.map.resolution))
 
     def _in_cells(self, chosen: Mask | Ints) -> Mask:
         """The coverable pixels of some cells."""

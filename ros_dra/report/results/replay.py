@@ -56,13 +56,13 @@ def _packed_proof(proof: Proof, plan: Json) -> Json:
     shown = GridFrame(plan["resolution"], plan["origin"])
     points = shown.to_world(centres(np.ones(plan["shape"], bool)))
     patches = at(np.pad(proof.patches, 1), proof.pixels.map.to_pixels(points) + 1)
-    visits, first_visit, longest_wait, _ = proof.cells
+    visits, first_visit, longest_wait, _, crossed = proof.cells
     return {
         "patches": base64.b64encode(zlib.compress(patches.tobytes())).decode(),
         "visits": visits.tolist(),
         "first_visit": np.nan_to_num(first_visit).round(2).tolist(),
         "longest_wait": longest_wait.round(2).tolist(),
-    }
+    } | ({"crossed": np.flatnonzero(crossed).tolist()} if crossed.any() else {})
 
 
 def read_replay(folder: Path) -> Json:

@@ -78,7 +78,8 @@ def read_coverage(folder: Path, replay: Json) -> StoredCoverage:
     counts = np.array(proof["visits"]).reshape(len(points))
     first_visit = np.where(counts, proof["first_visit"], np.nan)
     reachable = ~np.isin(np.arange(len(points)), unreachable)
-    coverage = Coverage(counts, first_visit, np.array(proof["longest_wait"]), reachable)
+    crossed = np.isin(np.arange(len(points)), proof.get("crossed", []))
+    coverage = Coverage(counts, first_visit, np.array(proof["longest_wait"]), reachable, crossed)
     patches = zlib.decompressobj().decompress(base64.b64decode(proof["patches"]), math.prod(shape))
     headline = f"Covered {covered_text(summary['covered'])}"
     return StoredCoverage(
@@ -129,13 +130,13 @@ def coverage_csv(stored: StoredCoverage, replay: Json, excel: bool = False) -> b
     rows = (
         (
             *point,
-            "swept" if count else "missed" if reachable else "blocked",
+            "crossed" if crossed else "swept" if count else "missed" if reachable else "blocked",
             count,
             round(first, 2) if count else "",
             round(wait, 2),
             as_cell(" | ".join(names), excel),
         )
-        for point, count, first, wait, reachable, names in zip(
+        for point, count, first, wait, reachable, crossed, names in zip(
             stored.points.tolist(),
             *(column.tolist() for column in stored.coverage),
             zones,
@@ -152,7 +153,7 @@ def coverage_map(stored: StoredCoverage, replay: Json, image: str) -> tuple[str,
     plan, heat = unpack_plan(replay["setting"]["plan"]), stored.heat
     most = stored.hottest
     values = np.where(np.isnan(heat), _MISSED, np.round(_LATEST * heat / most))
-    values[np.isnan(heat) & ~stored.coverage.reachable] = _NO_FLOOR
+    values[np.isnan(heat) & ~stored.coverage.reachable | stored.coverage.crossed] = _NO_FLOOR
     pixels = np.append(values, [_NO_FLOOR] * 3).astype(np.uint8)[plan.pixels]
     pixels[stored.patches > Patch.MISSED] = _NO_FLOOR
     pixels[stored.patches == Patch.MISSED] = _MISSED

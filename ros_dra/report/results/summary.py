@@ -12,6 +12,7 @@ from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results.orders import order_keys
 from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
 from ros_dra.report.results.watch_summary import summarise_watch
 from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
@@ -40,6 +41,7 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
     heat = np.maximum(cells.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
     heat[~cells.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
     heat[cells.missed] = np.nan
+    heat[cells.crossed] = _SOONEST
     return summary, heat
 
 
@@ -111,7 +113,9 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "connected_fraction": recorder.connected_ticks / recorder.ticks,
         "window": connectivity_window(recorder.contacts(), active, 0.0, truth.time),
         "revisit_worst": None if waits is None else float(waits.max()),
-        "revisit_ideal": (len(floor) - len(unreachable)) * floor.cell_size / speed
+        "revisit_ideal": int(np.delete(team.area().cells, unreachable).sum())
+        * floor.cell_size
+        / speed
         if floor and speed
         else None,
         "collisions": truth.collisions,
@@ -120,18 +124,20 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "absences": recorder.shift.absences(),
         "longest_waits": longest,
         "not_home": _not_home(recorder),
-    } | _proof_keys(recorder, waits)
+        **order_keys(recorder, proof_of(recorder)),
+        **_proof_keys(recorder, waits),
+    }
 
 
 def _proof_keys(recorder: Recorder | WatchRecorder, waits: Floats | None) -> dict[str, Any]:
-    proof, job = proof_of(recorder), "once" if recorder.prepared.scenario.once else "patrol"
+    proof, job = proof_of(recorder), recorder.prepared.scenario.job
     return {"job": job} | (proof.summary(waits) if proof and waits is not None else NO_PROOF)
 
 
 def _not_home(recorder: Recorder) -> list[str]:
     """The robots that a job has ended without: they are running, and far from home."""
     team, truth = recorder.prepared.team, recorder.truth
-    if not (team.floor and team.homes and recorder.is_job_complete):
+    if not (team.floor and team.once and recorder.is_job_complete):
         return []
     metres = dijkstra(team.floor.graph, indices=[team.floor.nearest(at) for at in truth.positions])
     chargers, robots = (

@@ -6,6 +6,7 @@ from typing import Any
 from ros_dra.report.record.recorder import Recorder
 
 _MAX_ROWS = 24
+_OUTCOMES = {"open": "not finished", "cancelled": "cancelled", "failed": "no robot could go"}
 
 
 def status_line(recorder: Recorder) -> str:
@@ -32,7 +33,9 @@ def summary_text(summary: dict[str, Any]) -> str:
     heads = "speed      share    optimum" + "       area" * on_map
     if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
         keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
-    lines = [*covered_lines(summary), ""] if summary.get("covered") else []
+    lines = (
+        [*covered_lines(summary), ""] if summary.get("covered") and summary["job"] != "idle" else []
+    )
     lines += [f"{'robot':{width}}  {heads}{'      lap' * on_map}"]
     for robot in robots[:_MAX_ROWS]:
         digits = ".2f" if on_map else ".6g"
@@ -68,6 +71,8 @@ def summary_text(summary: dict[str, Any]) -> str:
     ideal = summary["revisit_ideal"]
     if summary["job"] == "once":
         lines += job_lines(summary)
+    elif summary["job"] == "idle":
+        pass
     elif ideal and summary["duration"] < 2 * ideal:
         lines.append(f"revisit   an ideal lap takes {ideal:.0f} s; to measure it, run for several")
     elif ideal:
@@ -75,7 +80,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         lines.append(
             f"revisit   worst {worst:.0f} s, {worst / ideal:.2f} times the ideal {ideal:.0f} s"
         )
-    lines += zone_lines(summary)
+    lines += [*zone_lines(summary), *order_lines(summary)]
     if shortfall := summary["shortfall"]:
         side = "a shortfall of" if shortfall > 0 else "the minimums exceed it by"
         lines.append(f"The team cannot meet the demand: {side} {abs(shortfall):.6g}.")
@@ -118,7 +123,8 @@ def job_lines(summary: dict[str, Any]) -> list[str]:
 
 def zone_lines(summary: dict[str, Any]) -> list[str]:
     """A line for each zone."""
-    zones, once = summary["zones"], summary["job"] == "once"
+    once = summary["job"] == "once"
+    zones = [zone for zone in summary["zones"] if zone["priority"] and summary["job"] != "idle"]
     return [
         f"zone      {zone['name']}: "
         + (
@@ -128,6 +134,33 @@ def zone_lines(summary: dict[str, Any]) -> list[str]:
         )
         for zone in zones[:_MAX_ROWS]
     ]
+
+
+def order_lines(summary: dict[str, Any]) -> list[str]:
+    """A line for each job, each call and each checkpoint."""
+    lines = []
+    for job in summary.get("jobs", ())[-_MAX_ROWS:]:
+        state = _OUTCOMES.get(job["outcome"]) or "{started_at:.0f} s to {finished_at:.0f} s".format(
+            **job
+        )
+        where = ", ".join(job["zones"]) or "the whole floor"
+        lines.append(f"job       {job['id']} ({where}): {state}; {covered_text(job['covered'])}")
+    for call in summary.get("calls", ())[-_MAX_ROWS:]:
+        state = _OUTCOMES.get(call["outcome"], "")
+        if call["robot"]:
+            state = (
+                f"{call['robot']} was there after {call['arrived_at'] - call['called_at']:.0f} s"
+            )
+        lines.append(
+            "call      to {:g},{:g}".format(*call["place"])
+            + f" at {call['called_at']:.0f} s: {state}"
+        )
+    for each in summary.get("checkpoints", ())[:_MAX_ROWS]:
+        figures = "{visits} visits, at most {longest_wait:.0f} s apart, for {every:g} s".format(
+            **each
+        )
+        lines.append(f"stop      {each['name']}: {figures}")
+    return lines
 
 
 def unfinished(summary: dict[str, Any]) -> str | None:

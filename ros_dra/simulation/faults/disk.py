@@ -4,7 +4,7 @@ import errno
 import os
 from random import Random
 
-from ros_dra.storage.journal import Checkpoint, from_bytes, to_bytes
+from ros_dra.storage.journal import SavedState, from_bytes, to_bytes
 
 
 class PowerCutError(Exception):
@@ -18,21 +18,21 @@ class FaultyDisk:
         self.full = False
         self.power_cut: str | None = None
         """``before`` or ``after`` the next write."""
-        self._checkpoint: Checkpoint | None = None
+        self._saved: SavedState | None = None
         self._torn_at: int | None = None
 
     def tear(self, random: Random) -> None:
         """Keep only the first part of the file."""
         self._torn_at = random.randrange(100)
 
-    def load(self) -> Checkpoint | None:
-        return self._checkpoint and from_bytes(to_bytes(self._checkpoint)[: self._torn_at])
+    def load(self) -> SavedState | None:
+        return self._saved and from_bytes(to_bytes(self._saved)[: self._torn_at])
 
-    def save(self, checkpoint: Checkpoint) -> None:
+    def save(self, saved: SavedState) -> None:
         if self.full:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         cut, self.power_cut = self.power_cut, None
         if cut != "before":
-            self._checkpoint, self._torn_at = checkpoint, None
+            self._saved, self._torn_at = saved, None
         if cut:
             raise PowerCutError

@@ -43,7 +43,7 @@ def still_wrong(team: TeamConfig, running: dict[int, State], balance: BalanceChe
         return "the robots disagree on who is in the team"
     if any(state.ledger.status != Status.MEMBER for state in members.values()):
         return "a robot has not finished leaving"
-    if team.homes:
+    if team.once:
         at_work = [k for k, state in members.items() if state.activity != FINISHED]
         return f"robots {at_work} have not finished the job" if at_work else None
     if any(state.activity != WORKING or state.covering for state in members.values()):

@@ -18,7 +18,6 @@ from ros_dra.scenario.model import RobotSpec
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
-from ros_dra.work.job.homes import home_cells
 
 ARENA = (6.0, 4.0)
 """Where a team with no map roams. The two rooms are as large."""
@@ -65,11 +64,9 @@ def random_team(random: Random) -> tuple[TeamConfig, list[RobotSpec], list[str]]
         else None,
         occupancy=_rooms(corridor) if floor else None,
         robot_radius=_RADIUS,
+        job="once" if floor and work == _JOB else "patrol",
+        starts=(floor.nearest(floor.start),) * len(specs) if floor else (),
     )
-    if floor and work == _JOB:
-        team = replace(
-            team, homes=home_cells(floor, [floor.nearest(floor.start)] * len(specs), None)
-        )
     words = [
         f"{members} {'bodies' if body and floor else 'points'}",
         f"a range of {team.radio_range:g} m",

@@ -87,7 +87,7 @@ class Trial:
                 if (wrong := self._still_wrong(tick)) is None:
                     break
         now, members = (tick + 1) * self.team.period, self.balance.members
-        if self._floor and members and not self.team.homes:
+        if self._floor and members and not self.team.once:
             wrong = self._floor.overdue(now, members) or wrong
         self.has_stalled = wrong is not None
         return wrong and f"{tick + 1 - FAULTY_TICKS} ticks after the healing, {wrong}"
@@ -99,8 +99,8 @@ class Trial:
             running = {k: m.robot.state for k, m in enumerate(self.machines) if m.running}
             if wrong := still_wrong(self.team, running, self.balance):
                 return wrong
-            self._log(f"{tick:4} {'the job has ended' if self.team.homes else 'at the optimum'}")
-            self._at_rest_since = 0.0 if self.team.homes else now
+            self._log(f"{tick:4} {'the job has ended' if self.team.once else 'at the optimum'}")
+            self._at_rest_since = 0.0 if self.team.once else now
         return self._floor.unvisited(now, self._at_rest_since) if self._floor else None
 
     def _step(self, tick: int) -> str | None:

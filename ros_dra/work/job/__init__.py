@@ -1,1 +1,1 @@
-"""``job: once``: sweep each cell one time, share out what is left, and go home."""
+"""A job: sweep each cell one time, share out what is left, and go home."""

@@ -31,6 +31,7 @@ class Errands(Behaviour):
 
     def __init__(self, work: Work) -> None:
         self._work = work
+        self._began = work.view.now
         self._trip: Trip | None = None
         self._checking = False
         self._heard_for = 0.0
@@ -55,7 +56,7 @@ class Errands(Behaviour):
             for k, its in work.items()
             if may_help and due[k] > self._helped.get(k, -math.inf) + _WORTH_A_TRIP
         }
-        late = _LATE * max(first_finish, *due.values()) + _GRACE
+        late = self._began + _LATE * (max(first_finish, *due.values()) - self._began) + _GRACE
         look_at = {k: max(late, self._looked_at.get(k, 0.0) + _GRACE) for k in others}
         if spare and max(spare.values()) > _WORTH_A_TRIP:
             peer = max(spare, key=spare.__getitem__)

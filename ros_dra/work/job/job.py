@@ -1,4 +1,4 @@
-"""One robot's work with ``job: once``. Its lap time is the time until it is home."""
+"""One robot's work in a job. Its lap time is the time until it is home."""
 
 import numpy as np
 
@@ -6,9 +6,11 @@ from ros_dra.arrays import Ints, Point
 from ros_dra.motion.stall import Stall
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import Order
 from ros_dra.team.view import TeamView
-from ros_dra.territory.handover import FRESH, NOBODY
-from ros_dra.territory.ownership import OwnershipMap, Runs, owner_of
+from ros_dra.territory.handover import FRESH, NOBODY, Handover
+from ros_dra.territory.ownership import Runs, owner_of
+from ros_dra.tours.ages import Ages
 from ros_dra.work.intent import Situation
 from ros_dra.work.job.errands import IDLE, Errands
 from ros_dra.work.job.helping import Helping
@@ -21,13 +23,26 @@ _OUT_OF_ACTION = 600.0  # seconds added while it cannot sweep, so that others co
 
 
 class Job(Work):
-    """Sweeps its open cells, takes more from robots that are behind, and goes home."""
+    """Sweeps its open cells, takes more from robots that are behind, and goes home.
 
-    def __init__(self, view: TeamView, cells: OwnershipMap, own: Capabilities, done: bytes) -> None:
-        super().__init__(view, cells, own)
-        self.ages.hear_states(np.arange(len(done)), np.frombuffer(done, np.uint8))
+    ``done`` has each cell's state so far. An idle robot has a job in which all are done.
+    """
+
+    def __init__(
+        self,
+        view: TeamView,
+        handover: Handover,
+        own: Capabilities,
+        done: bytes,
+        order: Order | None = None,
+    ) -> None:
+        team, zones = view.team, order.zones if order else ()
+        ages = Ages(len(handover.floor), team.work_in(zones))
+        ages.hear_states(np.arange(len(done)), np.frombuffer(done, np.uint8))
+        super().__init__(view, handover, own, ages, team.area(zones), team.homes[view.robot])
+        self.tag = order.tag if order else 0
         self._has_reopened = self.ages.is_complete
-        self.has_cells_left = True
+        self.has_cells_left = not self._has_reopened
         self.last_look = LastLook(self)
         self.errands = Errands(self)
         self.homing = Homing(self)

@@ -13,11 +13,14 @@ from ros_dra.team.view import TeamView
 from ros_dra.territory.borders import Borders
 from ros_dra.territory.connectivity import reachable
 from ros_dra.territory.goals import AreaTarget
-from ros_dra.territory.ownership import OwnershipMap, author_of, owner_of
+from ros_dra.territory.handover import Handover
+from ros_dra.territory.ownership import author_of, owner_of
 from ros_dra.territory.seating import Seating, seated, swapped
+from ros_dra.tours.ages import Ages
 from ros_dra.work.intent import Situation
 from ros_dra.work.patrol.absences import Absences
 from ros_dra.work.patrol.rendezvous import Rendezvous
+from ros_dra.work.patrol.rounds import Rounds
 from ros_dra.work.patrol.stay_by_partner import StayByPartner
 from ros_dra.work.patrol.trip_reasons import TripReasons
 from ros_dra.work.trip import sure_range
@@ -30,12 +33,11 @@ _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always
 class Patrol(Work):
     """Keeps the territory at its share, and covers for robots that are absent."""
 
-    def __init__(
-        self, view: TeamView, cells: OwnershipMap, own: Capabilities, saved: tuple[float, bytes]
-    ) -> None:
-        super().__init__(view, cells, own)
-        codes = np.frombuffer(saved[1], np.uint8)
-        self.ages.hear(saved[0], np.flatnonzero(codes), codes[codes > 0])
+    def __init__(self, view: TeamView, handover: Handover, own: Capabilities, ages: Ages) -> None:
+        super().__init__(view, handover, own, ages, view.team.area())
+        self.rounds = Rounds(self)
+        self.sweeps = bool(view.team.area().cells.any())
+        """False if the team has only checkpoints."""
         self.seating: Seating = ()
         self.rendezvous = Rendezvous(self)
         self.stay_by_partner = StayByPartner(self, self.rendezvous)
@@ -55,8 +57,14 @@ class Patrol(Work):
     @property
     def lap_time(self) -> float:
         """The seconds that those cells take, as planned and then measured."""
-        rate = self.ways.costs.speed * self.floor.cell_size
-        return self.swept_area * self.navigator.stretch / rate
+        if not self.sweeps:
+            return min((each.every for each in self.view.team.checkpoints), default=0.0)
+        return self.swept_area * self.stretch / (self.ways.costs.speed * self.floor.cell_size)
+
+    @property
+    def stretch(self) -> float:
+        """Its navigator's, with the time at checkpoints. Those alone count as its cells instead."""
+        return self.navigator.stretch / (1 - self.rounds.load * self.sweeps)
 
     @property
     def present_lap_time(self) -> float:
@@ -73,11 +81,12 @@ class Patrol(Work):
         return is_going and not self._uninformed() and not self.stay_by_partner.is_talking
 
     def ages_for(self, peers: Iterable[int]) -> NDArray[np.uint8]:
-        """The codes of the ages of those cells that may change hands when it meets some peers."""
+        """The codes of the ages of those cells that may change hands, and of all checkpoints."""
         runs, wanted = self.handover.ownership.runs, np.zeros(len(self.view.team.names), bool)
         wanted[[self.view.robot, *peers, *self.handover.absent]] = True
         named = wanted[owner_of(runs.entries)] | wanted[author_of(runs.entries)]
-        return self.ages.codes(named.repeat(runs.lengths))
+        checkpoints = np.ones(len(self.view.team.checkpoints), bool)
+        return self.ages.codes(np.r_[named.repeat(runs.lengths), checkpoints])
 
     def hear_ages(self, packet: AgesPacket) -> None:
         """Merge a peer's."""
@@ -131,13 +140,16 @@ class Patrol(Work):
         is_calm = (
             not self.view.roster.away and now > self._team_changed_at + _UNREST * self.lap_time
         )
-        if self._assigned != (inputs := (runs, id(only), is_calm)):
+        if self._assigned != (inputs := (runs, None if only is None else only.tobytes(), is_calm)):
             self._assigned, cells = inputs, runs.cells()
             self.tour.assign(
                 frozenset((cells if only is None else np.intersect1d(cells, only)).tolist()),
                 is_calm,
             )
         self._follow_tour(situation.position)
+        if self.view.team.checkpoints and self._is_replanning and situation.position:
+            here = self.floor.nearest(situation.position)
+            self.rounds.choose(here, situation.speed, self.view.roster.is_leaving)
 
     @property
     def _only(self) -> Ints | None:

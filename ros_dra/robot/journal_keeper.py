@@ -1,0 +1,56 @@
+"""Write a robot's journal whenever anything has changed that others may come to rely on."""
+
+from dataclasses import replace
+
+from ros_dra.robot.allocation_state import AllocationState
+from ros_dra.robot.assignment import Assignment
+from ros_dra.storage.journal import Journal, SavedState
+from ros_dra.team.packets import Links
+from ros_dra.team.view import TeamView
+
+
+class JournalKeeper:
+    """``saved`` is what the robot has started from."""
+
+    def __init__(self, journal: Journal, saved: SavedState, view: TeamView) -> None:
+        self.starts = saved.starts + 1
+        self._journal = journal
+        self._view = view
+        self._mark: object = None
+        self._links = {view.membership.own.member_id: saved.links}
+
+    @property
+    def links(self) -> Links:
+        """The ledger's totals as they are on the disk, for the present incarnation."""
+        return self._links.get(self._view.membership.own.member_id, {})
+
+    def save(self, allocation: AllocationState, assignment: Assignment | None) -> bool:
+        """Return whether the journal is up to date. If not, the view has the error."""
+        view, pauses, orders = (
+            self._view,
+            self._view.notices.pauses.stamps,
+            self._view.orders.orders,
+        )
+        mark = allocation.changes, pauses, orders, assignment and assignment.mark
+        if mark != self._mark:
+            records, links = tuple(view.membership.records.values()), allocation.ledger.links
+            whose = view.team.fingerprints, view.robot, self.starts
+            state = SavedState(
+                *whose, records, links, view.peers.serials, None, (*pauses.items(),), orders=orders
+            )
+            if assignment:
+                state = replace(
+                    state,
+                    ownership=assignment.standing.ownership,
+                    progress=assignment.progress,
+                    ages=assignment.ages_to_save,
+                    jobs=assignment.begun,
+                )
+            try:
+                self._journal.save(state)
+            except OSError as error:
+                view.journal_error = error
+                return False
+            self._mark, self._links = mark, {view.membership.own.member_id: links}
+        view.journal_error = None
+        return True
