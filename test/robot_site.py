@@ -58,13 +58,13 @@ def _sample(line):
 class Site:
     """A scenario, a key, and each robot's machine, base and process."""
 
-    def __init__(self, folder, hosts, speeds=SPEEDS):
+    def __init__(self, folder, hosts, speeds=SPEEDS, **keys):
         self.folder = folder
         self.hosts = dict(zip(speeds, hosts, strict=False))
         self.scenario = folder / "team.yaml"
         robots = [{"name": name, "speed": speeds[name]} for name in self.hosts]
         settings = {"map": str(bundled("office.yaml")), "start": [10.5, 2.5], "robots": robots}
-        self.scenario.write_text(json.dumps(settings | {"radio": {"range": 100}}))
+        self.scenario.write_text(json.dumps(settings | {"radio": {"range": 100}} | keys))
         self.prepared = prepare_scenario(read_scenario(self.scenario))
         write_key(folder / "team.key")
         peers = ",".join(host.address for host in hosts)
@@ -73,7 +73,8 @@ class Site:
 
     def start_base(self, name, **variables):
         """Unless the variables say otherwise, it has no namespace, and stays on its machine."""
-        command = sys.executable, ROOT / "test/simulated_base.py", name, 10.5, 2.5, self.folder
+        start = self.prepared.starts[self.prepared.index_of(name)]
+        command = sys.executable, ROOT / "test/simulated_base.py", name, *start, self.folder
         variables = variables or {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
         log = self.folder / f"{name}.base.log"
         self.hosts[name].start(log, *command, ROS_HOME=str(self.folder), **variables)

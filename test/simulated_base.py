@@ -2,7 +2,8 @@
 
 Like a real one it has no namespace, unless ``BASE_NAMESPACE`` names one. It drives on its
 last command, reads its charge from ``FOLDER/NAME.charge``, and logs its robot's ``state`` in
-``FOLDER/NAME.states``. It makes ``FOLDER/NAME.moved`` once it has.
+``FOLDER/NAME.states``. It makes ``FOLDER/NAME.moved`` once it has, and logs its true track in
+``FOLDER/NAME.track``.
 """
 
 import math
@@ -76,7 +77,12 @@ def main(name, x, y, folder):
         def record(state):
             print(time.monotonic(), base.travelled, state.data, file=log, flush=True)
 
+        def log_track():
+            with open(Path(folder, f"{name}.track"), "a") as track:
+                print(time.time(), base.x, base.y, file=track)
+
         node.create_timer(1.0, report_charge)
+        node.create_timer(0.1, log_track)
         node.create_subscription(String, f"/{name}/state", record, 10)
         spin([node], stop)
 

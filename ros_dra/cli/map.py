@@ -8,6 +8,7 @@ from pathlib import Path
 from ros_dra.errors import InputError
 from ros_dra.passes.roadmap import Roadmap
 from ros_dra.progress_line import showing_progress
+from ros_dra.report.page.editor import site_editor
 from ros_dra.scenario.fields import Fields, plain_key
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.reader import read_grid_angle, read_scenario
@@ -17,7 +18,8 @@ from ros_dra.scenario.yaml_file import as_number, read_yaml
 from ros_dra.scenario.zones import with_priorities, zone_cells
 from ros_dra.team.team_config import TeamConfig
 
-_PICTURES = (".png", ".svg", ".pdf")
+_EDITOR = ".html"
+_PICTURES = (".png", ".svg", ".pdf", _EDITOR)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     angle = "turn the grid from the image's rows; auto follows the walls (default: 0)"
     add("--grid-angle", metavar="DEGREES|auto", help=angle)
     add("--keepout", type=Path, metavar="FILE", help="a keep-out mask's YAML file")
-    add("--out", type=Path, metavar="FILE", help="the picture (default: NAME-cells.png, here)")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="the picture (default: NAME-cells.png, here); with .html, a page to draw zones on",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -47,7 +54,16 @@ def run(args: argparse.Namespace) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     _describe(scenario, site)
     with showing_progress("drawing"):
-        _draw(scenario, site, out)
+        try:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            if out.suffix.lower() == _EDITOR:
+                out.write_text(site_editor(scenario, site), "utf-8")
+            else:
+                _draw(scenario, site, out)
+        except OSError as error:
+            raise InputError(
+                f"--out: {out} cannot be written ({error.strerror}). Choose another."
+            ) from error
     print(f"picture    {out}")
     return 0
 
@@ -128,7 +144,7 @@ def _roadmap(scenario: Scenario, site: Site) -> Roadmap:
 def _draw(scenario: Scenario, site: Site, out: Path) -> None:
     # matplotlib takes a second to load, which a refusal need not wait for.
     from ros_dra.report.plots.lettering import lettering
-    from ros_dra.report.plots.map_plot import draw_passes, floor_figure
+    from ros_dra.report.plots.map_plot import draw_checkpoints, draw_passes, floor_figure
 
     title = "Cells in blue, other free floor in white, the start as a star"
     if chargers := [charger.position for charger in scenario.chargers]:
@@ -139,14 +155,11 @@ def _draw(scenario: Scenario, site: Site, out: Path) -> None:
         )
     with lettering(zone.name for zone in scenario.zones):
         figure = floor_figure(site.occupancy, site.floor, scenario.zones, site.leak, chargers)
+        if scenario.checkpoints:
+            draw_checkpoints(figure.axes[0], [each.position for each in scenario.checkpoints])
+            title += "\nCheckpoints as diamonds"
         if scenario.tool:
             draw_passes(figure.axes[0], _roadmap(scenario, site))
             title += "\nThe tool's passes as lines, and its stops as dots"
         figure.axes[0].set_title(title)
-        try:
-            out.parent.mkdir(parents=True, exist_ok=True)
-            figure.savefig(out, dpi=150)
-        except OSError as error:
-            raise InputError(
-                f"--out: {out} cannot be written ({error.strerror}). Choose another."
-            ) from error
+        figure.savefig(out, dpi=150)

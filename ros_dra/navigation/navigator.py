@@ -5,8 +5,6 @@ from collections import deque
 from functools import partial
 from itertools import pairwise
 
-import numpy as np
-
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
@@ -22,6 +20,8 @@ from ros_dra.navigation.visits import Visits
 from ros_dra.tours.corner_rounding import rounding
 from ros_dra.tours.itinerary import Itinerary
 from ros_dra.tours.planning import FEWEST_CELLS
+
+_IN_SIGHT = 16  # cells
 
 # In metres.
 _LEAST_AHEAD = NEAR_ENOUGH + STILL  # or a base that stops short would wait for a further point
@@ -69,6 +69,7 @@ class Navigator:
         """For a robot that has a range sensor."""
         self._area = area
         self._then: tuple[Point, ...] = ()  # the points beyond the head at which the route ends
+        self._bound_for: tuple[Point, ...] = ()
         self._body = body
         self._period = period
         self._progress = RouteProgress(partial(rounding, graph) if graph and body else None)
@@ -142,8 +143,9 @@ class Navigator:
     ) -> None:
         """Extend the route: along the tour, or to ``destination`` and ``then`` some points."""
         self.is_held = False
-        if self._then not in ((), then):
+        if then != self._bound_for and (then or self._then):
             self.restart()
+        self._bound_for = then
         self._extend(now, position, speed, destination, scan, then)
         sweeping = destination is None and self.tour.has_work
         working = sweeping or self._last_due_point > self.route.first
@@ -182,7 +184,9 @@ class Navigator:
         if speed != self.ways.costs.speed:
             self.ways.change_speed(speed)
             self.timer = LapTimer()
-        head = self._keep_up(now, position, speed)
+        is_new, head = self.head is None, self._keep_up(now, position, speed)
+        if is_new and then and destination is not None:
+            self._set_out(position, head, destination, then[0])
         if self.avoidance and scan is not None:
             head = self.head = self._avoid(now, position, scan, head, destination)
             if self.avoidance.giving_way.stands_aside or head in self.ways.unreachable:
@@ -207,9 +211,8 @@ class Navigator:
             onward = self._way[0]
             paces = self.tour.lap.paces if destination is None else {}
             pace = paces.get((self._cell_before(head), head, onward), math.nan)
-            if then and onward == destination and self._can_cut_across(then[0]):
-                self._then = then
-            self._progress.extend(self._then or self.floor.leg(head, onward), pace)
+            straight = self._cut_corners(destination, then) if then else ()
+            self._progress.extend(straight or self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)
             if (is_due := destination is None and head == target) or self.tour.counts_in_passing(
@@ -223,12 +226,23 @@ class Navigator:
             self._progress.extend(then, math.nan)
         self.head = head
 
-    def _can_cut_across(self, point: Point) -> bool:
-        """From the route's end, with as much room as the driving graph keeps."""
-        end, graph = self.route.points[-1], self.ways.graph
-        if graph and graph.walls.clearance(np.linspace(end, point, 20)).min() < graph.clearance:
-            return False
-        return self.floor.clear(end, point)
+    def _cut_corners(self, destination: int | None, then: tuple[Point, ...]) -> tuple[Point, ...]:
+        """The next points of a way to an exact place, if one further along it is in plain sight."""
+        way, end = self._way, self.route.points[-1]
+        for k in reversed(range(min(len(way), _IN_SIGHT))):
+            points = then if way[k] == destination else (self.floor.waypoints[way[k]],)
+            if self.ways.is_open(end, points[0]):
+                self._way = deque([*way][k:])
+                self._then = then if points is then else ()
+                return points
+        return ()
+
+    def _set_out(self, position: Point, head: int, destination: int, first: Point) -> None:
+        """To an exact place, it need not drive to the nearest waypoint first."""
+        onward = self._path(head, destination, False)[1:2]
+        point = self.floor.waypoints[onward[0]] if onward not in ([], [destination]) else first
+        if self.ways.is_open(position, point):
+            self._progress.restart([position])
 
     def _avoid(self, now: float, position: Point, scan: Scan, head: int, goal: int | None) -> int:
         """Take a detour if one is due. Return the cell where the route then ends."""

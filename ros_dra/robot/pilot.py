@@ -29,8 +29,8 @@ class Pilot:
         work.prepare(situation)
         is_free = shift.is_free and situation.battery > 0
         self._calls.step(situation, is_free, is_docked=shift.phase == Phase.CHARGING)
-        shift.step(situation, work, self._calls.wants_wheel(situation))
-        self.right_of_way.step(situation, self._goal, shift.phase == Phase.DRIVING)
+        shift.step(situation, work, is_called := self._calls.wants_wheel(situation))
+        self.right_of_way.step(situation, self._goal, shift.phase == Phase.DRIVING, is_called)
         work.drive(situation, intent := self._arbiter.choose(situation), scan)
         if not self.right_of_way.wants_wheel(situation):
             self._goal = intent.cell if isinstance(intent, GoTo) else None

@@ -13,8 +13,10 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.corners import VISIT
 
+GAP = 3.5
+"""Periods between two recorded poses, beyond which no line joins them."""
+
 _CHUNK = 50_000  # lines of track at a time, to bound the memory
-_GAP = 3.5  # periods
 _FASTEST = 3.0  # m/s
 
 
@@ -48,7 +50,7 @@ def unbroken(rows: Floats, period: float, since: float) -> Floats:
     rows = rows[np.argsort(rows[:, 1], kind="stable")]
     seconds, robots, x, y = np.diff(rows, axis=0, prepend=np.inf).T
     metres = np.hypot(x, y)
-    broken = (robots != 0) | (seconds > _GAP * period) | (metres > _FASTEST * period)
+    broken = (robots != 0) | (seconds > GAP * period) | (metres > _FASTEST * period)
     return np.column_stack((rows[:, 0] - since, np.cumsum(broken), rows[:, 2:]))
 
 

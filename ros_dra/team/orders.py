@@ -80,6 +80,11 @@ class Order(NamedTuple):
         """The number that a job's packets carry. It is never 0."""
         return 1 + zlib.crc32(ascii((self.id, self.zones)).encode())
 
+    @property
+    def key(self) -> int:
+        """The number by which a robot is asked for its record of a job. It is never 0."""
+        return 1 + zlib.crc32(self.id.encode())
+
     def merged(self, other: "Order") -> "Order":
         """What two copies say together."""
         return max(self, other, key=lambda copy: (copy.rank, copy[3:6]))._replace(

@@ -1,16 +1,19 @@
 """The ways over the floor that are open to one robot, and what they cost it."""
 
+import math
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from ros_dra.arrays import Ints
+from ros_dra.arrays import Ints, Point
 from ros_dra.floor.blocked_edges import Edge, largest_region, regions, without_edges
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.driving_graph import DrivingGraph
 from ros_dra.motion.body import Body
 from ros_dra.passes.roadmap import Roadmap
 from ros_dra.tours.travel_costs import TravelCosts
+
+_SAMPLES = 0.05  # metres apart
 
 
 class Ways:
@@ -52,6 +55,15 @@ class Ways:
         if changed or unreachable != self.unreachable:
             self.unreachable = unreachable
             self.revision += 1
+
+    def is_open(self, a: Point, b: Point) -> bool:
+        """Whether a straight line has as much room as the edges. Past obstacles none is tried."""
+        if self._blocked or not self.whole_floor.clear(a, b):
+            return False
+        if self.graph is None:
+            return True
+        room = self.graph.walls.clearance(np.linspace(a, b, 2 + int(math.dist(a, b) / _SAMPLES)))
+        return bool(room.min() >= min(self.graph.clearance + _SAMPLES, room[0], room[-1]))
 
     def region_of(self, node: int) -> Ints:
         """The nodes that a robot on this one could reach."""

@@ -5,10 +5,11 @@ one from an earlier watch, or from another robot, is refused.
 """
 
 import hmac
+import math
 import struct
 from typing import NamedTuple
 
-from ros_dra.storage.pose_log import POSE
+from ros_dra.storage.pose_log import POSE, PoseLog
 from ros_dra.wire.frame import TAG_SIZE
 
 VERSION = 1
@@ -22,13 +23,26 @@ _TAG = 6 * TAG_SIZE  # bytes
 
 
 class PoseRequest(NamedTuple):
-    """If the robot's log is not this one, it answers with the poses of the last ``seconds``."""
+    """If the robot's log is not this one, it answers with the poses of the last ``seconds``.
+
+    Below 0 they name a job: -1 the latest, and one less than minus its key any other.
+    """
 
     robot: int
     nonce: int
     log: int
     first: int
     seconds: float
+
+    def first_in(self, log: PoseLog, now: float) -> int:
+        """The entry that it asks for."""
+        if self.log == log.identity != 0:
+            return min(self.first, log.count)
+        if not math.isfinite(self.seconds):
+            return log.start
+        if self.seconds < 0:
+            return log.first_of_job(int(-self.seconds) - 1)
+        return log.first_since(now - self.seconds)
 
     def to_bytes(self, key: bytes | None) -> bytes:
         """As it is sent."""

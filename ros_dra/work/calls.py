@@ -24,8 +24,11 @@ from ros_dra.work.work import Work
 UNANSWERED = 60.0
 """A call fails when no robot has bid for this long."""
 _START, _UNDOCKING = 1.0, 8.0
+_OUTBID = 2.0  # for which a robot that is docked, or sees a nearer one, waits for its bid
+_HAND_OVER = 6.0  # by which a late bid must win, since the two robots would meet
 _SILENT_IN_RANGE = 15.0
 _LAPSES = 60.0  # beyond twice what the bid said, or a lap if that is longer
+_CLEARLY = 1.3  # times as long
 _RENEW = 0.8  # of its bid
 
 
@@ -33,7 +36,9 @@ _RENEW = 0.8  # of its bid
 class _Call:
     place: Place
     bid: Bid
+    heard_at: float
     bid_at: float
+    won_at: float = math.inf
     metres: Floats | None = None
     ways: int = -1
     has_given_up: bool = False
@@ -65,11 +70,15 @@ class Calls(Behaviour):
             else:
                 later = order._replace(bid=order.bid if seconds < math.inf else _next(order.bid))
             view.orders.merge([later])
-            if later.bid.robot == view.robot and not later.outcome:
+            call = self._known(later)
+            holds = later.bid.robot == view.robot and not later.outcome
+            call.won_at = min(call.won_at, view.now) if holds else math.inf
+            if holds:
                 busy_for = later.bid.seconds + order.dwell
                 if before and before[0] == order.id:
                     self._going = before
-                self._going = self._going or (order.id, self._set_out(later, call))
+                if view.now >= call.won_at + _OUTBID or not (is_docked or self._has_rival(call)):
+                    self._going = self._going or (order.id, self._set_out(later, call))
 
     def wants_wheel(self, situation: Situation) -> bool:
         return self._going is not None
@@ -80,10 +89,24 @@ class Calls(Behaviour):
 
     def _known(self, order: Order) -> _Call:
         now, floor = self._view.now, self._work.ways.whole_floor
-        call = self._calls.get(order.id) or _Call(place_at(floor, order.place), order.bid, now)
+        call = self._calls.get(order.id) or _Call(place_at(floor, order.place), order.bid, now, now)
         if call.bid != order.bid:
             call.bid, call.bid_at = order.bid, now
         return call
+
+    def _has_rival(self, call: _Call) -> bool:
+        """Whether a robot in range seems able to be there sooner."""
+        view, metres, members = self._view, call.metres, self._view.membership.members
+        cells = {k: contact.summary.cell for k, contact in view.contacts.items() if k in members}
+        cells[view.robot] = self._work.summary.cell
+        if metres is None or cells[view.robot] == NOBODY:
+            return False
+        seconds = {
+            k: metres[at] / (members[k].sweep_speed or 1e-3)
+            for k, at in cells.items()
+            if at != NOBODY
+        }
+        return bool(seconds[view.robot] > _CLEARLY * min(seconds.values()) + _OUTBID)
 
     def _set_out(self, order: Order, call: _Call) -> Stop:
         reasons = "answering a call", "at a call"
@@ -109,7 +132,8 @@ class Calls(Behaviour):
                 if bid.has_arrived
                 else order._replace(bid=_next(bid))
             )
-        if seconds < bid.seconds - waited:
+        is_under_way = view.now > call.heard_at + _OUTBID and bid.robot != NOBODY
+        if seconds < bid.seconds - waited - _HAND_OVER * is_under_way:
             return order._replace(bid=Bid(bid.round, seconds, view.robot))
         is_unanswered = bid.robot == NOBODY and waited > UNANSWERED
         return order._replace(outcome=Outcome.FAILED) if is_unanswered else order

@@ -4,8 +4,8 @@ A robot that is jammed among others claims its way: it sends the next metres of 
 Each robot of lower rank whose own way would cross that goes to the nearest place beside it, and
 waits. One that is cornered claims the way out instead. As in priority inheritance with
 backtracking (Okumura, Machida, Defago and Tamura, IJCAI 2019), a robot that makes room passes the
-rank on, and one that has had to wait ranks higher next time. One that needs a charger ranks above
-those, and one with nowhere to go always makes room.
+rank on, and one that has had to wait ranks higher next time. One on a call ranks above those, and
+one that needs a charger above all. One with nowhere to go always makes room.
 """
 
 import math
@@ -37,7 +37,7 @@ _LONGEST = 2 * STUCK
 _TURN = STUCK / 2  # of one that sweeps a narrow way, and so would never be through it
 
 # Ranks. The seconds for which a robot has made room are added.
-_CHARGING, _CORNERED = 1e4, 1e6
+_CALLED, _CHARGING, _CORNERED = 1e3, 1e4, 1e6
 
 
 class RightOfWay(Behaviour):
@@ -58,13 +58,15 @@ class RightOfWay(Behaviour):
         """Note a peer's claim."""
         self._heard[peer] = self._work.view.now, claim
 
-    def step(self, situation: Situation, goal: int | None, needs_charge: bool) -> None:
-        """``goal`` is where it would drive, if not along its tour."""
+    def step(
+        self, situation: Situation, goal: int | None, needs_charge: bool, is_called: bool = False
+    ) -> None:
+        """``goal`` is where it would drive, if not along its tour. On a call it claims at once."""
         work, now, position = self._work, situation.now, situation.position
         avoidance, was_making_room = work.navigator.avoidance, self._place is not None
         self._heard = {k: its for k, its in self._heard.items() if now < its[0] + _LAPSES}
         is_jammed = bool(avoidance and avoidance.in_company and avoidance.giving_way.is_jammed)
-        self.claim = None
+        self.claim, is_jammed = None, is_jammed or (is_called and not was_making_room)
         if not (avoidance and position) or work.navigator.is_held or now < self._deaf_until:
             self._making_room, self._place, self._is_cornered = {}, None, False
         elif self._is_cornered:
@@ -72,6 +74,7 @@ class RightOfWay(Behaviour):
         elif self._heard or is_jammed or was_making_room or now < self._claim_until:
             if not was_making_room:
                 self._rank = self._waited + needs_charge * _CHARGING * (2 - situation.battery)
+                self._rank += is_called * _CALLED
             self._settle(now, position, goal, is_jammed)
         if avoidance:
             avoidance.giving_way.has_claimed = self.claim is not None and self._place is None

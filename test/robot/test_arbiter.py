@@ -3,6 +3,7 @@ from teams import BODY, TRIO, StandingTeam, prepare
 
 from ros_dra.robot.arbiter import Arbiter, behaviours
 from ros_dra.simulation.runner import Simulation
+from ros_dra.work.calls import Calls
 from ros_dra.work.intent import Hold, Situation, Sweep, When
 from ros_dra.work.right_of_way import RightOfWay
 
@@ -70,7 +71,13 @@ def test_asking_who_wants_the_wheel_changes_nothing(tmp_path, keys, seen):
     for truth, _ in simulation:
         for k, robot in enumerate(each.robot for each in simulation.robots):
             order, cell = (
-                behaviours(robot.duplicate, robot.shift, RightOfWay(robot.work), robot.work),
+                behaviours(
+                    robot.duplicate,
+                    robot.shift,
+                    RightOfWay(robot.work),
+                    Calls(robot.work),
+                    robot.work,
+                ),
                 robot.work.navigator.cell,
             )
             situation, before = (

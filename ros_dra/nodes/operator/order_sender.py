@@ -28,7 +28,7 @@ class OrderSender:
         self._order = order
 
     def give(self, listener: TeamListener, timeout: float) -> Iterator[str]:
-        """Yield what comes about. Raises RunError if no robot is seen to take it, or none can go."""
+        """Yield what comes about. Raises RunError if no robot takes it, or none can go."""
         unsure = self._send(listener, timeout)
         if self._order.kind == Kind.VISIT:
             yield from self._follow_call(listener, timeout)
@@ -53,9 +53,8 @@ class OrderSender:
         while unsure() and rounds < _STRAGGLERS:
             is_known = unsure() != sorted(listener.heartbeats)
             if time.monotonic() > deadline and not is_known:
-                raise RunError(
-                    f"The command was sent, but not confirmed by {self._listed(unsure())}. {_UPGRADE}"
-                )
+                listed = self._listed(unsure())
+                raise RunError(f"The command was sent, but not confirmed by {listed}. {_UPGRADE}")
             for robot in unsure():
                 listener.send(
                     Command("order", *listener.heartbeats[robot].header[:3], order=self._order)
@@ -90,7 +89,8 @@ class OrderSender:
         if not call.bid.has_arrived:
             raise RunError(self._failure(listener, call))
         now, seconds = datetime.now().astimezone(), time.monotonic() - began
-        yield f"{self._team.names[call.bid.robot]} is there, at {now:%H:%M:%S}, after {seconds:.0f} s."
+        name = self._team.names[call.bid.robot]
+        yield f"{name} is there, at {now:%H:%M:%S}, after {seconds:.0f} s."
 
     def _failure(self, listener: TeamListener, call: Order) -> str:
         if call.outcome == Outcome.CANCELLED:

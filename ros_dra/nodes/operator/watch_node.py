@@ -40,7 +40,7 @@ class WatchNode(Node):  # type: ignore[misc]
         name = f"_ros_dra_{os.getpid()}"
         super().__init__(name, start_parameter_services=False, enable_rosout=False)
         self._began = time.clock_gettime(_CLOCK)
-        self._recorder = WatchRecorder(prepared, keyed=key is not None)
+        self._recorder = WatchRecorder(prepared, keyed=key is not None, began=time.time())
         self._notes: SimpleQueue[str] = SimpleQueue()
         self._printed = 0
         namespaces = [robot.namespace for robot in prepared.scenario.robots]

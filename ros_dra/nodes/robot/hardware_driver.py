@@ -104,8 +104,8 @@ class HardwareDriver:
         pose = self._base.poses.pose if position else None
         self._node.telemetry = telemetry_of(robot, pose, self._base.battery.reading)
         if not robot.is_standing_by:
-            if self.pose_server and position:
-                self.pose_server.record(now, position, robot.state.tool_on)
+            if self.pose_server:
+                self.pose_server.record(now, position, robot)
             self._base.publish(now, robot.route, robot.capabilities.speed)
         docking = self._base.docking
         self.is_over = self.job_end.is_due() and not (docking and docking.is_under_way)

@@ -35,7 +35,7 @@ from ros_dra.nodes.server_client import server_client
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 from ros_dra.storage.journal_file import FileJournal
-from ros_dra.storage.pose_log import PoseLog
+from ros_dra.storage.pose_log import PoseLog, poses_beside
 from ros_dra.team.capabilities import Capabilities, cost_text, parse_cost
 
 _CARRIED = "ROS_DRA_CARRIED"  # what the process keeps as it starts over, beyond its journal
@@ -129,8 +129,7 @@ class RobotProcess:
             node, self._journal, self._credentials.key, self._base, warnings, client
         )
         if self._prepared.team.floor:
-            path = self._journal.path.with_name(f"{self._journal.path.name}.poses")
-            log = PoseLog(path, anew=self._is_new)
+            log = PoseLog(poses_beside(self._journal.path), anew=self._is_new)
             driver.pose_server = PoseServer(node, log, self._credentials.key)
         if driver.job_end.was_complete:
             logger.warning(

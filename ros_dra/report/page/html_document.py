@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 
@@ -13,24 +14,29 @@ _SCRIPTS = (
 
 def report_page(replay: bytes) -> str:
     """The page with a finished run inside it."""
-    return _page("'none'", replay=base64.b64encode(replay).decode())
+    return _page("'none'", replay=base64.b64encode(replay).decode(), token="")
 
 
 def live_page(token: str) -> str:
     """The page that follows a run, through the server that it came from."""
-    return _page("'self'", token=token)
+    return _page("'self'", replay="", token=token)
 
 
-def _page(connections: str, replay: str = "", token: str = "") -> str:
+def editor_page(site: bytes) -> str:
+    """The page on which a site's zones and places are drawn."""
+    return _page("'none'", "editor.html", ("text", "editor"), site=base64.b64encode(site).decode())
+
+
+def _page(
+    connections: str, document: str = "index.html", scripts: Sequence[str] = _SCRIPTS, **data: str
+) -> str:
     style = _read("style.css")
-    script = '"use strict";\n' + "\n".join(_read(f"{name}.js") for name in _SCRIPTS)
+    script = '"use strict";\n' + "\n".join(_read(f"{name}.js") for name in scripts)
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         f"connect-src {connections}; img-src data:; base-uri 'none'; form-action 'none'"
     )
-    return Template(_read("index.html")).substitute(
-        policy=policy, style=style, script=script, replay=replay, token=token
-    )
+    return Template(_read(document)).substitute(data, policy=policy, style=style, script=script)
 
 
 def _read(name: str) -> str:

@@ -70,7 +70,7 @@ def draw_zones(axes: Axes, zones: Iterable[tuple[str, int, Sequence[Point]]]) ->
     for name, priority, corners in zones:
         outline = Polygon(np.array(corners), fill=False, edgecolor=ZONE, linewidth=2, zorder=0.9)
         artists.append(axes.add_artist(outline))
-        label = literal(name, 20) + (f" \N{MULTIPLICATION SIGN}{priority}" if priority > 1 else "")
+        label = literal(name, 20) + (f" \N{MULTIPLICATION SIGN}{priority}" if priority != 1 else "")
         corner = max(corners, key=lambda point: (point[1], -point[0]))
         box = {"boxstyle": "square,pad=0.2", "color": ZONE}
         text = axes.annotate(label, corner, (3, -3), textcoords="offset points", va="top", bbox=box)

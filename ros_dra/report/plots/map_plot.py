@@ -41,6 +41,11 @@ def floor_figure(
     return figure
 
 
+def draw_checkpoints(axes: Axes, places: Sequence[Point]) -> None:
+    """Over a floor."""
+    axes.plot(*np.transpose(places), "D", color=ZONE, markeredgecolor="white")
+
+
 def draw_passes(axes: Axes, roadmap: Roadmap) -> None:
     """Over a floor."""
     points = roadmap.floor.points

@@ -1,6 +1,7 @@
 """Record a real team as it is heard, in bounded memory, however long the watch."""
 
 import math
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,11 @@ _CHANGES = {
 }
 
 
+def date_of(seconds: float) -> datetime:
+    """In this computer's time zone. A clock may be wrong by any amount."""
+    return datetime.fromtimestamp(min(max(seconds, 0.0), 2e11)).astimezone()
+
+
 class WatchSample(NamedTuple):
     """The team as heard at one moment."""
 
@@ -45,8 +51,16 @@ class WatchSample(NamedTuple):
 class WatchRecorder(Recording[WatchSample]):
     """Give ``team`` each packet, and call ``record`` at even intervals."""
 
-    def __init__(self, prepared: PreparedScenario, keyed: bool, bounds: Bounds = BOUNDS) -> None:
+    def __init__(
+        self,
+        prepared: PreparedScenario,
+        keyed: bool,
+        bounds: Bounds = BOUNDS,
+        began: float | None = None,
+    ) -> None:
         super().__init__(prepared, bounds)
+        self.began = began
+        """Its time 0, in seconds since 1970."""
         self.team = HeardTeam(prepared.team, keyed)
         count = len(prepared.team.names)
         self.poses = FetchedPoses(count, prepared.scenario.once, bounds.track_rows)

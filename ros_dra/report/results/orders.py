@@ -1,9 +1,10 @@
-"""A run's jobs, calls and checkpoints: their keys of ``summary.json``, and the same as text."""
+"""A run's jobs, calls and checkpoints: their keys of ``summary.json``."""
 
 from itertools import pairwise
 from typing import Any
 
 from ros_dra.report.record.order_log import LoggedOrder
+from ros_dra.report.record.recorded_team import RecordedTeam
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.proof import Proof
 from ros_dra.scenario.model import Scenario
@@ -26,7 +27,7 @@ def order_keys(recorder: Recorder, proof: Proof | None) -> dict[str, list[Row]]:
         )
     return {
         "jobs": [
-            job_row(scenario, proof, job.order, job.started_at, job.tools.spans(end))
+            _job_row(scenario, proof, job.order, job.started_at, job.tools.spans(end))
             for job in log.jobs.values()
             if proof
         ],
@@ -35,7 +36,23 @@ def order_keys(recorder: Recorder, proof: Proof | None) -> dict[str, list[Row]]:
     }
 
 
-def job_row(
+def record_keys(team: RecordedTeam, proof: Proof) -> dict[str, list[Row]]:
+    """Of a proof from the robots' records."""
+    scenario = team.prepared.scenario
+    return {
+        "jobs": [
+            _job_row(scenario, proof, job, team.began_job(job), team.tool_spans(job))
+            for job in team.jobs
+        ],
+        "doubts": [
+            {"robot": robot.name, "problem": problem}
+            for k, robot in enumerate(scenario.robots)
+            for problem in team.problems_of(k)
+        ],
+    }
+
+
+def _job_row(
     scenario: Scenario, proof: Proof, job: Order, started_at: float | None, spans: list[Span]
 ) -> Row:
     """``spans`` are those in which a tool was on for it."""

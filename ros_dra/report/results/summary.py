@@ -10,9 +10,10 @@ from ros_dra.allocation.agent import Paper
 from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.report.record.recorded_team import RecordedTeam
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.watch_recorder import WatchRecorder
-from ros_dra.report.results.orders import order_keys
+from ros_dra.report.results.orders import order_keys, record_keys
 from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
 from ros_dra.report.results.watch_summary import summarise_watch
 from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
@@ -33,6 +34,8 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
     if isinstance(recorder, WatchRecorder):
         waits = proof.cells.longest_wait if proof else None
         summary = {"format": FORMAT} | summarise_watch(recorder) | _proof_keys(recorder, waits)
+        if proof and isinstance(recorder, RecordedTeam):
+            summary |= record_keys(recorder, proof)
     else:
         summary = summarise(recorder, waits := revisit_times(recorder))
     if proof is None or waits is None:
@@ -73,7 +76,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         )
         if not scenario.once:
             laps = _laps(floor, recorder, proof, sweepers)
-            longest = _worst_places(floor, recorder, proof)
+            longest = None if scenario.idle else _worst_places(floor, recorder, proof)
         contiguous = 1 - count_strays(floor, sweepers + 1) / len(floor)
     rule: dict[str, object] = {"name": scenario.rule.name}
     if isinstance(team.rule, Paper):

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ros_dra.report.record.watch_recorder import WatchRecorder
-from ros_dra.report.results.text import covered_lines, job_lines, zone_lines
+from ros_dra.report.record.watch_recorder import WatchRecorder, date_of
+from ros_dra.report.results.text import covered_lines, job_lines, order_lines, zone_lines
 
 _POSES_LATE = 15.0  # seconds
 
@@ -20,6 +20,7 @@ def summarise_watch(recorder: WatchRecorder) -> dict[str, Any]:
         "refusal": last.refusal,
         "title": recorder.prepared.scenario.title,
         "duration": last.time,
+        "dated": _dated(recorder),
         "demand": last.demand,
         "total": last.total,
         "robots": [
@@ -42,6 +43,29 @@ def summarise_watch(recorder: WatchRecorder) -> dict[str, Any]:
             for k, (name, robot) in enumerate(zip(team.names, last.robots, strict=True))
         ],
     }
+
+
+def _dated(recorder: WatchRecorder) -> dict[str, str] | None:
+    """When the first pose of the proof was recorded, and the last."""
+    if recorder.began is None or not recorder.has_proof:
+        return None
+    times = recorder.began + recorder.track_rows()[:, 0]
+    ends = {"from": times.min(), "to": times.max()}
+    return {key: date_of(at).isoformat(timespec="seconds") for key, at in ends.items()}
+
+
+def proof_text(summary: dict[str, Any]) -> str:
+    """Of a proof from the robots' records."""
+    doubts = (f"warning   {each['robot']}: {each['problem']}" for each in summary["doubts"])
+    return "\n".join(
+        [*_dated_lines(summary), *covered_lines(summary), *order_lines(summary), *doubts]
+    )
+
+
+def _dated_lines(summary: dict[str, Any]) -> list[str]:
+    return (
+        ["recorded  from {from} to {to}".format(**summary["dated"])] if summary.get("dated") else []
+    )
 
 
 def watch_text(summary: dict[str, Any]) -> str:
@@ -70,7 +94,12 @@ def watch_text(summary: dict[str, Any]) -> str:
         cause = summary["refusal"] or "'ros-dra doctor' looks for the cause."
         return f"No robot of this team was heard. {cause}"
     if summary["coverage"]:
-        proof = [*covered_lines(summary), *job_lines(summary), *zone_lines(summary)]
+        proof = [
+            *covered_lines(summary),
+            *_dated_lines(summary),
+            *job_lines(summary),
+            *zone_lines(summary),
+        ]
         lines = [*proof, *_gaps_in_proof(summary), "", *lines]
     return "\n".join(lines)
 

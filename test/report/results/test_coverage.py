@@ -130,7 +130,10 @@ def test_the_pose_log_outlasts_a_restart_and_a_torn_write(tmp_path):
     again.append(4.0, (5.0, 6.0))
     assert again.identity == log.identity
     assert list(POSE.iter_unpack(again.read(0, 9))) == [(1, 2, 3), (4, 5, 6)]
-    assert PoseLog(path, anew=True).count == 0
+    anew = PoseLog(path, anew=True)
+    anew.append(7.0, (8.0, 9.0))
+    assert (anew.start, anew.count, anew.identity != log.identity) == (2, 3, True)
+    assert PoseLog(path, anew=False).entries(0, 9)[:, 0].tolist() == [1, 4, 7]
     nowhere = PoseLog(tmp_path / "absent" / "poses", anew=False)
     nowhere.append(1.0, (2.0, 3.0))
     assert nowhere.count == 0

@@ -122,6 +122,12 @@ class MapView {
     pen.restore();
     for (const zone of this.run.setting.zones ?? []) this.#drawZone(pen, zone);
     pen.beginPath();
+    for (const [x, y] of (this.run.setting.checkpoints ?? []).map((at) => this.spot(at))) {
+      pen.moveTo(x, y - 7);
+      for (const [right, down] of [[7, 0], [0, 7], [-7, 0], [0, -7]]) pen.lineTo(x + right, y + down);
+    }
+    fill(pen, "#6a3fb5");
+    pen.beginPath();
     for (const [x, y] of (this.run.setting.chargers ?? []).map((at) => this.spot(at)))
       pen.roundRect(x - 7, y - 7, 14, 14, 3);
     fill(pen, "#ffd84d");
@@ -147,7 +153,7 @@ class MapView {
     pen.closePath();
     stroke(pen, ZONE, 2.5);
     const [x, y] = spots.sort((a, b) => a[1] - b[1] || a[0] - b[0])[0];
-    const label = [...name].slice(0, 20).join("") + (priority > 1 ? ` ×${priority}` : "");
+    const label = [...name].slice(0, 20).join("") + (priority !== 1 ? ` ×${priority}` : "");
     pen.beginPath();
     pen.rect(x, y, pen.measureText(label).width + 8, 17);
     fill(pen, ZONE);

@@ -1,7 +1,9 @@
 // What a finished run came to: its main figures, its robots and its events.
 
 function showSummary(run, summary) {
-  const figures = (summary.watched ? heardFiguresOf : figuresOf)(summary, run.unit);
+  const figures = summary.doubts ? [] : (summary.watched ? heardFiguresOf : figuresOf)(summary, run.unit);
+  if (summary.dated) figures.unshift([dateText(summary.dated.from), `until ${dateText(summary.dated.to)}, as recorded`]);
+  showOrders(summary);
   if (summary.covered) {
     figures.unshift(coveredFigureOf(summary.covered));
     setText(byId("covered"), figures[0].join(" "));
@@ -19,6 +21,39 @@ function showSummary(run, summary) {
   if (summary.coverage) showCoverage(summary);
   if (summary.absences) showShift(summary);
   byId("summary").hidden = false;
+}
+
+// With the time zone of the computer that wrote the report.
+const dateText = (iso) => `${iso.slice(0, 10)} ${iso.slice(11, 19)} ${iso.slice(19)}`;
+
+function showOrders({ jobs = [], calls = [], checkpoints = [], doubts = [] }) {
+  const when = (time) => (time === null ? "" : clockText(time));
+  const tables = {
+    doubts: [["Robot", "Why"], doubts.map(({ robot, problem }) => [robot, problem])],
+    jobs: [
+      ["Job", "Where", "Outcome", "From", "To", "Covered"],
+      jobs.map((job) => [
+        job.id,
+        job.zones.join(", ") || "the whole floor",
+        job.outcome,
+        when(job.started_at),
+        when(job.finished_at),
+        coveredFigureOf(job.covered)[0],
+      ]),
+    ],
+    calls: [
+      ["Place", "Outcome", "Called", "Robot", "Arrived"],
+      calls.map((call) => [call.place.join(", "), call.outcome, when(call.called_at), call.robot ?? "", when(call.arrived_at)]),
+    ],
+    checkpoints: [
+      ["Checkpoint", "Every", "Visits", "Longest wait"],
+      checkpoints.map((each) => [each.name, when(each.every), String(each.visits), when(each.longest_wait)]),
+    ],
+  };
+  for (const [id, [heads, rows]] of Object.entries(tables)) {
+    fillTable(id, heads, rows);
+    byId(id).closest(".card").hidden = !rows.length;
+  }
 }
 
 // The part is rounded down, so that 100% means all.
@@ -157,7 +192,7 @@ function figuresOf(summary, unit) {
       : [seconds(summary.window), "in any span this long, the links together joined the team"],
   ];
   if (summary.job === "once") figures.unshift(jobFigureOf(summary, seconds));
-  else if (worst !== null) {
+  else if (summary.job === "patrol" && worst !== null) {
     let against = ideal ? `, ${fixedText(worst / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
     if (worst >= summary.duration) against = ": some cells had none in the whole run";
     figures.push(

@@ -33,6 +33,7 @@ class View {
     for (const entry of document.querySelectorAll(".bodies"))
       entry.hidden = !run.setting.bodies || Boolean(watched);
     byId("key-charger").hidden = !run.setting.chargers?.length;
+    byId("key-checkpoint").hidden = !run.setting.checkpoints?.length;
     if (run.setting.once) setText(byId("laps-title"), "Time still needed");
     document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
     if (run.setting.age_unit) this.#offerAges(run.setting.age_unit);
