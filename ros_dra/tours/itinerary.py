@@ -133,7 +133,7 @@ class Itinerary:
             self._plan_at = 0.0 if any(map(self._is_due, gained)) else self._plan_at
         elif gained and not (is_calm and self._can_wait(gained)):
             self.reconsider()
-        elif gained or dropped:
+        elif gained or dropped or (is_calm and self._plan.excess > 1):
             self._plan_soon()
 
     def reconsider(self) -> None:

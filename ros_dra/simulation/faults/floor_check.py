@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ros_dra.arrays import Mask
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.kinematics import Base, TrackPoint
@@ -47,11 +48,18 @@ class FloorCheck:
 
     def unvisited(self, now: float, since: float) -> str | None:
         """The cells that no robot has been at since some time, in words."""
-        seen, left = self._visits(now), ~self._given_up
-        left[seen.cells[seen.left >= since]] = False
-        if not left.any():
+        if not (left := self.left_since(now, since) & ~self._given_up).any():
             return None
         return f"{left.sum()} cells were not visited, such as {self._place(int(left.argmax()))}"
+
+    def left_since(self, now: float, since: float) -> Mask:
+        """The same cells."""
+        seen = self._visits(now)
+        return ~np.isin(np.arange(len(self._floor)), seen.cells[seen.left >= since])
+
+    def patrols_from(self, now: float) -> None:
+        """Until now the team has had other orders, so waits count from here."""
+        self._healed_at = now
 
     def _visits(self, now: float) -> Visits:
         ends = ((now, k, *base.position) for k, base in enumerate(self._bases))

@@ -10,6 +10,7 @@ from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.faults.disk import FaultyDisk, PowerCutError
 from ros_dra.simulation.faults.floor_check import FloorCheck
 from ros_dra.simulation.faults.network import FaultyNetwork
+from ros_dra.simulation.faults.order_faults import OrderFaults, with_a_room
 from ros_dra.simulation.faults.pass_criteria import broken_invariant, still_wrong
 from ros_dra.simulation.faults.random_teams import ARENA, DOOR, random_box, random_team
 from ros_dra.simulation.faults.shift_faults import ShiftFaults, with_chargers
@@ -41,6 +42,8 @@ class Trial:
         in_shift = Random(f"{seed} shift") if self.team.floor and seed % 2 else None
         if in_shift and seed % 4 == 1:
             self.team = with_chargers(self.team, in_shift)
+        if has_orders := bool(self.team.floor and not self.team.once and seed % 3 == 0):
+            self.team, drawn = with_a_room(self.team), [*drawn, "orders"]
         drawn += ["pauses"] * bool(in_shift) + ["chargers"] * bool(self.team.chargers)
         self.drawn = ", ".join(drawn)
         self.has_stalled = False
@@ -64,6 +67,9 @@ class Trial:
         self._fault_rate = random.choice((0.03, 0.1, 0.2))
         self._dead: list[int] = []
         self._floor = FloorCheck(self.team.floor, self._bases) if self.team.floor else None
+        self._orders: OrderFaults | None = None
+        if has_orders and self._floor:
+            self._orders = OrderFaults(self.machines, self._floor, Random(f"{seed} orders"))
         self._at_rest_since: float | None = None
         self._shift = in_shift and ShiftFaults(specs, self._bases, self.machines, in_shift)
 
@@ -80,7 +86,9 @@ class Trial:
                 self._shift.heal()
             elif self._shift and (fault := self._shift.inflict()):
                 self._log(f"{tick:4} {fault}")
-            if broken := self._step(tick):
+            if self._orders and tick < FAULTY_TICKS and (order := self._orders.inflict(tick)):
+                self._log(f"{tick:4} {order}")
+            if broken := self._step(tick) or (self._orders and self._orders.check()):
                 return f"at tick {tick}, {broken}"
             if tick > FAULTY_TICKS and tick % _CHECK_EVERY == 0:
                 self._operate()
@@ -95,6 +103,14 @@ class Trial:
     def _still_wrong(self, tick: int) -> str | None:
         """A patrol must come to rest, and then visit every cell once more."""
         now = (tick + 1) * self.team.period
+        if (
+            self._orders
+            and self._floor
+            and (wrong := self._orders.unmet(now, self.balance.members))
+        ):
+            self._floor.patrols_from(now)
+            self._at_rest_since = None
+            return wrong
         if self._at_rest_since is None:
             running = {k: m.robot.state for k, m in enumerate(self.machines) if m.running}
             if wrong := still_wrong(self.team, running, self.balance):
