@@ -203,3 +203,9 @@ def test_one_room_is_swept_from_a_charger_in_the_hall():
 def test_what_cannot_be_done_is_refused_before_the_run(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         prepare(tmp_path, **keys)
+
+
+def test_a_robot_can_leave_an_idle_team_whose_robots_are_all_docked(tmp_path):
+    keys = {"job": "idle", "chargers": [[1, 1], [2.5, 1], [4, 1]], "duration": 60}
+    summary, _ = run(tmp_path, {"at": 30, "robot": "mule", "action": "leave"}, **keys)
+    assert [robot["active"] for robot in summary["robots"]] == [True, False, True]

@@ -78,18 +78,18 @@ class Job(Work):
         team, roster = view.membership.members, view.roster
         handover.accept_cells(view.membership.retired)
         near = {k for k, c in view.contacts.items() if k in team and c.mutual and c.age <= FRESH}
-        busy = roster.away | roster.paused | roster.unable_to_save
-        takers = {k for k in near - busy if team[k].max_cells}
-        takers -= takers if view.journal_error else self.cut_off.hand_over(view.contacts, takers)
-        if team[view.robot].status == Status.LEAVING:
-            if takers:
-                handover.give(min(takers), handover.ownership.owned(view.robot))
+        able = {k for k in near - roster.paused - roster.unable_to_save if team[k].max_cells}
+        able -= able if view.journal_error else self.cut_off.hand_over(view.contacts, able - roster.away)
+        takers, is_leaving = able - roster.away, team[view.robot].status == Status.LEAVING
+        if is_leaving:
+            if heirs := takers or (set() if self.has_cells_left else able):
+                handover.give(min(heirs), handover.ownership.owned(view.robot))
             self._helping.asking = NOBODY
         elif view.robot not in roster.paused:
             self._share_work(takers)
-            if self._is_replanning and self.homing.has_wheel and here is not None:
-                may_help = view.team.rule is not None and self._room(view.robot) > 0
-                self.errands.choose(here, self._first_finish, may_help)
+        if self._is_replanning and self.homing.has_wheel and here is not None:
+            may_help = view.team.rule is not None and self._room(view.robot) > 0
+            self.errands.choose(here, self._first_finish, may_help)
 
     def keep_to_own_side(self, peer: int, position: Point, its_position: Point) -> None:
         cells = self.ages.open_among(self.handover.ownership.owned(peer))
