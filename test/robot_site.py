@@ -91,10 +91,13 @@ class Site:
     def log(self, name):
         return (self.folder / f"{name}.log").read_text()
 
-    def samples(self, name, since=0.0):
+    def states_of(self, name):
         """The robot's states, as its base logged them."""
         path = self.folder / f"{name}.states"
-        lines = path.read_text().split("\n")[:-1] if path.exists() else []
+        return path.read_text() if path.exists() else ""
+
+    def samples(self, name, since=0.0):
+        lines = self.states_of(name).split("\n")[:-1]
         return [sample for sample in map(_sample, lines) if sample.time > since]
 
     def latest(self, name):

@@ -6,6 +6,7 @@ last command, reads its charge from ``FOLDER/NAME.charge``, and logs its robot's
 ``FOLDER/NAME.track``.
 """
 
+import json
 import math
 import os
 import sys
@@ -67,6 +68,8 @@ def main(name, x, y, folder):
         base = SimulatedBase(node, float(x), float(y))
         battery = node.create_publisher(BatteryState, "battery_state", 1)
 
+        tool_on = 0
+
         def report_charge():
             if base.travelled > 0.3:
                 Path(folder, f"{name}.moved").touch()
@@ -75,11 +78,13 @@ def main(name, x, y, folder):
                 battery.publish(BatteryState(percentage=charge))
 
         def record(state):
+            nonlocal tool_on
+            tool_on = int(json.loads(state.data).get("tool_on", False))
             print(time.monotonic(), base.travelled, state.data, file=log, flush=True)
 
         def log_track():
             with open(Path(folder, f"{name}.track"), "a") as track:
-                print(time.time(), base.x, base.y, file=track)
+                print(time.time(), tool_on, base.x, base.y, file=track)
 
         node.create_timer(1.0, report_charge)
         node.create_timer(0.1, log_track)

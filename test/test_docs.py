@@ -2,12 +2,12 @@
 
 import json
 import re
-import shlex
 import shutil
 from itertools import chain, takewhile
 from pathlib import Path
 
 import pytest
+from manual import blocks, commands
 from support import LAST, ROOT, long_cases, usually
 from teams import prepare, simulate
 
@@ -17,17 +17,6 @@ from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import OPTIONS, read_scenario
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-
-
-def commands(page, language="sh"):
-    """The words after each 'ros-dra' that begins a line."""
-    text = "".join(blocks(page, language)).replace("\\\n", "")
-    lines = re.findall(r"^(?:\$ )?ros-dra ([a-z]+ .*)", text, re.MULTILINE)
-    return [tuple(shlex.split(line, comments=True)) for line in lines]
 
 
 @pytest.fixture
@@ -50,7 +39,18 @@ def test_the_commands_run(checkout, pages):
 
 
 @pytest.mark.parametrize(
-    "page", ["../README", "jobs", "simulation", "analyze", "view", "guarantees", "tutorial"]
+    "page",
+    [
+        "../README",
+        "jobs",
+        "simulation",
+        "analyze",
+        "view",
+        "guarantees",
+        "tutorial",
+        "cleaning",
+        "patrolling",
+    ],
 )
 def test_no_line_is_passed_over_on_the_pages_that_are_run(page):
     path = f"docs/{page}.md"
@@ -75,6 +75,17 @@ def test_the_walk_through_describes_a_team_and_makes_its_key(checkout, monkeypat
     for words in takewhile(lambda words: words[0] != "robot", commands("docs/walkthrough.md")):
         assert main(words) == 0, words
     assert Path("team.key").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("page", "key"), [("cleaning", "jobs"), ("patrolling", "calls")])
+def test_a_guides_simulation_carries_out_its_order(checkout, monkeypatch, page, key):
+    monkeypatch.chdir("config")
+    Path("team.yaml").write_text(*blocks(f"docs/{page}.md", "yaml"))
+    for words in commands(f"docs/{page}.md"):
+        assert main(words) == 0, words
+    (summary,) = Path().glob("runs/*/summary.json")
+    assert [row["outcome"] for row in json.loads(summary.read_text())[key]] == ["done"]
 
 
 def test_the_zone_of_the_example_lies_on_the_floor(checkout):

@@ -167,6 +167,22 @@ def test_a_silent_robot_is_retired_only_after_the_time_out(tmp_path):
     assert_shared_as(group.run(200), 1.0, 0.4, 0.6)
 
 
+def test_after_retiring_a_running_robot_it_waits_twice_as_long(tmp_path):
+    group = StandingTeam(prepare(tmp_path, retire_after=30)).run(20).run(75, without(1)).run(50)
+    assert not group.run(90, without(1)).robots[0].membership.retired
+    assert group.run(160, without(1)).robots[0].membership.retired == {1}
+
+
+def test_a_robot_that_has_lost_its_journal_is_not_taken_to_be_silent_for_ever(tmp_path):
+    group = StandingTeam(prepare(tmp_path, radio={"range": 50})).run(300).run(100, without(1))
+    assert group.robots[0].view.roster.silent == {1}
+    group.journals[1] = MemoryJournal()
+    verdict = next(p for p in group.sent[::-1] if isinstance(p, AgesPacket) and p.header.robot == 2)
+    group.robots[1] = group.boot(1, nonce=7)
+    group.run(20).robots[0].receive(verdict)
+    assert group.run(10).robots[0].view.roster.silent == set()
+
+
 def test_replayed_packets_change_nothing_and_are_counted(settled):
     scout = settled.robots[0]
     old = [p for p in settled.sent[:100] if p.header.robot and not isinstance(p, AgesPacket)]

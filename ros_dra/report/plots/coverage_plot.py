@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgb
 
-from ros_dra.report.palette import CUT_OFF, HEAT, MISSED, OUT_OF_REACH
+from ros_dra.report.palette import CUT_OFF, FREE, HEAT, MISSED, OUT_OF_REACH
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones, plan_figure
 from ros_dra.report.plots.lettering import lettering, literal
 from ros_dra.report.results.floor_pixels import Patch
@@ -23,7 +23,8 @@ def coverage_picture(stored: StoredCoverage, replay: Json) -> bytes:
     colours = scale.to_rgba(np.nan_to_num(heat))[:, :3]
     colours[np.isnan(heat)] = to_rgb(CUT_OFF)
     colours[coverage.missed] = to_rgb(MISSED)
-    patches, cut_off = stored.patches, np.isnan(heat) & ~coverage.missed
+    colours[coverage.crossed] = to_rgb(FREE)
+    patches, cut_off = stored.patches, np.isnan(heat) & ~coverage.missed & ~coverage.crossed
     left = [
         (patches == Patch.MISSED, MISSED, coverage.missed.any(), "blue: missed"),
         (patches == Patch.OBSTACLE, CUT_OFF, cut_off.any(), "grey: under or behind an obstacle"),

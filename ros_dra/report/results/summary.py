@@ -22,7 +22,7 @@ from ros_dra.territory.connectivity import count_strays
 
 FORMAT = 1
 
-_SOONEST = 0.001  # seconds; a heat of 0 means cut off, and NaN missed
+_SOONEST = 0.001  # seconds; a heat of 0 means cut off, -1 only crossed, and NaN missed
 _PLACES = 5
 _NEAR_HOME = 2.5  # metres; a queue for a charger is no longer
 _APART = 10  # cells
@@ -44,7 +44,7 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
     heat = np.maximum(cells.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
     heat[~cells.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
     heat[cells.missed] = np.nan
-    heat[cells.crossed] = _SOONEST
+    heat[cells.crossed] = -1.0
     return summary, heat
 
 

@@ -79,7 +79,11 @@ class Job(Work):
         handover.accept_cells(view.membership.retired)
         near = {k for k, c in view.contacts.items() if k in team and c.mutual and c.age <= FRESH}
         able = {k for k in near - roster.paused - roster.unable_to_save if team[k].max_cells}
-        able -= able if view.journal_error else self.cut_off.hand_over(view.contacts, able - roster.away)
+        able -= (
+            able
+            if view.journal_error
+            else self.cut_off.hand_over(view.contacts, able - roster.away)
+        )
         takers, is_leaving = able - roster.away, team[view.robot].status == Status.LEAVING
         if is_leaving:
             if heirs := takers or (set() if self.has_cells_left else able):

@@ -1,16 +1,23 @@
 """Orders and proofs, with real robot processes on machines of their own, at 30% loss."""
 
 import json
+import re
 import shutil
+import sys
 import time
 from datetime import datetime
 
 import numpy as np
 import pytest
+import yaml
+from manual import blocks, commands
 from maps import room, write_map
 from namespaces import machines, until
 from robot_site import ROS_DRA, Site
 from scipy.spatial import cKDTree
+from support import ROOT
+
+from ros_dra.scenario.bundled import bundled
 
 pytestmark = pytest.mark.slow
 
@@ -18,16 +25,15 @@ NAMES = {"ash": 0.8, "birch": 0.8, "cedar": 0.8}
 
 
 class Shop(Site):
-    """An idle team in one room. The zone ``aisle`` is its far end, this many metres long."""
+    """An idle team in one room, whose far end is the zone ``aisle``."""
 
-    def __init__(self, folder, hosts, metres):
-        self.aisle = np.array([(4, 0), (4 + metres, 4)])
-        corners = [[4, 0], [4 + metres, 0], [4 + metres, 4], [4, 4]]
+    def __init__(self, folder, hosts):
+        corners = [[4, 0], [12, 0], [12, 4], [4, 4]]
         super().__init__(
             folder,
             hosts[:-1],
             NAMES,
-            map=write_map(folder, 255 * room(20 * (4 + metres), 80)).name,
+            map=write_map(folder, 255 * room(240, 80)).name,
             start=[1.25, 1.25],
             robots=[
                 {"name": x, "speed": 0.8, "start": [1.25, 0.75 + 1.25 * k]}
@@ -35,7 +41,7 @@ class Shop(Site):
             ],
             body={"acceleration": 1.0, "turn_rate": 1.5, "turn_acceleration": 3.2},
             job="idle",
-            tool={"width": 0.8},
+            tool={"width": 0.6},
             zones=[{"name": "aisle", "area": corners}],
         )
         self.laptop = hosts[-1]
@@ -55,7 +61,7 @@ class Shop(Site):
         return done.stdout
 
     def states(self):
-        lines = ((self.folder / f"{x}.states").read_text().split("\n")[-2] for x in NAMES)
+        lines = (self.states_of(x).split("\n")[-2] for x in NAMES)
         return [json.loads(line.split(" ", 2)[2]) for line in lines]
 
     def sweep(self, job):
@@ -73,16 +79,17 @@ class Shop(Site):
         return json.loads((self.folder / name / "summary.json").read_text())
 
     def truly_covered(self, began, ended):
-        """Of the aisle, by the bases' own tracks. The corners are out of a round tool's reach."""
+        """Of the aisle, by the bases' own tracks while their tools were on."""
         places = []
         for name in NAMES:
-            t, x, y = np.loadtxt((self.folder / f"{name}.track").read_text().split("\n")[:-1]).T
+            t, on, x, y = np.loadtxt((self.folder / f"{name}.track").read_text().split("\n")[:-1]).T
             times = np.arange(began, ended, 0.02)
+            times = times[np.interp(times, t, on) > 0.5]
             places.append(np.c_[np.interp(times, t, x), np.interp(times, t, y)])
         occupancy = self.prepared.occupancy
         pixels = occupancy.to_world(np.argwhere(occupancy.free)[:, ::-1] + 0.5)
-        pixels = pixels[pixels[:, 0] > self.aisle[0, 0]]
-        return np.mean(cKDTree(np.concatenate(places)).query(pixels)[0] <= 0.4)
+        pixels = pixels[pixels[:, 0] > 4]
+        return np.mean(cKDTree(np.concatenate(places)).query(pixels)[0] <= 0.3)
 
     def check(self, summary, job, times):
         (row,), dated = summary["jobs"], summary["dated"]
@@ -95,19 +102,57 @@ class Shop(Site):
         assert summary["doubts"] == []
 
 
-def test_an_idle_team_does_a_job_that_it_is_told_and_proves_it(tmp_path):
-    with machines(4) as hosts:
-        shop = Shop(tmp_path, hosts, metres=2)
-        shop.start()
-        times = shop.sweep("monday")
-        shop.check(shop.proof("monday"), "monday", times)
-        assert shop.total_is_exact()
+def following(page, folder, hosts):
+    """The robots of a guide's scenario, started; and a function that runs its next command."""
+    keys = yaml.safe_load(*blocks(f"docs/{page}.md", "yaml")) | {"map": str(bundled("office.yaml"))}
+    site = Site(folder, hosts, {robot["name"]: robot["speed"] for robot in keys["robots"]}, **keys)
+    for host in hosts:
+        host.plug_in()
+    for name in site.hosts:
+        site.start_base(name)
+        site.start_robot(name)
+    lines = iter(commands(f"docs/{page}.md", "console"))
+
+    def run_next():
+        done = hosts[-1].run("env", f"--chdir={folder}", *ROS_DRA, *next(lines), *site.credentials)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return site, run_next, lines
+
+
+def test_the_guide_to_cleaning(tmp_path):
+    with machines(3) as hosts:
+        site, run_next, lines = following("cleaning", tmp_path, hosts)
+        assert "will sweep kitchen, as job monday" in run_next()
+        until(lambda: all('"job":"monday"' in site.states_of(name) for name in site.hosts))
+        until(lambda: all('"job":""' in site.states_of(name)[-2000:] for name in site.hosts))
+        for _ in range(2):
+            assert re.search(r"job +monday \(kitchen\): 0 s to \d+ s; (99|100)", run_next())
+        assert "drop its jobs" in run_next()
+        assert [*lines] == []
+
+
+def test_the_guide_to_patrolling(tmp_path):
+    with machines(3) as hosts:
+        site, run_next, lines = following("patrolling", tmp_path, hosts)
+        for name, host in site.hosts.items():
+            example = sys.executable, ROOT / "examples/at_checkpoint.py", name
+            host.start(tmp_path / "inspector.log", *example, ROS_HOME=str(tmp_path))
+        until(lambda: "inspected valve" in (tmp_path / "inspector.log").read_text())
+        steps = "".join(map(site.states_of, site.hosts)).count('"checkpoint":"valve"')
+        assert steps > 2 * 4  # its dwell is 3 s
+        assert " is there, at " in run_next()
+        assert "will wait at home" in run_next()
+        assert "will patrol" in run_next()
+        assert "recorded  from 20" in run_next()
+        assert [*lines] == []
 
 
 @pytest.mark.long
 def test_after_a_restart_a_new_id_is_a_new_job_and_an_old_one_moves_nobody(tmp_path):
     with machines(4) as hosts:
-        shop = Shop(tmp_path, hosts, metres=8)
+        shop = Shop(tmp_path, hosts)
         shop.start()
         times = {"monday": shop.sweep("monday")}
         assert shop.total_is_exact()

@@ -65,9 +65,9 @@ class Ground {
 
   paintWaits({ waits, low, high, patches }) {
     if (!this.#differs("waits")) return false;
-    const flat = (wait) => rgbOf(wait === null ? MISSED : CUT_OFF);
+    const flat = (wait) => rgbOf(wait === null ? MISSED : wait < 0 ? OTHER_PIXELS[1] : CUT_OFF);
     this.#paint(
-      waits.map((wait) => packed(wait ? heatColour((wait - low) / (high - low)) : flat(wait))),
+      waits.map((wait) => packed(wait > 0 ? heatColour((wait - low) / (high - low)) : flat(wait))),
       [],
       patches,
     );

@@ -77,7 +77,7 @@ class View {
 
   async #offerHeat(waits, proof, ideal) {
     const patches = new Uint8Array(await inflate(proof.patches, "deflate"));
-    const sorted = Float64Array.from(waits.filter(Boolean)).sort(); // a cell that is cut off has 0
+    const sorted = Float64Array.from(waits.filter((wait) => wait > 0)).sort(); // 0 is cut off, -1 crossed
     // The ramp takes in the ideal and half as much again, so that an even floor looks even.
     const heat = {
       waits,
