@@ -55,7 +55,7 @@ class SweepCost:
             share *= demand / (demand - covered)
         idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            patrol.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps
+            patrol.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps, bool(absent)
         )
         if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle

@@ -14,6 +14,8 @@ from ros_dra.passes.roadmap import Roadmap
 from ros_dra.tours.travel_costs import TravelCosts
 
 _SAMPLES = 0.05  # metres apart
+_MARGIN = 0.1  # metres; a base is faster on a long line, and strays further
+_LEAVING = 0.2  # the slope at which a line must leave a wall that it begins or ends by
 
 
 class Ways:
@@ -57,13 +59,15 @@ class Ways:
             self.revision += 1
 
     def is_open(self, a: Point, b: Point) -> bool:
-        """Whether a straight line has as much room as the edges. Past obstacles none is tried."""
+        """Whether a straight line has more room than the edges. Past obstacles none is tried."""
         if self._blocked or not self.whole_floor.clear(a, b):
             return False
         if self.graph is None:
             return True
-        room = self.graph.walls.clearance(np.linspace(a, b, 2 + int(math.dist(a, b) / _SAMPLES)))
-        return bool(room.min() >= min(self.graph.clearance + _SAMPLES, room[0], room[-1]))
+        metres = np.linspace(0, length := math.dist(a, b), 2 + int(length / _SAMPLES))
+        room = self.graph.walls.clearance(np.linspace(a, b, len(metres)))
+        near_ends = np.minimum(room[0] + _LEAVING * metres, room[-1] + _LEAVING * metres[::-1])
+        return bool((room >= near_ends.clip(max=self.graph.clearance + _MARGIN)).all())
 
     def region_of(self, node: int) -> Ints:
         """The nodes that a robot on this one could reach."""

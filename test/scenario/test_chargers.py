@@ -13,7 +13,7 @@ from ros_dra.errors import InputError
         ({"chargers": [[2, 1], [40, 1]]}, r"entry 2: it cannot be reached .* \[7.7"),
         ({"chargers": [[2.1, 1.1], [2.2, 1.2]]}, r"entries 1 and 2 have no room"),
         ({"body": "TurtleBot3"}, r"turtlebot3_burger, turtlebot3_waffle\."),
-        ({"zones": [{"priority": "high"}]}, r"'high' is no number. Give a whole one, 1 to 10"),
+        ({"zones": [{"priority": "high"}]}, r"'high' is no number. Give a whole one, 0 to 10"),
         ({"chargers": [[2, 1]], "demand": 5}, r"only on a map"),
         ({"events": [{"at": 1, "action": "pause"}], "demand": 5}, r"only a patrol can be paused"),
     ],

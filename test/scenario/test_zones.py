@@ -28,7 +28,7 @@ def test_a_polygon_can_be_written_in_any_usual_way(tmp_path, area):
         ({"area": [[0, 0], [1, 1], [2, 2]]}, "lie on one line"),
         ({"area": [[0, 0], [2, 2], [2, 0], [0, 2]]}, "sides 1 and 3 cross"),
         ({"area": SQUARE, "priority": 1.5}, "priority: 1.5 has a fraction"),
-        ({"area": SQUARE, "priority": 0}, "Give 1 to 10"),
+        ({"area": SQUARE, "priority": 11}, "Give 0 to 10"),
         ({"area": SQUARE, "priorty": 2}, "Did you mean 'priority'"),
         ({"area": SQUARE, "name": "=1+1"}, "formula"),
     ],

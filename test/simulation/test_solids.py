@@ -61,7 +61,9 @@ def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, cou
     simulation, floor = Simulation(prepared), prepared.team.floor
     goals = [(7.25, 0.75), (0.75, 0.75), (0.75, 3.25)][:count]
     for simulated, goal in zip(simulation.robots, goals, strict=True):
-        simulated.robot._arbiter.choose = lambda _, goal=goal: GoTo(floor.nearest(goal), "test")
+        simulated.robot._pilot._arbiter.choose = lambda _, goal=goal: GoTo(
+            floor.nearest(goal), "test"
+        )
     for truth, _ in simulation:
         if np.abs(np.subtract(truth.positions, goals)).max() < 0.2:
             break

@@ -13,6 +13,7 @@ _LEAST_ERROR = 0.015
 _TOO_LONG = 0.025
 _FAIRLY_SHORT, _TOO_SHORT = 0.035, 0.07
 _WIDEST_SPREAD = 0.085
+_WHILE_COVERING = 0.08
 
 # Shares and borders take about as long to answer on a tiny floor as on a large one.
 _SHORTEST_LAP = 120.0  # seconds
@@ -78,15 +79,22 @@ class LapDeadBand:
         self._rising = True
 
     def update(
-        self, measured: float, area: float, share: float, lap: float, team_laps: Iterable[float]
+        self,
+        measured: float,
+        area: float,
+        share: float,
+        lap: float,
+        team_laps: Iterable[float],
+        covers: bool = False,
     ) -> bool:
         """Take up the ``measured`` stretch, and return True, if that is worth moving borders for.
 
         It is if the real ``lap`` is above the gradient, since the longest lap sets the revisit
         time; or far below it; or fairly far below while the team's laps are too far apart. Call it
-        once in each period.
+        once in each period. While it ``covers`` for others, its floor is not one to keep.
         """
         wider = self._widening.step(self._period / max(lap, _SHORTEST_LAP), area / self._cell_area)
+        wider += _WHILE_COVERING * covers
         if measured == self.stretch:
             return False
         real, gradient = area * measured, share * self.stretch

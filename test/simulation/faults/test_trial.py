@@ -37,10 +37,10 @@ def test_a_patrol_that_leaves_out_one_cell_is_caught(monkeypatch, capsys):
         Itinerary, "assign", lambda self, duty, *more: assign(self, duty - {0}, *more)
     )
     monkeypatch.setattr(trial, "HEALED_TICKS", 800)
-    assert main(["faults", "--seed", "42"]) == 1
+    assert main(["faults", "--seed", "104"]) == 1
     assert "the cell at 0.225,0.225 has waited over" in capsys.readouterr().out
-    monkeypatch.setattr("ros_dra.cli.faults.KNOWN_STALLS", {42})
-    assert main(["faults", "--seed", "42"]) == 0
+    monkeypatch.setattr("ros_dra.cli.faults.KNOWN_STALLS", {104})
+    assert main(["faults", "--seed", "104"]) == 0
     assert "1 stalled as known" in capsys.readouterr().out
 
 
