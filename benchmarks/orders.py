@@ -40,12 +40,12 @@ def random_places(scenario, count, random):
 
 
 def stays(tracks, place, seconds):
-    """The times at which some robot begins to stay near a place for so long."""
-    found = []
+    """When each stay near a place began that lasted so long, and when its last such span did."""
+    found = [(0.0, 0.0)]
     for near in np.abs(tracks - complex(*place)) <= WITHIN:
-        came, left = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2).T
-        found += (came[left - came >= 10 * seconds] / 10).tolist()
-    return np.sort(found)
+        ends = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2) / 10
+        found += [(came, left - seconds) for came, left in ends if left - came >= seconds]
+    return np.array(sorted(found)).T
 
 
 def calls(seed, metres):
@@ -70,7 +70,7 @@ def calls(seed, metres):
         start, *robots = map(tuple, pixels[:, ::-1].astype(int))
         costs = ways.find_costs([start])[0] * space.frame.resolution
         least.append(min(costs[k] / r.speed for k, r in zip(robots, scenario.robots, strict=True)))
-        taken.append(min([np.inf, *(t - at for t in stays(tracks, place, DWELL) if t >= at)]))
+        taken.append(min([np.inf, *(t - at for t in stays(tracks, place, DWELL)[0] if t >= at)]))
     taken, least = np.array(taken), np.array(least)
     in_time = np.count_nonzero(taken <= np.maximum(1.3 * least, least + 5))
     late = f"{np.median(taken - least):.1f}", f"{(taken - least).max():.0f}"
@@ -98,10 +98,12 @@ def checkpoints(seed, is_alone):
         duration=3600 * HOURS,
     )
     tracks, recorder = run(scenario)
-    waits = [
-        np.diff([0, *stays(tracks, each.position, each.dwell), scenario.duration]) / each.every
-        for each in points
-    ]
+    waits = []
+    for each in points:
+        first, last = stays(tracks, each.position, each.dwell)
+        # A robot with nothing else to do may stand at a checkpoint from one visit to the next.
+        since = np.where(last > first + each.dwell, last, first)
+        waits.append((np.r_[first[1:], scenario.duration] - since) / each.every)
     waits, truth = np.concatenate(waits), recorder.truth
     figures = len(waits), np.count_nonzero(waits > 1.2), f"{waits.max():.2f}", f"{waits.mean():.2f}"
     return "no" if is_alone else "yes", *map(

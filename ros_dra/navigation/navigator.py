@@ -65,6 +65,8 @@ class Navigator:
         self.stall = Stall()
         """For how long the robot has stood, while it was free to drive."""
         self.is_held = False
+        self.hurries = False
+        """Set it to set out for an exact place at once, and by straight lines."""
         self.avoidance: Avoidance | None = None
         """For a robot that has a range sensor."""
         self._area = area
@@ -143,7 +145,7 @@ class Navigator:
     ) -> None:
         """Extend the route: along the tour, or to ``destination`` and ``then`` some points."""
         self.is_held = False
-        if then != self._bound_for and (then or self._then):
+        if then != self._bound_for and (self.hurries or self._then):
             self.restart()
         self._bound_for = then
         self._extend(now, position, speed, destination, scan, then)
@@ -185,7 +187,7 @@ class Navigator:
             self.ways.change_speed(speed)
             self.timer = LapTimer()
         is_new, head = self.head is None, self._keep_up(now, position, speed)
-        if is_new and then and destination is not None:
+        if is_new and self.hurries and destination is not None:
             self._set_out(position, head, destination, then[0])
         if self.avoidance and scan is not None:
             head = self.head = self._avoid(now, position, scan, head, destination)
@@ -211,7 +213,7 @@ class Navigator:
             onward = self._way[0]
             paces = self.tour.lap.paces if destination is None else {}
             pace = paces.get((self._cell_before(head), head, onward), math.nan)
-            straight = self._cut_corners(destination, then) if then else ()
+            straight = self._cut_corners(destination, then) if self.hurries else ()
             self._progress.extend(straight or self.floor.leg(head, onward), pace)
             head = self._way.popleft()
             self._committed.append(head)

@@ -110,7 +110,7 @@ class Calls(Behaviour):
 
     def _set_out(self, order: Order, call: _Call) -> Stop:
         reasons = "answering a call", "at a call"
-        return Stop(self._work, call.place, order.bid.seconds, order.dwell, reasons)
+        return Stop(self._work, call.place, order.bid.seconds, order.dwell, reasons, hurries=True)
 
     def _seconds_to(self, call: _Call, situation: Situation) -> float:
         ways, navigator = self._work.ways, self._work.navigator

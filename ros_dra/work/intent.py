@@ -20,6 +20,8 @@ class GoTo(NamedTuple):
     why: str
     then: tuple[Point, ...] = ()
     """Or go on from its waypoint through these, and stop at the last."""
+    hurries: bool = False
+    """With such points: drop the present route at once, and cut corners."""
 
 
 class Sweep(NamedTuple):

@@ -18,13 +18,20 @@ class Stop:
     """``seconds`` is how long the way there should take. Only the time at the wheel counts."""
 
     def __init__(
-        self, work: Work, place: Place, seconds: float, dwell: float, reasons: tuple[str, str]
+        self,
+        work: Work,
+        place: Place,
+        seconds: float,
+        dwell: float,
+        reasons: tuple[str, str],
+        hurries: bool = False,
     ) -> None:
         self.has_arrived = False
         self.stayed = 0.0
         self._work = work
         self._place = place
         self._dwell = dwell
+        self._hurries = hurries
         self._reasons = reasons
         self._patience, self._cut_off_for = STUCK + _LATE * seconds, 0.0
         self._position: Point = (math.inf, math.inf)
@@ -55,5 +62,7 @@ class Stop:
             self._patience -= period
             self._cut_off_for += period * (self._place.cell in work.ways.unreachable)
         return (
-            Hold(there) if self.has_arrived else GoTo(self._place.cell, going, self._place.points)
+            Hold(there)
+            if self.has_arrived
+            else GoTo(self._place.cell, going, self._place.points, self._hurries)
         )

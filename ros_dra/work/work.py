@@ -145,6 +145,7 @@ class Work(ABC):
             navigator.avoidance.in_company = bool(near)
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
         destination, then = (intent.cell, intent.then) if isinstance(intent, GoTo) else (None, ())
+        navigator.hurries = isinstance(intent, GoTo) and intent.hurries
         navigator.drive(situation.now, position, situation.speed, destination, scan, then)
         self.reason = navigator.hindrance or intent.why
 

@@ -78,7 +78,8 @@ class Patrol(Work):
     def has_handed_over(self) -> bool:
         """Whether its neighbours know that it is going."""
         is_going = self._leaving_since < self.view.now
-        return is_going and not self._uninformed() and not self.stay_by_partner.is_talking
+        is_busy = self.stay_by_partner.is_talking or self.rounds.at
+        return is_going and not (is_busy or self._uninformed())
 
     def ages_for(self, peers: Iterable[int]) -> NDArray[np.uint8]:
         """The codes of the ages of those cells that may change hands, and of all checkpoints."""
