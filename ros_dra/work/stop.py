@@ -2,11 +2,15 @@
 
 import math
 
+import numpy as np
+
 from ros_dra.arrays import Point
 from ros_dra.floor.places import Place
 from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import AT_REST, STILL, STUCK
+from ros_dra.territory.connectivity import reachable
 from ros_dra.work.intent import GoTo, Hold, Intent, Situation
+from ros_dra.work.trip import distances
 from ros_dra.work.work import Work
 
 _CREEPING = 0.05  # metres in a second
@@ -60,9 +64,17 @@ class Stop:
                 (left < STILL and moved < _CREEPING * period) or (left < NEAR_ENOUGH and is_at_rest)
             )
             self._patience -= period
-            self._cut_off_for += period * (self._place.cell in work.ways.unreachable)
-        return (
-            Hold(there)
-            if self.has_arrived
-            else GoTo(self._place.cell, going, self._place.points, self._hurries)
+        if self.has_arrived:
+            return Hold(there)
+        if self._place.cell not in work.ways.unreachable:
+            return GoTo(self._place.cell, going, self._place.points, self._hurries)
+        # What it remembers as blocking the place may have gone, so it looks from nearby.
+        floor = work.ways.whole_floor
+        open_to_it = reachable(np.arange(len(floor)), work.ways.unreachable)
+        nearest = (
+            int(open_to_it[distances(floor, self._place.cell, open_to_it).argmin()])
+            if len(open_to_it)
+            else self._place.cell
         )
+        self._cut_off_for += period * (work.navigator.head == nearest)
+        return GoTo(nearest, going)

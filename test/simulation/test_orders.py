@@ -209,3 +209,11 @@ def test_a_robot_can_leave_an_idle_team_whose_robots_are_all_docked(tmp_path):
     keys = {"job": "idle", "chargers": [[1, 1], [2.5, 1], [4, 1]], "duration": 60}
     summary, _ = run(tmp_path, {"at": 30, "robot": "mule", "action": "leave"}, **keys)
     assert [robot["active"] for robot in summary["robots"]] == [True, False, True]
+
+
+def test_a_checkpoint_that_was_blocked_is_looked_at_again(tmp_path):
+    checkpoints, box = [{"name": "valve", "at": [7, 3], "every": 40}], [6.5, 2.5, 7.5, 3.5]
+    events = {"at": 1, "block": box}, {"at": 120, "unblock": box}
+    keys = {"zones": [EVERYWHERE], "robots": 1, "body": BODY, "duration": 260}
+    _, recorder = run(tmp_path, *events, checkpoints=checkpoints, **keys)
+    assert 120 < recorder.orders.arrivals["valve"][0] < 120 + 120
