@@ -124,3 +124,9 @@ class Order(NamedTuple):
             raise ValueError("this is no id")
         state = rank, Outcome(int(outcome)), Bid(int(round_), seconds, int(robot))
         return cls(text, Kind(int(kind)), issued, zones, (x, y), dwell, *state)
+
+
+def zones_of_all(jobs: Sequence[Order]) -> tuple[int, ...]:
+    """As one job would name them: none, if any is of the whole floor."""
+    named = {key for job in jobs for key in job.zones}
+    return tuple(sorted(named)) if all(job.zones for job in jobs) else ()

@@ -38,6 +38,7 @@ def test_a_job_covers_its_zone_and_crosses_the_rest_with_the_tool_off(tmp_path):
     summary, recorder = run(tmp_path, {"at": 20, "sweep": ["east"]}, **keys)
     (job,), (times, _, x, _) = summary["jobs"], with_the_tool_on(recorder).T
     assert (job["zones"], job["started_at"], job["finished_at"]) == (["east"], 20, times.max())
+    assert summary["covered"] == job["covered"]
     assert job["covered"]["fraction"] > 0.99
     assert job["covered"]["coverable"] == pytest.approx(3 * 4, rel=0.08)
     assert x.min() > 4.0

@@ -95,7 +95,7 @@ class HeardTeam:
 
     def hear_packet(self, now: float, packet: Packet) -> None:
         """Take in a packet that was meant for the other robots."""
-        if isinstance(packet, OwnershipPacket):
+        if isinstance(packet, OwnershipPacket) and not packet.job:
             self._hear_runs(packet.delta.runs)
         elif isinstance(packet, NoticePacket):
             self._notices.hear(now, packet)

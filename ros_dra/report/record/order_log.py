@@ -31,6 +31,8 @@ class OrderLog:
         self.calls: dict[str, LoggedOrder] = {}
         self.arrivals: dict[str, list[float]] = defaultdict(list)
         """At each checkpoint."""
+        self.has_patrolled = False
+        """Whether a tool has been on outside a job."""
         self._names = names
         self._events = events
         self._last: dict[int, State | None] = {}
@@ -38,6 +40,7 @@ class OrderLog:
     def record(self, time: float, robot: int, state: State | None) -> None:
         """Take in one robot's state. That of one that is not running is None."""
         before, self._last[robot] = self._last.get(robot), state
+        self.has_patrolled |= bool(state and state.tool_on and not state.job)
         if state and state.checkpoint not in ("", before and before.checkpoint):
             self.arrivals[state.checkpoint].append(time)
         if state and state.orders and state.orders != (before and before.orders):

@@ -13,7 +13,8 @@ from ros_dra.report.record.robot_record import CLOCKS_AGREE, RobotRecord, Wanted
 from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample, date_of
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.track import GAP, Span
-from ros_dra.team.orders import Order, Outcome
+from ros_dra.team.orders import Order, Outcome, zones_of_all
+from ros_dra.territory.ownership import OwnershipMap
 
 _FRAMES = 400
 _SHOWN_FOR = 15.0  # seconds after a pose
@@ -47,11 +48,15 @@ class RecordedTeam(WatchRecorder):
         super().__init__(replace(prepared, scenario=scenario), False, Bounds(), began)
         self._began = began
         self.job = jobs[name] if name else None
-        self.zones = self.job.zones if self.job else ()
         self.jobs = [job for job in jobs.values() if self.began_job(job) is not None]
         self._rows = np.concatenate([self._rows_of(k) for k in sorted(records)])
         self._rows = self._rows[np.argsort(self._rows[:, 0], kind="stable")]
         self._replay()
+
+    @property
+    def zones(self) -> tuple[int, ...]:
+        of_jobs = sorted(span for job in self.jobs for span in self.tool_spans(job))
+        return zones_of_all(self.jobs) if of_jobs == self.tool_spans() else ()
 
     @property
     def has_proof(self) -> bool:
@@ -104,12 +109,13 @@ class RecordedTeam(WatchRecorder):
     def _replay(self) -> None:
         team = self.prepared.team
         tracks = [self._rows[self._rows[:, 1] == k] for k in range(len(team.names))]
+        unknown = None if (owners := self.owners()) is None else OwnershipMap(owners).runs
         for time in np.linspace(0, self.seconds, _FRAMES).round(2).tolist():
             robots = tuple(
                 _as_heard(rows[: np.searchsorted(rows[:, 0], time, "right")], time)
                 for rows in tracks
             )
-            self._latest = WatchSample(self.ticks, time, robots, [], None, team.demand)
+            self._latest = WatchSample(self.ticks, time, robots, [], unknown, team.demand)
             self._end_tick(time)
 
 

@@ -23,6 +23,7 @@ from ros_dra.simulation.radio import Pair
 from ros_dra.simulation.track import Span
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
+from ros_dra.team.orders import zones_of_all
 from ros_dra.territory.ownership import OwnershipMap, Runs
 
 
@@ -105,6 +106,11 @@ class Recorder(Recording[Sample]):
     def seconds(self) -> float:
         """That the track covers."""
         return self.truth.time
+
+    @property
+    def zones(self) -> tuple[int, ...]:
+        jobs = [job.order for job in self.orders.jobs.values()]
+        return () if self.orders.has_patrolled else zones_of_all(jobs)
 
     @property
     def is_job_complete(self) -> bool:

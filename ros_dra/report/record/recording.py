@@ -36,8 +36,6 @@ class Recording(ABC, Generic[SampleT]):
         self.reasons = ReasonLog(bounds.contacts)
         self.samples: list[SampleT] = []
         """Evenly spaced. When there are too many, every other one is dropped."""
-        self.zones: tuple[int, ...] = ()
-        """Those that the proof is of, if the recording is of one job."""
         self.ticks = 0
         self._time = 0.0
         self._stride = 1
@@ -45,6 +43,11 @@ class Recording(ABC, Generic[SampleT]):
         self._most_samples = max(60, min(MAX_SAMPLES, 50 * MAX_SAMPLES // robots))
         self._linked_since: dict[Pair, float] = {}
         self._ended: deque[tuple[float, float, int, int]] = deque(maxlen=bounds.contacts)
+
+    @property
+    def zones(self) -> tuple[int, ...]:
+        """Those that the proof is of, if the team has swept only in jobs that name some."""
+        return ()
 
     @abstractmethod
     def sample(self) -> SampleT:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ros_dra.report.palette import PALETTE
+from ros_dra.report.record.recorded_team import RecordedTeam
 from ros_dra.report.record.recorder import Recorder, Sample
 from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample
 from ros_dra.report.results.floor_plan import FloorPlan, make_floor_plan
@@ -62,6 +63,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
         setting |= {
             "watched": True,
             "keyed": recorder.team.keyed,
+            "recorded": isinstance(recorder, RecordedTeam),
             "duration": None,
             "time_scale": 0,
         }

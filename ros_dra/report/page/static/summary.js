@@ -84,7 +84,7 @@ function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
   fillTable(
     "coverage",
     ["Where", ...Object.values(areas), ...(patrol ? ["Priority", "Longest wait"] : [])],
-    [{ name: "The whole floor", revisit_worst: worst, ...coverage }, ...zones].map((part) => [
+    [{ name: "In all", revisit_worst: worst, ...coverage }, ...zones].map((part) => [
       part.name,
       ...Object.keys(areas).map((key) => `${fixedText(part[key], 1)} m²`),
       ...(patrol ? [String(part.priority ?? ""), waitText(part.revisit_worst)] : []),

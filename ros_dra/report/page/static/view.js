@@ -33,6 +33,7 @@ class View {
     for (const entry of document.querySelectorAll(".bodies"))
       entry.hidden = !run.setting.bodies || Boolean(watched);
     byId("key-charger").hidden = !run.setting.chargers?.length;
+    document.body.classList.toggle("recorded", Boolean(run.setting.recorded));
     byId("key-checkpoint").hidden = !run.setting.checkpoints?.length;
     if (run.setting.once) setText(byId("laps-title"), "Time still needed");
     document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
@@ -94,6 +95,7 @@ class View {
     setText(byId("heat-high"), `${fixedText(heat.high)} s`);
     byId("heat-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
     this.#offerLayer("waits", heat);
+    if (this.run.setting.recorded) this.#showLayer("waits", heat);
   }
 
   #offerAges(unit) {
