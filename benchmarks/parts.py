@@ -57,13 +57,9 @@ EXTRAS = {
         ]
     ),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
-    "more-shifts": Part(
-        each("shift.py DATA/maps --tables charging --hours 6 --seeds 2 3 --only {}", THREE)
-    ),
-    "day": Part(["shift.py DATA/maps --tables charging --seeds 1 --only nav2_depot"]),
+    "day": Part(each("shift.py DATA/maps --tables charging --only {}", THREE)),
     "greedy": Part(each("shift.py DATA/maps --tables greedy --hours 6 --seeds 1 --only {}", THREE)),
     "checkpoints": Part(each("orders.py checkpoints {}", ("", "--alone"))),
-    "more-faults": Part(each("faults.py --first {} --count 400", (200, 600))),
     "central": Part(["central.py DATA/central"]),
     "paper-problems": Part(["allocation_paper.py"]),
     "baselines": Part(["allocation_baselines.py DATA/dispatch"]),
