@@ -133,7 +133,7 @@ class Itinerary:
             self._plan_at = 0.0 if any(map(self._is_due, gained)) else self._plan_at
         elif gained and not (is_calm and self._can_wait(gained)):
             self.reconsider()
-        elif gained or dropped or (is_calm and self._plan.excess > 1):
+        elif gained or dropped:
             self._plan_soon()
 
     def reconsider(self) -> None:
@@ -168,6 +168,10 @@ class Itinerary:
             self._given_at = {k: at for k, at in self._given_at.items() if k not in done}
             self._duty = self._duty.difference(done)
             if not self._given_at:
+                self._plan_soon()
+        if self._plan.excess > 1 and self._is_calm:  # a tour that was made for a late start
+            quiet = min(now - self._changed_at, self.ages.now - self._asked_at)
+            if quiet > _TO_SETTLE * self.lap.seconds:
                 self._plan_soon()
         if ways.revision != self._ways_revision:
             self._ways_revision = ways.revision

@@ -96,15 +96,14 @@ def plan_laps(
     is_rerouted, cost = costs.floor is not last.costs.floor, _cost(costs, tours)
     usual_cost = (last.stretch or np.inf) * in_one_line * last.excess
     is_slower = is_rerouted and cost > _SLOWER * usual_cost
-    is_longer = plan.excess > 1 and laps > 1
+    is_longer = plan.excess > 1 and laps >= MOST_LAPS
     if is_slower or is_longer or len(nodes ^ plan.toured) > _RENEW_AFTER * len(nodes):
         plan, candidates = plan._replace(toured=nodes), []
         if laps > 1:
             candidates.append({p: _tour(ways, costs, its) for p, its in classes.items()})
-            gain = cost / max(_cost(costs, candidates[0]), 1e-9)
-            plan = plan._replace(
-                excess=gain if is_longer and gain > 1 + _PAYS_BACK * _LEAST_GAIN else 1.0
-            )
+        if is_longer:  # by how much, now that the floor has stayed as it is
+            excess = cost / max(_cost(costs, candidates[0]), 1e-9)
+            plan = plan._replace(excess=excess if excess > 1 + _PAYS_BACK * _LEAST_GAIN else 1.0)
         may_be_late = classes.keys() == {1} and not on_tour
         if may_be_late and _longest_wait(request, ages, order) > _LATE * cost / costs.speed:
             candidates.append({1: _older_half_first(ways, request, ages)})
@@ -124,7 +123,7 @@ def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) 
     if new_wait > (1 + allowed) * wait:
         return plan
     toured = request.nodes if gain > 0 or laps == 1 else frozenset()
-    return new._replace(toured=toured, excess=max(round(plan.excess / (1 + gain), 6), 1.0))
+    return new._replace(toured=toured, excess=max(plan.excess / (1 + gain), 1.0))
 
 
 def _finished(
@@ -144,7 +143,6 @@ def _finished(
     costs, tours, order = plan.costs, plan.tours, plan.order
     (priority, tour), *others = tours.items()
     is_settled = laps >= MOST_LAPS if others else _is_like(order, tour * priority)
-    is_settled &= plan.excess == 1 or laps == 1
     if is_settled and not others:
         tours = {priority: (tour := order[: len(tour)])}
 
