@@ -49,13 +49,15 @@ class ZonedWidening:
 
     _RESTS_AFTER = 1.5  # quiet laps
     _AT_REST = 0.04
+    _STARTING = 0.25  # laps in which the first shares are found, whose turns show nothing
 
     def __init__(self) -> None:
-        self._turns = self._last_change = self._cells = self._quiet = 0.0
+        self._turns = self._last_change = self._cells = self._quiet = self._laps = 0.0
 
     def step(self, laps: float, cells: float) -> float:
         """Let some laps pass, and return how much wider the band is."""
         self._quiet += laps
+        self._laps += laps
         is_at_rest = self._quiet > self._RESTS_AFTER
         if cells != self._cells:
             self._turns, self._cells, self._quiet = self._turns / (1 + is_at_rest), cells, 0.0
@@ -63,7 +65,9 @@ class ZonedWidening:
 
     def note(self, change: float, is_reversal: bool) -> None:
         """The cost has changed by some part."""
-        self._turns += min(change, self._last_change) * is_reversal
+        self._turns += min(change, self._last_change) * (
+            is_reversal and self._laps > self._STARTING
+        )
         self._last_change, self._quiet = change, 0.0
 
 

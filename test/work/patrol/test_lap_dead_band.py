@@ -39,6 +39,7 @@ def test_a_lap_that_is_fairly_short_counts_while_the_laps_are_far_apart():
 
 def test_among_zones_the_band_narrows_only_once_the_territory_moves():
     band = LapDeadBand(0.5, 1.0, has_zones=True)
+    assert not any(offer(band, 1.0) for _ in range(round(LAP / 0.5)))
     assert all(offer(band, each) for each in (1.2, 1.5, 1.2, 1.5))
     assert not any(offer(band, 1.2) for _ in range(round(20 * LAP / 0.5)))
     assert any(offer(band, 1.2, cells=101) for _ in range(2))
