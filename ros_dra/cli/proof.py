@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
             else _fetch(args, prepared, wanted)
         )
         team = RecordedTeam(prepared, dict(records), wanted)
-    if len(prepared.team.zones_named(team.zones)) < len(team.zones):
+    if not prepared.team.has_zones(team.zones):
         raise InputError(f"{args.scenario}: it lacks a zone of this job. Give the team's own file.")
     folder = prepare_folder(args.out, f"{prepared.scenario.path.stem}-proof")
     with showing_progress("writing the report"):
@@ -116,7 +116,5 @@ def _fetch(
     with team_listener(prepared, credentials.key) as listener:
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
             return records
-        problems = (f" {prepared.team.names[k]} has {x}." for k, x in listener.mismatched.items())
-    raise RunError(
-        f"No robot gave its record.{''.join(problems) or ' Come nearer, or use --records.'}"
-    )
+        remedy = listener.mismatches or "Come nearer, or use --records."
+    raise RunError(f"No robot gave its record. {remedy}")

@@ -105,7 +105,7 @@ class Assignment:
     def _wanted(self) -> int | str:
         """A job's tag, ``patrol`` or ``idle``."""
         team, orders = self._view.team, self._view.orders
-        jobs = (job for job in orders.jobs if len(team.zones_named(job.zones)) == len(job.zones))
+        jobs = (job for job in orders.jobs if team.has_zones(job.zones))
         is_in_team = self._view.membership.own.status != Status.RETIRED
         self.order = next(jobs, None) if is_in_team and not team.once else None
         if self.order:

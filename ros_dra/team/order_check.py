@@ -19,7 +19,7 @@ def check_order(team: TeamConfig, order: Order) -> None:
             )
     elif team.once:
         raise InputError("with 'job: once' the team sweeps one time and stops. Use 'job: idle'.")
-    elif len(team.zones_named(order.zones)) < len(order.zones):
+    elif not team.has_zones(order.zones):
         raise InputError("it names a zone that this site does not have.")
     elif order.kind == Kind.SWEEP and not team.area(order.zones).cells.any():
         raise InputError("the whole floor has priority 0. Name the zones to sweep.")

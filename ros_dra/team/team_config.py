@@ -106,6 +106,10 @@ class TeamConfig:
         """Those that the site has, of an order's."""
         return [zone for zone in self.zones if zone_key(zone.name) in keys]
 
+    def has_zones(self, keys: tuple[int, ...]) -> bool:
+        """Whether the site has all that an order names."""
+        return len(self.zones_named(keys)) >= len(keys)
+
     def area(self, zones: tuple[int, ...] = ()) -> Area:
         """What a job on these zones sweeps. With none, also what a patrol does."""
         return _area(self, zones)

@@ -47,9 +47,8 @@ class OrderSender:
             ]
 
         if not listener.listen(timeout, lambda: listener.heartbeats):
-            problems = (f" {self._team.names[k]} has {x}." for k, x in listener.mismatched.items())
-            remedy = "".join(problems) or " Come nearer, or try 'ros-dra doctor'."
-            raise RunError(f"No robot is heard from here, so nothing was sent.{remedy}")
+            remedy = listener.mismatches or "Come nearer, or try 'ros-dra doctor'."
+            raise RunError(f"No robot is heard from here, so nothing was sent. {remedy}")
         while unsure() and rounds < _STRAGGLERS:
             is_known = unsure() != sorted(listener.heartbeats)
             if time.monotonic() > deadline and not is_known:

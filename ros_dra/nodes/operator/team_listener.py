@@ -87,6 +87,11 @@ class TeamListener:
         """The robots with another wire version, map, scenario or key than this process."""
         return self._listener.mismatched
 
+    @property
+    def mismatches(self) -> str:
+        """The same, as a sentence for each."""
+        return " ".join(f"{self.team.names[k]} has {what}." for k, what in self.mismatched.items())
+
     def listen(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
         """Listen for some seconds. Return True as soon as a condition holds.
 
