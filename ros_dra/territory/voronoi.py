@@ -15,7 +15,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse import csgraph
 
 from ros_dra.arrays import Floats, Ints, Mask
 from ros_dra.floor.cell_graph import Floor
@@ -27,6 +27,8 @@ _MOST_CENTRES = 16  # the floor of more is first cut along straight lines
 _SWEEPS = 10
 _MOST_TO_JOIN = 0.06  # of the cells may move to join up the pieces, while a robot is absent
 _STAYING = 0.5  # with more, a fast robot gets cells beyond a slow one
+
+_Group = tuple[int, ...]  # places in the list of centres
 
 
 class Centres(NamedTuple):
@@ -61,61 +63,78 @@ class VoronoiDiagram:
         self._floor = floor
         self._centres = centres
         self._goals = np.array(goals)
-        self._whole = 0, len(goals)
-        self._parts: dict[tuple[int, int], Ints] = {self._whole: np.arange(len(floor))}
+        self._whole = tuple(np.flatnonzero(goals).tolist())
+        self._parts: dict[_Group, Ints] = {self._whole: np.arange(len(floor))}
+        self._cuts: dict[_Group, tuple[_Group, _Group]] = {}
 
     def cells_of(self, robot: int) -> Ints:
         """Sorted."""
-        place, span = self._centres.robots.index(robot), self._whole
-        while span[1] - span[0] > 1:
-            first, second = self._halves(span)
-            span = first if place < first[1] else second
-        return self._parts[span]
+        place, group = self._centres.robots.index(robot), self._whole
+        while place in group and group[1:]:
+            first, second = self._halves(group)
+            group = first if place in first else second
+        return self._parts[group] if place in group else np.zeros(0, np.int64)
 
     def owners_of(self, cells: Ints) -> Ints:
         """The robots that should have some cells."""
         owners, todo = np.zeros(len(cells), np.int64), [(self._whole, np.arange(len(cells)))]
         while todo:
-            span, which = todo.pop()
-            if span[1] - span[0] == 1:
-                owners[which] = self._centres.robots[span[0]]
-            elif len(which):
-                first, second = self._halves(span)
+            group, which = todo.pop()
+            if len(group) == 1:
+                owners[which] = self._centres.robots[group[0]]
+            elif group and len(which):
+                first, second = self._halves(group)
                 inside = np.isin(cells[which], self._parts[first])
                 todo += (first, which[inside]), (second, which[~inside])
         return owners
 
-    def _halves(self, span: tuple[int, int]) -> tuple[tuple[int, int], tuple[int, int]]:
-        low, high = span
-        first, second = (low, middle := (low + high) // 2), (middle, high)
-        if first not in self._parts:
-            cells, goals = self._parts[span], self._goals[low:high]
-            size, ahead = self._floor.weights(cells).sum(), goals[: middle - low].sum()
-            part = np.full(len(cells), bool(ahead))
-            if 0 < ahead < goals.sum() and len(cells) > 1 and size:
-                present = np.flatnonzero(goals)
-                centres = np.array(self._centres.cells[low:high])[present]
-                scaled = goals[present] * size / goals.sum()
-                ranks = _ranks(
-                    self._floor, cells, centres, scaled, int((present < middle - low).sum())
+    def _halves(self, group: _Group) -> tuple[_Group, _Group]:
+        if group not in self._cuts:
+            floor, cells, places = self._floor, self._parts[group], np.array(group)
+            goals, size = self._goals[places], floor.weights(cells).sum()
+            low, middle, high = _span(group, len(self._goals))
+            in_first, part = places < middle, np.ones(len(cells), bool)
+            if len(cells) > 1 and size:
+                centres, all_present = (
+                    np.array(self._centres.cells)[places],
+                    self._goals[low:high].all(),
                 )
-                most = len(cells) * (1.0 if goals.all() else _MOST_TO_JOIN)
-                part = Region(self._floor, cells).cut(
-                    ranks, round(size * ahead / goals.sum()), most
-                )
+                if len(group) > _MOST_CENTRES:
+                    ranks = _along_a_line(floor, cells, centres, in_first)
+                else:
+                    costs = _costs(floor, cells, centres, goals * size / goals.sum())
+                    if all_present:
+                        in_first = _connected_halves(floor, cells, costs.argmin(axis=0), in_first)
+                    ranks = costs[in_first].min(axis=0) - costs[~in_first].min(axis=0)
+                wanted = round(size * goals[in_first].sum() / goals.sum())
+                most = len(cells) * (1.0 if all_present else _MOST_TO_JOIN)
+                part = Region(floor, cells).cut(ranks, wanted, most)
+            first, second = (tuple(places[side].tolist()) for side in (in_first, ~in_first))
             self._parts[first], self._parts[second] = cells[part], cells[~part]
-        return first, second
+            self._cuts[group] = first, second
+        return self._cuts[group]
 
 
 diagram_for = lru_cache(maxsize=16)(VoronoiDiagram)
 """Robots in one process that know the same share the work."""
 
 
-def _ranks(floor: Floor, cells: Ints, centres: Ints, goals: Floats, count: int) -> Floats:
-    """Low for the cells of the first ``count`` centres."""
-    if len(centres) > _MOST_CENTRES:
-        first, second = (floor.squares[half].mean(axis=0) for half in np.split(centres, [count]))
-        return np.asarray(floor.squares[cells] @ (second - first))
+def _span(group: _Group, count: int) -> tuple[int, int, int]:
+    """The half of a half of the list of centres whose middle first parts a group."""
+    low, high = 0, count
+    while not group[0] < (middle := (low + high) // 2) <= group[-1]:
+        low, high = (middle, high) if middle <= group[0] else (low, middle)
+    return low, middle, high
+
+
+def _along_a_line(floor: Floor, cells: Ints, centres: Ints, in_first: Mask) -> Floats:
+    """Low for the cells on the side of the first half's centres."""
+    first, second = (floor.squares[centres[half]].mean(axis=0) for half in (in_first, ~in_first))
+    return np.asarray(floor.squares[cells] @ (second - first))
+
+
+def _costs(floor: Floor, cells: Ints, centres: Ints, goals: Floats) -> Floats:
+    """For each centre and each cell. The cell should go to the centre whose cost is least."""
     costs = np.array([_distances(floor, centre)[cells] for centre in centres.tolist()])
     if floor.priorities is not None:
         costs += floor.cell_size * np.sqrt(goals[:, None]) * _unwanted(floor, cells, costs, goals)
@@ -125,7 +144,27 @@ def _ranks(floor: Floor, cells: Ints, centres: Ints, goals: Floats, count: int) 
     for k in [*range(len(centres))] * _SWEEPS:  # each weight in turn gives its part its size
         own, costs[k] = costs[k].copy(), np.inf
         costs[k] = own - np.partition((own - costs.min(axis=0))[counted], places[k])[places[k]]
-    return np.asarray(costs[:count].min(axis=0) - costs[count:].min(axis=0))
+    return np.asarray(costs)
+
+
+def _connected_halves(floor: Floor, cells: Ints, owners: Ints, in_first: Mask) -> Mask:
+    """A half whose parts do not touch would be joined up by moving whole rooms.
+
+    In its place, a tree of the longest borders is cut where that gives the most equal halves.
+    """
+    if (count := len(in_first)) == 2:
+        return in_first
+    first, second = pairs_within(floor, cells)
+    borders = np.zeros((count, count))
+    np.add.at(borders, (owners[first], owners[second]), 1)
+    if csgraph.connected_components(borders * (in_first == in_first[:, None]))[0] == 2:
+        return in_first
+    tree = csgraph.minimum_spanning_tree(1 / (1 + borders))
+    order, parents = csgraph.depth_first_order(tree, 0, directed=False)
+    below = np.eye(count, dtype=bool)
+    for place in order[:0:-1].tolist():
+        below[parents[place]] |= below[place]
+    return np.asarray(below[np.abs(2 * below.sum(axis=1) - count).argmin()])
 
 
 def _unwanted(floor: Floor, cells: Ints, metres: Floats, goals: Floats) -> Mask:
@@ -150,4 +189,4 @@ def _unwanted(floor: Floor, cells: Ints, metres: Floats, goals: Floats) -> Mask:
 
 @lru_cache(maxsize=2 * _MOST_CENTRES)
 def _distances(floor: Floor, centre: int) -> Floats:
-    return np.asarray(dijkstra(floor.graph, indices=centre))
+    return np.asarray(csgraph.dijkstra(floor.graph, indices=centre))

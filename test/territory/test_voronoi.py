@@ -51,6 +51,15 @@ def test_a_small_change_of_shares_moves_few_cells(seed):
     assert np.mean(divided(shares) != divided(SPEEDS)) < 0.03
 
 
+def test_robots_that_are_listed_together_need_not_be_neighbours():
+    apart = CENTRES._replace(cells=tuple(np.take(CENTRES.cells, [0, 7, 1, 6, 2, 5, 3, 4]).tolist()))
+    one, other = (
+        np.take(each.cells, np.argsort(each.robots))[divided([1] * 8, each)]
+        for each in (CENTRES, apart)
+    )
+    assert np.mean(one != other) < 0.1
+
+
 @pytest.mark.parametrize(("members", "robots"), [(1, 4), (3, 5), (40, 40)])
 def test_spares_and_large_teams_get_their_parts(members, robots):
     owners = divided([1] * robots, centres_of(members, robots))
