@@ -45,11 +45,13 @@ class Roster:
         self.not_found.discard(robot)
 
     def hear(self, now: float, record: MemberRecord, relayed: bool) -> None:
-        """Note a later record. A relayed one is older than it seems: its serial tells how much."""
+        """Note a later record. A relayed one is older than it seems: its serial tells how much.
+
+        The first of each start counts as new, since nothing says when that robot started.
+        """
         robot, start = record.robot, record.serial >> STEP_BITS << STEP_BITS
-        serial, made_at = self._records.get(robot, (start, 0.0))
-        same_start = start <= serial <= record.serial
-        if same_start and robot in self._records:
+        serial, made_at = self._records.get(robot, (-1, 0.0))
+        if same_start := start <= serial <= record.serial:
             self.gaps[robot] = max(self.gaps.get(robot, 0.0), self.unexplained(now, robot))
         made_at += (record.serial - serial) * self._period * _DRIFT
         self._records[robot] = record.serial, min(made_at, now) if relayed and same_start else now

@@ -17,6 +17,12 @@ def test_a_relayed_record_is_dated_by_its_serial_and_a_restart_by_its_arrival():
     assert roster.known_at(1) == 400.0
 
 
+def test_a_robot_that_started_late_is_not_old_news_when_first_relayed():
+    roster = Roster(0, 0.5)
+    roster.hear(900.0, record(10), relayed=True)
+    assert roster.unexplained(900.0, 1) == 0.0
+
+
 def test_a_pause_of_either_robot_explains_a_silence():
     roster = Roster(0, 0.5)
     roster.hear(100.0, record(10), relayed=False)
