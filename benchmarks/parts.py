@@ -37,6 +37,7 @@ STANDARD = {
     "once": Part(each("jobs.py DATA/maps --tables once --only {}", THREE)),
     "calls": Part(each("orders.py calls --range {}", (100, 6))),
     "obstacles": Part(each("solid.py DATA/maps --only {}", THREE)),
+    "updates": Part(each("updates.py DATA/maps --only {}", THREE)),
     "faults": Part(each("faults.py --first {} --count 100", (0, 100))),
     "limits": Part(["limits.py"]),
     "dispatch": Part(["allocation_tables.py DATA/dispatch"]),

@@ -1,19 +1,25 @@
 """One real robot. ``ros2 launch ros_dra robot.launch.py --show-args`` lists the options."""
 
 import os
+from functools import partial
 from typing import Any
 
 from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 
 from ros_dra.bringup.launch_actions import action, declare, given, refusing_bad_input
-from ros_dra.bringup.robot_options import ROBOT_OPTIONS, BaseOptions, TeamCredentials, robot_process
+from ros_dra.bringup.robot_options import (
+    ROBOT_OPTIONS,
+    BaseOptions,
+    TeamCredentials,
+    journal_path,
+    robot_process,
+)
 from ros_dra.errors import InputError, RunError
-from ros_dra.scenario.prepared import prepare_scenario
-from ros_dra.scenario.reader import read_scenario
+from ros_dra.updates.robot_site import RobotSite
 
 ARGUMENTS = {
-    "scenario": "the team's scenario file",
+    "scenario": "the team's scenario file; with none, it is fetched from the team by the key",
     "name": "which robot of the scenario",
     **{name: meaning for name, (_, meaning) in ROBOT_OPTIONS.items()},
 }
@@ -26,12 +32,12 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: Any) -> list[Any]:
     options = given(context, ARGUMENTS)
     with refusing_bad_input():
-        if not ("scenario" in options and "name" in options):
+        if not ("name" in options and options.keys() & {"scenario", "key"}):
             raise InputError("robot.launch.py: say which robot. Give scenario:=FILE and name:=N.")
         BaseOptions.read(options)
         TeamCredentials.read(options)
-        prepare_scenario(read_scenario(options["scenario"])).index_of(options["name"])
-    process = robot_process(options["scenario"], options["name"], options)
+        RobotSite(options.get("scenario"), options["name"], partial(journal_path, options))
+    process = robot_process(options.get("scenario"), options["name"], options)
     return [action(process, os.environ, _on_exit)]
 
 

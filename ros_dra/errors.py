@@ -20,6 +20,14 @@ class RunError(RuntimeError):
     """A run failed for a reason other than its input."""
 
 
+class StartAgain(Exception):  # noqa: N818
+    """The command must run again in a new process, with more ``arguments``, for DDS to change."""
+
+    def __init__(self, *arguments: str) -> None:
+        super().__init__()
+        self.arguments = arguments
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence with the known word nearest to ``word``, or else with all of them."""
     choices = list(known)

@@ -25,3 +25,7 @@ class LossyChannel(Generic[T]):
         """The packets that have come by now."""
         ticks = sorted(due for due in self._due if due <= tick)
         return [packet for due in ticks for packet in self._due.pop(due)]
+
+    def clear(self) -> None:
+        """Lose all that is on its way."""
+        self._due.clear()

@@ -16,8 +16,9 @@ from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.invariants import BalanceCheck
-from ros_dra.storage.journal_file import FileJournal
+from ros_dra.storage.journal_file import FileJournal, revision_in
 from ros_dra.storage.key_file import write_key
+from ros_dra.updates.store import RevisionStore
 
 ROS_DRA = (sys.executable, "-m", "ros_dra")
 SPEEDS = {"ash": 0.3, "birch": 0.4, "cedar": 0.5, "elm": 0.6, "fir": 0.7}
@@ -71,9 +72,9 @@ class Site:
         self.credentials = (f"--key={folder / 'team.key'}", f"--peers={peers}")
         self.robots = {}
 
-    def start_base(self, name, **variables):
+    def start_base(self, name, start=None, **variables):
         """Unless the variables say otherwise, it has no namespace, and stays on its machine."""
-        start = self.prepared.starts[self.prepared.index_of(name)]
+        start = start or self.prepared.starts[self.prepared.index_of(name)]
         command = sys.executable, ROOT / "test/simulated_base.py", name, *start, self.folder
         variables = variables or {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
         log = self.folder / f"{name}.base.log"
@@ -104,19 +105,26 @@ class Site:
         return until(lambda: self.samples(name, time.monotonic() - 2))[-1]
 
     def stop_and_read_journals(self):
-        prepared = self.prepared
         for robot in self.robots.values():
             robot.terminate()
         assert [robot.wait(30) for robot in self.robots.values()] == [0] * len(self.robots)
+        if revision := self.revision_of(next(iter(self.hosts))):
+            self.prepared = revision.prepare()
+        prepared = self.prepared
         for k, spec in enumerate(prepared.scenario.robots):
             path = self.folder / "ros_dra" / f"{spec.name}.journal"
             with closing(FileJournal(path, prepared.team, k)) as journal:
                 yield Robot(prepared.team, k, spec.capabilities(), journal, 0).state
 
+    def revision_of(self, name):
+        """The update that a robot's journal names, if any."""
+        journal = self.folder / "ros_dra" / f"{name}.journal"
+        return RevisionStore.beside(journal).get(revision_in(journal) or "")
+
     def total_is_exact(self):
         """Stop the robots, and add up their journals."""
-        team = self.prepared.team
-        states, balance = list(self.stop_and_read_journals()), BalanceCheck(team)
+        states, team = list(self.stop_and_read_journals()), self.prepared.team
+        balance = BalanceCheck(team)
         balance.check(states, [True] * len(states))
         return balance.settled and balance.held + balance.in_transit == sum(team.initial_shares)
 

@@ -5,7 +5,7 @@ from support import ROOT
 
 LAYERS = [
     *("cli", "nodes", "bringup", "dds", "gazebo"),
-    *("paper", "report", "simulation", "static_allocation", "scenario"),
+    *("paper", "report", "simulation", "static_allocation", "updates", "scenario"),
     *("robot", "wire", "storage", "work", "team", "navigation", "charging"),
     *("tours", "territory", "motion", "passes", "floor", "analysis", "allocation"),
     *("moved_modules", "lossy_channel", "progress_line"),

@@ -145,12 +145,11 @@ def journal_path(options: Mapping[str, str], namespace: str) -> Path:
     return path / f"{namespace}.journal" if given.endswith("/") or os.path.isdir(path) else path
 
 
-def robot_process(scenario: str, name: str, options: Mapping[str, str]) -> Process:
+def robot_process(scenario: str | None, name: str, options: Mapping[str, str]) -> Process:
     """``ros-dra robot`` with these options."""
     words = [f"--{key.replace('_', '-')}={options[key]}" for key in ROBOT_OPTIONS if key in options]
-    return Process(
-        "robot", ("robot", os.path.abspath(os.path.expanduser(scenario)), f"--name={name}", *words)
-    )
+    file = [os.path.abspath(os.path.expanduser(scenario))] if scenario else []
+    return Process("robot", ("robot", *file, f"--name={name}", *words))
 
 
 def follower_process(

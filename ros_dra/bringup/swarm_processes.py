@@ -14,6 +14,7 @@ from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import OPTIONS, read_scenario
+from ros_dra.simulation.revisions import with_updates
 from ros_dra.simulation.runner import check_costs
 
 MAX_PROCESSES = 24
@@ -34,15 +35,18 @@ class SwarmPlan:
     def __init__(self, path: str | None, options: Mapping[str, str], out: str | None) -> None:
         run_options = {key: options[key] for key in OPTIONS if key in options}
         scenario = read_scenario(path, run_options)
-        names = [robot.namespace for robot in scenario.robots]
         fields = Fields(
-            {"robots": str(len(names))}, str(scenario.path), [*ROS_OPTIONS, "robots"], options
+            {"robots": str(len(scenario.robots))},
+            str(scenario.path),
+            [*ROS_OPTIONS, "robots"],
+            options,
         )
         fields.whole("robots", None, 1, MAX_ROBOTS)
+        prepared = with_updates(prepare_scenario(scenario))
+        names = [robot.namespace for robot in prepared.scenario.robots]
         usual = len(names) if len(names) <= MAX_PROCESSES else min(len(os.sched_getaffinity(0)), 8)
         count = min(fields.whole("processes", usual, 1, MAX_PROCESSES), len(names))
         port = fields.whole("port", 8350, 0, 65535)
-        prepared = prepare_scenario(scenario)
         check_costs(prepared)
         self.folder = prepare_folder(out, scenario.path.stem)
         self.loopback = Loopback()

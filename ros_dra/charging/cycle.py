@@ -97,6 +97,20 @@ class ChargingCycle:
             self._by_choice and self._level >= _ENOUGH_TO_MAKE_ROOM
         )
 
+    def carry_on_from(self, before: "ChargingCycle") -> None:
+        """Keep the battery's rates, and go on charging: here, or where the chargers now are."""
+        self._drain, self._charge, self._by_choice = (
+            before._drain,
+            before._charge,
+            before._by_choice,
+        )
+        if before._phase >= Phase.DRIVING:
+            self._phase = Phase.DRIVING
+        for cell, charger in self._chargers.at.items():
+            if charger == before.docked_at:
+                self._phase, self._charger, self._gained_to = Phase.CHARGING, cell, before._level
+        self.plan = self.plan._replace(phase=self._phase)
+
     def step(self, now: float, own: Condition, others: Mapping[int, ChargePlan]) -> None:
         """``others`` are the plans of the robots that may need a charger."""
         change, self._level = own.level - self._level, own.level

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ros_dra.errors import InputError, RunError
+from ros_dra.errors import InputError, RunError, StartAgain
 
 # Each is a module in this package, with ``add_arguments(parser)`` and ``run(args) -> int``.
 # Only the chosen one is imported: some need ROS, and some take a second to load matplotlib.
@@ -28,6 +28,7 @@ COMMANDS = {
     "watch": "show a real team live in a browser, and write a report at the end",
     "doctor": "find out why a robot is not working",
     "tell": "give the team a job or a call, or tell a robot to leave or join",
+    "update": "give a running team another scenario: new robots, zones, chargers or a map",
     "proof": "write a dated report of a job or a span of time, from the robots' records",
     "faults": "run or replay the seeded fault simulation",
     "node": "run one process of a swarm or a robot (used by the launch files)",
@@ -43,12 +44,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal may lack a name's letters
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(20_000)  # a step makes many objects, and hardly a cycle among them
+    words, environment = list(sys.argv[1:] if argv is None else argv), dict(os.environ)
     try:
-        args = _parse(list(sys.argv[1:] if argv is None else argv))
+        args = _parse(words)
         return int(import_module(f"ros_dra.cli.{args.subcommand}").run(args))
     except (InputError, RunError) as error:
         print(f"ros-dra: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except StartAgain as again:
+        sys.stdout.flush()
+        command = [sys.executable, "-m", "ros_dra", *words, *again.arguments]
+        os.execve(sys.executable, command, environment)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

@@ -52,8 +52,9 @@ def run(args: argparse.Namespace) -> int:
         from ros_dra.nodes.executor import ros, spin
         from ros_dra.scenario.prepared import prepare_scenario
         from ros_dra.scenario.reader import read_scenario
+        from ros_dra.simulation.revisions import with_updates
 
-        prepared = prepare_scenario(read_scenario(args.scenario, args.options))
+        prepared = with_updates(prepare_scenario(read_scenario(args.scenario, args.options)))
         with ros(["--ros-args", *args.ros_args]):
             if args.kind == "robot":
                 from ros_dra.nodes.robot.lean_services import serve_parameters_on_demand

@@ -23,6 +23,7 @@ from ros_dra.scenario.orders import checked_id
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.scenario.units import TIME, parse_quantity
 from ros_dra.storage.pose_log import PoseLog
+from ros_dra.updates.store import SUFFIX, RevisionStore
 from ros_dra.wire.pose_packets import PoseRequest
 
 
@@ -44,15 +45,15 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{args.scenario}: it has no map, so no floor is covered.")
     wanted = _wanted(args, prepared)
     with showing_progress("reading the records"):
-        records = (
-            _read(args.records, prepared, wanted)
-            if args.records
-            else _fetch(args, prepared, wanted)
-        )
+        if args.records:
+            prepared = _stored(args.records, prepared)
+            records = [*_read(args.records, prepared, wanted)]
+        else:
+            prepared, records = _fetch(args, prepared, wanted)
         team = RecordedTeam(prepared, dict(records), wanted)
     if not prepared.team.has_zones(team.zones):
         raise InputError(f"{args.scenario}: it lacks a zone of this job. Give the team's own file.")
-    folder = prepare_folder(args.out, f"{prepared.scenario.path.stem}-proof")
+    folder = prepare_folder(args.out, f"{Path(args.scenario).stem}-proof")
     with showing_progress("writing the report"):
         summary = write_folder(folder, team)
     print(f"{proof_text(summary)}\nThe report is {folder / 'report.html'}")
@@ -86,6 +87,13 @@ def _time(option: str, text: str) -> float:
         ) from error
 
 
+def _stored(given: str, prepared: PreparedScenario) -> PreparedScenario:
+    """The latest update among the copies, or else the file."""
+    stores = map(RevisionStore, Path(given).expanduser().rglob(f"*{SUFFIX}"))
+    updates = [x for store in stores if (x := store.latest()) and not x.version.is_first]
+    return max(updates, key=lambda x: x.version).prepare() if updates else prepared
+
+
 def _read(
     given: str, prepared: PreparedScenario, wanted: Wanted
 ) -> Iterator[tuple[int, RobotRecord]]:
@@ -106,15 +114,17 @@ def _read(
 
 def _fetch(
     args: argparse.Namespace, prepared: PreparedScenario, wanted: Wanted
-) -> list[tuple[int, RobotRecord]]:
+) -> tuple[PreparedScenario, list[tuple[int, RobotRecord]]]:
     require_ros()
     from ros_dra.nodes.operator.record_fetcher import fetch_records
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials = TeamCredentials.read(team_options(args))
-    DdsProfile(credentials.peers)
+    dds = DdsProfile(credentials.peers)
     with team_listener(prepared, credentials.key) as listener:
+        listener.dds = dds
+        prepared = listener.find_team(timeout(args))
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
-            return records
+            return prepared, records
         remedy = listener.mismatches or "Come nearer, or use --records."
     raise RunError(f"No robot gave its record. {remedy}")

@@ -11,8 +11,13 @@ from ros_dra.signals import StopRequest
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    parser.add_argument("--name", required=True, metavar="N", help="which robot of the scenario")
-    add_team_options(parser, ROBOT_OPTIONS)
+    parser.add_argument(
+        "--name",
+        required=True,
+        metavar="N",
+        help="which robot of the scenario; with no file, it fetches that from the team",
+    )
+    add_team_options(parser, ROBOT_OPTIONS, needs_file=False)
     parser.add_argument("--parent", type=int, help=argparse.SUPPRESS)
     parser.add_argument(
         "--ros-args", nargs=argparse.REMAINDER, default=[], help="for the robot and its follower"
@@ -25,9 +30,8 @@ def run(args: argparse.Namespace) -> int:
     # The imports take a second or two, in which a signal must not leave a traceback.
     with StopRequest(restore=False) as stop:
         ExitWatchdog(ROBOT_GRACE, args.parent)
-        from ros_dra.cli.loading import load
         from ros_dra.nodes.robot.main import RobotProcess
 
-        process = RobotProcess(load(args.scenario), args.name, team_options(args))
+        process = RobotProcess(args.scenario, args.name, team_options(args))
         process.run(args.ros_args, stop, args.parent)
     return 0

@@ -14,6 +14,7 @@ from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.text import summary_text, unfinished
 from ros_dra.report.run_folder import prepare_folder, write_folder
 from ros_dra.signals import StopRequest
+from ros_dra.simulation.revisions import with_updates
 from ros_dra.simulation.runner import Simulation, check_costs, longest_run
 
 add_arguments = add_run_options
@@ -27,6 +28,7 @@ def run(args: argparse.Namespace) -> int:
     scenario = prepared.scenario
     gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_IN_A_STEP * len(scenario.robots)))
     with showing_progress("setting the robots up"):
+        prepared = with_updates(prepared)
         check_costs(prepared)
         simulation = Simulation(prepared)
     folder = prepare_folder(args.out, scenario.path.stem)

@@ -13,6 +13,7 @@ from ros_dra.robot.shift import WORKING
 from ros_dra.team.member_status import Status
 
 if TYPE_CHECKING:
+    from ros_dra.nodes.operator.revision_report import Standing
     from ros_dra.nodes.operator.team_listener import TeamListener
 
 
@@ -25,21 +26,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Listen, and print a row for each robot. The exit code is 1 if none is heard."""
     require_ros()
+    from ros_dra.nodes.operator.survey import file_changes, survey
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    DdsProfile(credentials.peers)
+    dds = DdsProfile(credentials.peers)
     with team_listener(prepared, credentials.key) as heard:
-        everyone = set(range(len(prepared.team.names)))
-        heard.listen(wait, lambda: everyone == heard.heartbeats.keys() & heard.reports.keys())
-        rows = [_row(heard, robot) for robot in sorted(everyone)]
+        heard.dds = dds
+        found = survey(heard, wait)
+        rows = [_row(heard, k, found.pop(name, None)) for k, name in enumerate(heard.team.names)]
+        rows = [
+            row
+            for k, row in enumerate(rows)
+            if k not in heard.team.removed or k in heard.heartbeats
+        ]
+    strangers = {name: standing.problem for name, standing in found.items()}
+    unsent, label = file_changes(heard, prepared), heard.team.version.label
+    prepared = heard.prepared
     extra = sum(record.extra for record in heard.records.values()) * prepared.team.quantum
     demand = prepared.team.demand + extra
     if args.json:
-        print(json.dumps({"format": 1, "demand": demand, "robots": rows}, indent=2))
+        more = {"revision": label, "others": strangers}
+        print(json.dumps({"format": 1, "demand": demand, "robots": rows} | more, indent=2))
     else:
-        print(_table(rows))
+        print(_table(rows, strangers))
+        if unsent:
+            print(f"\n{unsent}")
         total = sum(row["share"] or 0 for row in rows)
         if heard.heartbeats:
             print(f"\nThe shares as last heard add up to {total:.6g}, of {demand:.6g}.")
@@ -48,15 +61,19 @@ def run(args: argparse.Namespace) -> int:
     return 0 if heard.heartbeats else 1
 
 
-def _row(heard: "TeamListener", robot: int) -> dict[str, Any]:
+def _row(heard: "TeamListener", robot: int, standing: "Standing | None") -> dict[str, Any]:
     record, report = heard.records.get(robot), heard.reports.get(robot)
     follower = heard.follower_reports.get(robot)
     problems = [*(report.problems if report else ()), *(follower.problems if follower else ())]
-    if robot in heard.mismatched:
+    if standing and standing.problem:
+        problems.insert(0, standing.problem)
+    elif robot in heard.mismatched:
         problems.insert(0, f"it has {heard.mismatched[robot]}")
     status = record.status.name.lower() if record else None
-    if record and not record.incarnation and robot in heard.team.spares:
-        status = "spare"
+    if record and not record.incarnation and robot in heard.team.spares - heard.team.removed:
+        status = "not started" if robot in heard.team.joiners else "spare"
+    elif robot in heard.team.removed:
+        status = "removed"
     elif status == "retired" and report and report.values.get("standing") == "left":
         status = "left"
     working = record if record and record.status != Status.RETIRED else None
@@ -73,12 +90,13 @@ def _row(heard: "TeamListener", robot: int) -> dict[str, Any]:
         "share": working and working.share,
         "lap_time": (working and working.lap) or None,
         "in_range": report and report.values.get("in range"),
+        "revision": standing and standing.revision,
         "troubles": list(dict.fromkeys(problems)),
     }
 
 
-def _table(rows: list[dict[str, Any]]) -> str:
-    cells = [("robot", "standing", "heard", "share", "lap", "in range")]
+def _table(rows: list[dict[str, Any]], strangers: dict[str, str]) -> str:
+    cells = [("robot", "standing", "heard", "share", "lap", "revision", "in range")]
     for row in rows:
         share, lap = row["share"], row["lap_time"]
         age = row["seconds_without_news"]
@@ -86,10 +104,11 @@ def _table(rows: list[dict[str, Any]]) -> str:
         standing = row["standing"] if row["activity"] in (None, WORKING) else row["activity"]
         words = row["name"], standing or "unknown", heard
         amounts = "" if share is None else f"{share:.6g}", f"{lap:.0f} s" if lap else ""
-        cells.append((*words, *amounts, row["in_range"] or ""))
+        cells.append((*words, *amounts, row["revision"] or "", row["in_range"] or ""))
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
     problems = [f"{row['name']}: {problem}" for row in rows for problem in row["troubles"]]
+    problems += [f"{name}: {problem}" for name, problem in strangers.items()]
     if problems:
         lines += ["", *problems]
     return "\n".join(lines)

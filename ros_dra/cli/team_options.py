@@ -8,10 +8,15 @@ from ros_dra.scenario.fields import Fields
 
 
 def add_team_options(
-    parser: argparse.ArgumentParser, options: Mapping[str, tuple[str, str]], wait: float = 0
+    parser: argparse.ArgumentParser,
+    options: Mapping[str, tuple[str, str]],
+    wait: float = 0,
+    needs_file: bool = True,
 ) -> None:
     """Declare the scenario and some options; with ``wait``, also how long to listen."""
-    parser.add_argument("scenario", help="the team's scenario file")
+    parser.add_argument(
+        "scenario", nargs=None if needs_file else "?", help="the team's scenario file"
+    )
     for name, (value, meaning) in options.items():
         parser.add_argument(f"--{name.replace('_', '-')}", metavar=value, help=meaning)
     if wait:

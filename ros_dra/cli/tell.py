@@ -3,6 +3,7 @@
 import argparse
 import math
 import secrets
+import time
 from datetime import datetime
 
 from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
@@ -24,6 +25,7 @@ from ros_dra.team.packets import PAUSE_VERBS, TEAM, VERBS
 _WITHOUT_VALUE = ("retire", "leave", "join", *PAUSE_VERBS)
 _ORDERS = ("sweep", "visit", *MODES)
 _EVERYONE = ("team", "all")
+_BRIEFLY = 5.0  # seconds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,20 +49,30 @@ def run(args: argparse.Namespace) -> int:
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    team, order = prepared.team, _order(args, prepared)
-    sender: CommandSender | PauseSender | OrderSender
-    with faults_at(args.verb):
-        value = 0.0 if order else _value(args.verb, " ".join(args.value) or None)
-    if order:
-        sender = OrderSender(team, order)
-    elif args.verb in PAUSE_VERBS:
-        everyone = args.name.lower() in _EVERYONE and args.name not in team.names
-        sender = PauseSender(team, TEAM if everyone else prepared.index_of(args.name), args.verb)
-    else:
-        sender = CommandSender(team, prepared.index_of(args.name), args.verb, value)
-    DdsProfile(credentials.peers)
+
+    def sender(prepared: PreparedScenario) -> CommandSender | PauseSender | OrderSender:
+        team = prepared.team
+        if order := _order(args, prepared):
+            return OrderSender(team, order)
+        with faults_at(args.verb):
+            value = _value(args.verb, " ".join(args.value) or None)
+        if args.verb in PAUSE_VERBS:
+            everyone = args.name.lower() in _EVERYONE and args.name not in team.names
+            return PauseSender(team, TEAM if everyone else prepared.index_of(args.name), args.verb)
+        return CommandSender(team, prepared.index_of(args.name), args.verb, value)
+
+    try:
+        sender(prepared)
+    except InputError:  # unless the team's revision has the robot or the zone
+        if credentials.key is None:
+            raise
+        wait = min(wait, _BRIEFLY)
+    dds = DdsProfile(credentials.peers)
     with team_listener(prepared, credentials.key) as listener:
-        effect = sender.give(listener, wait)
+        deadline, listener.dds = time.monotonic() + wait, dds
+        chosen = sender(listener.find_team(wait))
+        is_found = listener.revisions.offers or listener.heartbeats
+        effect = chosen.give(listener, timeout(args) if is_found else deadline - time.monotonic())
         for line in [effect] if isinstance(effect, str) else effect:
             print(line, flush=True)
     return 0

@@ -42,6 +42,7 @@ class DdsProfile:
     ) -> None:
         self.original = dict(os.environ)
         """The environment as it was, for any process that this one starts."""
+        self.peers = peers
         self.domain = own_domain()
         self.multicast = not stays_local()
         self.notes: list[str] = []

@@ -61,6 +61,12 @@ class Occupancy(GridFrame):
         kept_out = shut if self.kept_out is None else shut | self.kept_out
         return replace(self, free=self.free & ~shut, kept_out=kept_out)
 
+    def as_mapped(self) -> "Occupancy":
+        """With nothing kept out."""
+        if self.kept_out is None:
+            return self
+        return replace(self, free=self.free | self.kept_out, kept_out=None)
+
     def walls_between(self, a: Point, b: Point) -> int:
         """Count the runs of occupied pixels on the straight line between two points."""
         start, end = self.to_pixels(sorted((a, b)))

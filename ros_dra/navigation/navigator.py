@@ -17,6 +17,7 @@ from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.lap_timer import LapTimer
 from ros_dra.navigation.route_progress import RouteProgress
 from ros_dra.navigation.visits import Visits
+from ros_dra.navigation.way_out import WayOut
 from ros_dra.tours.corner_rounding import rounding
 from ros_dra.tours.itinerary import Itinerary
 from ros_dra.tours.planning import FEWEST_CELLS
@@ -69,6 +70,8 @@ class Navigator:
         """Set it to set out for an exact place at once, and by straight lines."""
         self.avoidance: Avoidance | None = None
         """For a robot that has a range sensor."""
+        self.way_out: WayOut | None = None
+        """After an update, until the robot is on the new floor."""
         self._area = area
         self._then: tuple[Point, ...] = ()  # the points beyond the head at which the route ends
         self._bound_for: tuple[Point, ...] = ()
@@ -108,6 +111,8 @@ class Navigator:
     @property
     def hindrance(self) -> str | None:
         """What keeps it from driving its route, in words."""
+        if self.way_out:
+            return "leaving a keepout"
         giving_way = self.avoidance.giving_way if self.avoidance else None
         if giving_way and giving_way.stands_aside:
             return "giving way"
@@ -145,6 +150,8 @@ class Navigator:
     ) -> None:
         """Extend the route: along the tour, or to ``destination`` and ``then`` some points."""
         self.is_held = False
+        if self.way_out and not self.way_out.is_needed(position):
+            self.way_out = None
         if then != self._bound_for and (self.hurries or self._then):
             self.restart()
         self._bound_for = then
@@ -152,7 +159,7 @@ class Navigator:
         sweeping = destination is None and self.tour.has_work
         working = sweeping or self._last_due_point > self.route.first
         wanted = self.tour.awaits_visits or (working and self._is_at_work(position, speed))
-        self.tool_on = wanted and self._is_in_area(position, speed)
+        self.tool_on = wanted and not self.way_out and self._is_in_area(position, speed)
 
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""
@@ -189,7 +196,7 @@ class Navigator:
         is_new, head = self.head is None, self._keep_up(now, position, speed)
         if is_new and self.hurries and destination is not None:
             self._set_out(position, head, destination, then[0])
-        if self.avoidance and scan is not None:
+        if self.avoidance and scan is not None and not self.way_out:
             head = self.head = self._avoid(now, position, scan, head, destination)
             if self.avoidance.giving_way.stands_aside or head in self.ways.unreachable:
                 self._no_progress.restart()
@@ -304,11 +311,12 @@ class Navigator:
                 self.visits.passed(self.route.first)
                 return self.head
         self.visits.restart(position)
-        cell, points = self.floor.approach(position)
-        if cell in self.skipped:
+        out = self.way_out.points(position) if self.way_out else ()
+        cell, points = self.floor.approach(out[-1] if out else position)
+        if cell in self.skipped and not out:
             cell, points = self._way_back(position) or (cell, points)
         self.tour.rewind()
-        self._progress.restart([position, *points])
+        self._progress.restart([position, *out, *points[points[:1] == out[-1:] :]])
         self._then = ()
         self._way.clear()
         self._no_progress.restart()
@@ -329,7 +337,8 @@ class Navigator:
         return None
 
     def _retry_time(self, now: float) -> float:
-        return now + max(self.tour.lap.seconds, 3 * TIMEOUT)
+        """In good time for the next lap."""
+        return now + max(self.tour.lap.seconds / 2, 3 * TIMEOUT)
 
     def _path(self, head: int, target: int, on_tour: bool) -> list[int]:
         waypoints = self.floor.waypoints

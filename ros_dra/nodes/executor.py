@@ -68,6 +68,7 @@ def spin(
             executor.remove_node(node)
         nodes[0].destroy_timer(timer)
         executor.shutdown()
+        gc.unfreeze()
 
 
 def _executor() -> Executor:

@@ -7,12 +7,16 @@ FRAME = "map"
 WORLD = "/world"
 EVENTS = "/events"
 COMMANDS = "/commands"
+REVISIONS, REVISION_IMAGES = "/revisions", "/revision_images"
 
 RADIO = QoSProfile(depth=8, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Nothing is sent again: the next packet makes up for any that were lost."""
 
 INBOX = QoSProfile(depth=64, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The same, with room for a step's packets from several robots."""
+
+PIECES = QoSProfile(depth=256, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The same, for the pieces of a file."""
 
 LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -5,9 +5,8 @@ The team's standing territories outlast a job, which shares out its cells on a m
 
 import math
 
-import numpy as np
-
 from ros_dra.motion.stall import STUCK
+from ros_dra.robot.carry_over import move_job_ages, move_patrol_ages
 from ros_dra.storage.journal import SavedJob, SavedState
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.member_status import Status
@@ -15,7 +14,7 @@ from ros_dra.team.orders import Kind, Order, Outcome
 from ros_dra.team.packets import OwnershipPacket
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import Handover
-from ros_dra.tours.ages import Ages, CellState
+from ros_dra.tours.ages import CellState
 from ros_dra.work.job.first_parts import first_map
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol
@@ -37,10 +36,9 @@ class Assignment:
         """The job that it is on."""
         self.ages_to_save = saved.ages
         self._view = view
-        checkpoints = len(floor) + np.arange(len(team.checkpoints))
-        self._ages = Ages(len(floor) + len(checkpoints), np.r_[team.work_in(), checkpoints])
-        codes = np.frombuffer(saved.ages[1], np.uint8)
-        self._ages.hear(saved.ages[0], np.flatnonzero(codes), codes[codes > 0])
+        self.ages = team.patrol_ages()
+        """Of its patrol, which outlast a job."""
+        self.ages.restore(*saved.ages)
         self._begun = {job.tag: job for job in saved.jobs}
         self._progress_to_save, self._complete_at = 0, math.inf
         self._doing = self._wanted()
@@ -66,6 +64,14 @@ class Assignment:
         if work.tag:
             jobs[work.tag] = SavedJob(work.tag, work.handover.ownership, work.ages.states.tobytes())
         return tuple(jobs[job.tag] for job in self._view.orders.jobs if job.tag in jobs)
+
+    def carry_on_from(self, before: "Assignment") -> None:
+        """After an update. A journal has rounded ages of cells, and these are exact, of nodes."""
+        old, new, work = before._view.team, self._view.team, self.work
+        move_patrol_ages(before.ages, self.ages, old, new)
+        if (work.tag and work.tag == before.work.tag) or (old.once and new.once):
+            move_job_ages(before.work.ages, work.ages, old, new)
+        work.carry_on_from(before.work)
 
     def follow_orders(self, own: Capabilities) -> bool:
         """Return whether the work has changed."""
@@ -96,7 +102,7 @@ class Assignment:
         """Note what is worth saving."""
         work, steps = self.work, self._view.steps
         if isinstance(work, Job):
-            self._ages.now += self._view.team.period
+            self.ages.now += self._view.team.period
             if steps % REPLAN_STEPS == 1:
                 self._progress_to_save = work.ages.revision
         elif steps % _SAVE_AGES_EVERY == 0 and work.navigator.stall.seconds < STUCK / 2:
@@ -122,4 +128,4 @@ class Assignment:
             return Job(view, Handover(floor, view.robot, ownership), own, done, order)
         if self._doing == "idle":
             return Job(view, self.standing, own, bytes([CellState.DONE]) * len(floor))
-        return Patrol(view, self.standing, own, self._ages)
+        return Patrol(view, self.standing, own, self.ages)

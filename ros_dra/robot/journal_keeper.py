@@ -26,31 +26,40 @@ class JournalKeeper:
 
     def save(self, allocation: AllocationState, assignment: Assignment | None) -> bool:
         """Return whether the journal is up to date. If not, the view has the error."""
-        view, pauses, orders = (
-            self._view,
-            self._view.notices.pauses.stamps,
-            self._view.orders.orders,
-        )
-        mark = allocation.changes, pauses, orders, assignment and assignment.mark
-        if mark != self._mark:
-            records, links = tuple(view.membership.records.values()), allocation.ledger.links
-            whose = view.team.fingerprints, view.robot, self.starts
-            state = SavedState(
-                *whose, records, links, view.peers.serials, None, (*pauses.items(),), orders=orders
-            )
-            if assignment:
-                state = replace(
-                    state,
-                    ownership=assignment.standing.ownership,
-                    progress=assignment.progress,
-                    ages=assignment.ages_to_save,
-                    jobs=assignment.begun,
-                )
+        view = self._view
+        told = view.notices.pauses.stamps, view.orders.orders
+        if (mark := (allocation.changes, told, assignment and assignment.mark)) != self._mark:
+            state = self.state(allocation, assignment)
             try:
                 self._journal.save(state)
             except OSError as error:
                 view.journal_error = error
                 return False
-            self._mark, self._links = mark, {view.membership.own.member_id: links}
+            self._mark, self._links = mark, {view.membership.own.member_id: state.links}
         view.journal_error = None
         return True
+
+    def state(self, allocation: AllocationState, assignment: Assignment | None) -> SavedState:
+        """What it would save now."""
+        view, team = self._view, self._view.team
+        state = SavedState(
+            team=team.fingerprints,
+            robot=view.robot,
+            starts=self.starts,
+            records=tuple(view.membership.records.values()),
+            links=allocation.ledger.links,
+            serials=view.peers.serials,
+            ownership=None,
+            pauses=tuple(view.notices.pauses.stamps.items()),
+            orders=view.orders.orders,
+            revision=team.version.digest,
+        )
+        if assignment is None:
+            return state
+        return replace(
+            state,
+            ownership=assignment.standing.ownership,
+            progress=assignment.progress,
+            ages=assignment.ages_to_save,
+            jobs=assignment.begun,
+        )

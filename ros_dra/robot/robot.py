@@ -15,6 +15,7 @@ from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
 from ros_dra.robot.allocation_state import AllocationState
 from ros_dra.robot.assignment import Assignment
+from ros_dra.robot.carry_over import carried_over
 from ros_dra.robot.journal_keeper import JournalKeeper
 from ros_dra.robot.link_budget import linger_in
 from ros_dra.robot.outbox import Addressed, Outbox
@@ -143,15 +144,16 @@ class Robot:
         share = agent.share if ledger.status != Status.RETIRED else 0.0
         duty, terms = agent.ledger.duty * agent.quantum, (agent.cost, agent.limits)
         amounts = share, duty, *terms, self.peers.heartbeats
+        revision = self.team.version.number
         if (assignment := self.assignment) is None:
-            return State(ledger, None, *amounts)
+            return State(ledger, None, *amounts, revision=revision)
         work, job = assignment.work, assignment.order.id if assignment.order else ""
         lap = None if self.index in work.handover.absent else work.present_lap_time
         doing = lap, work.cut_off.cells, self.shift.activity, work.handover.covering, work.reason
         at = work.rounds.at if isinstance(work, Patrol) else ""
         orders = job, at, self.view.orders.orders[:_ORDERS_SHOWN]
         territory = assignment.standing.territory
-        return State(ledger, territory, *amounts, *doing, work.navigator.tool_on, *orders)
+        return State(ledger, territory, *amounts, *doing, work.navigator.tool_on, *orders, revision)
 
     def receive(self, packet: Packet) -> None:
         """Keep a packet for the next step."""
@@ -237,6 +239,23 @@ class Robot:
             known = self.membership.records.get(robot)
             incarnation = known.incarnation if known else 0
         self._handle_record(MemberRecord(robot, incarnation, Status.RETIRED))
+
+    def saved_for(self, team: TeamConfig) -> SavedState:
+        """The journal from which it goes on under a new revision of its scenario."""
+        ages = self.assignment.ages if self.assignment else None
+        saved = self._journal.state(self._allocation, self.assignment)
+        return carried_over(
+            saved, ages, self.team, team, team.names.index(self.team.names[self.index])
+        )
+
+    def carry_on_from(self, before: "Robot") -> None:
+        """Keep what it had learnt of itself under the last revision. A journal has none of that."""
+        self._sweep_cost.carry_on_from(before._sweep_cost)
+        self._update_cost_and_limits()
+        if self.shift.cycle and before.shift.cycle:
+            self.shift.cycle.carry_on_from(before.shift.cycle)
+        if self.assignment and before.assignment:
+            self.assignment.carry_on_from(before.assignment)
 
     def _handle_packet(self, packet: Packet) -> None:
         if isinstance(packet, Heartbeat) and self.duplicate.hear(self.view.now, packet, self.own):
@@ -328,6 +347,11 @@ class Robot:
 
     def _update_membership(self) -> None:
         membership = self.membership
+        for robot in self.team.removed - membership.retired:
+            if robot == self.index:
+                self.leave()
+            else:
+                self.retire(robot)
         if self.own.status == Status.LEAVING and not (
             self.assignment and len(self.assignment.standing.territory)
         ):

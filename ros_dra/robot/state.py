@@ -51,3 +51,5 @@ class State(NamedTuple):
     """The name of the one that it stands at."""
     orders: tuple[Order, ...] = ()
     """The few that it has last had news of."""
+    revision: int = 0
+    """The number of the update that it is under."""

@@ -23,6 +23,10 @@ class SweepCost:
             team.period, self._width**2, has_zones or bool(team.checkpoints)
         )
 
+    def carry_on_from(self, before: "SweepCost") -> None:
+        """Keep the rate that it has measured."""
+        self._dead_band.stretch = before._dead_band.stretch
+
     def rate(self, speed: float) -> float:
         """The square metres that it really sweeps in a second. A share over this is a lap time."""
         return speed * self._derating * self._width / self._dead_band.stretch

@@ -9,7 +9,7 @@ from ros_dra.floor.zones import Zone
 from ros_dra.motion.body import Body
 from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
 from ros_dra.scenario.fields import Fields, faults_at
-from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
+from ros_dra.scenario.model import BOX_KEYS, UPDATE, Event, RobotSpec
 from ros_dra.scenario.orders import KEYS as ORDER_KEYS
 from ros_dra.scenario.orders import order_text, read_order
 from ros_dra.scenario.robots import read_cost, read_robot
@@ -28,7 +28,7 @@ _ROBOT_RANGES = {
     "extra_demand": (-1e30, 1e30),
 }
 _ROBOT_KEYS = ("action", *_ROBOT_RANGES, "cost", "min", "max", "max_area")
-KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES, *BOX_KEYS, *ORDER_KEYS)
+KEYS = ("at", "robot", *_ROBOT_KEYS, *RADIO_RANGES, *BOX_KEYS, *ORDER_KEYS, UPDATE)
 
 
 def read_events(
@@ -37,10 +37,19 @@ def read_events(
     on_map: bool,
     team_body: Body | None,
     zones: Sequence[Zone],
-) -> list[Event]:
-    """The events in order of time. A robot whose first action is to join becomes a spare."""
+) -> tuple[list[Event], list[Fields]]:
+    """The events in order of time, and the entries from the first update on, which are not read.
+
+    A robot whose first action is to join becomes a spare.
+    """
     entries = fields.entries("events", MAX_EVENTS, KEYS)
     entries.sort(key=lambda entry: entry.number("at", None, 0, 1e9))
+    updates = [place for place, entry in enumerate(entries) if UPDATE in entry]
+    for entry in (entries[place] for place in updates):
+        if other := next((key for key in KEYS[1:-1] if key in entry), None):
+            raise entry.fault(other, "an update is an event by itself. Put this in another.")
+    first_update = min(updates, default=len(entries))
+    entries, later = entries[:first_update], entries[first_update:]
     for entry in entries:
         joins = "action" in entry and entry.choice("action", ACTIONS) == "join"
         if joins and entry.text("robot") not in (robot.name for robot in robots):
@@ -68,7 +77,7 @@ def read_events(
             elif event.key in ("min", "max"):
                 with faults_at(entry.place):
                     capabilities[robot] = capabilities[robot].changed(event.key, event.value)
-    return events
+    return events, later
 
 
 def _boxes_after(entry: Fields, event: Event, boxes: list[Box]) -> list[Box]:
@@ -92,6 +101,8 @@ def read_event(
 ) -> list[Event]:
     """One event for each thing that an entry changes."""
     at = entry.number("at", None, 0, 1e9)
+    if UPDATE in entry:
+        raise entry.fault(UPDATE, "a simulation prepares it before it starts. Put it in the file.")
     events = [
         Event(at, None, key, entry.number(key, None, *bounds))
         for key, bounds in RADIO_RANGES.items()

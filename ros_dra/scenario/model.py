@@ -13,10 +13,12 @@ from ros_dra.floor.places import Checkpoint
 from ros_dra.floor.zones import Zone as Zone
 from ros_dra.motion.body import Body
 from ros_dra.passes.tool import Tool
+from ros_dra.scenario.fields import Fields
 from ros_dra.team.capabilities import Capabilities, is_built_in, parse_cost
 
 FORMAT = 1
 BOX_KEYS = ("block", "unblock")
+UPDATE = "update"
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,8 @@ class Scenario:
     """Whether it waits at home for orders. With neither, it patrols."""
     keepout_zones: tuple[Zone, ...] = ()
     checkpoints: tuple[Checkpoint, ...] = ()
+    later_events: tuple[Fields, ...] = field(default=(), compare=False)
+    """From the first ``update`` on. They may name what it adds, so only a simulation reads them."""
 
     @property
     def job(self) -> str:

@@ -1,7 +1,8 @@
 """Prepare a scenario to run: build its floor, its initial shares and its team configuration."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,9 +19,11 @@ from ros_dra.scenario.body_notes import body_warnings, point_note
 from ros_dra.scenario.chargers import check_chargers
 from ros_dra.scenario.checkpoints import check_checkpoints
 from ros_dra.scenario.fields import faults_at
-from ros_dra.scenario.model import Scenario
+from ros_dra.scenario.model import Event, Scenario
+from ros_dra.scenario.revised import centres_on, in_lineage_order
 from ros_dra.scenario.site import read_site
 from ros_dra.scenario.zones import with_priorities, zone_cells
+from ros_dra.team.lineage import Lineage, Version
 from ros_dra.team.order_check import check_order
 from ros_dra.team.orders import Order
 from ros_dra.team.team_config import TeamConfig
@@ -62,10 +65,18 @@ class PreparedScenario:
         raise InputError(f"{self.scenario.path}: no robot is named '{name[:70]}'. {remedy}")
 
 
-def prepare_scenario(scenario: Scenario) -> PreparedScenario:
-    """Read the map, if there is one, and assign equal shares and territories."""
+def prepare_scenario(
+    scenario: Scenario, lineage: Lineage | None = None, version: Version | None = None
+) -> PreparedScenario:
+    """Read the map, if there is one, and assign equal shares and territories.
+
+    With a ``lineage`` it is an update of that team's scenario, and keeps what the team has.
+    """
+    listed = {robot.name for robot in scenario.robots}
+    scenario = in_lineage_order(scenario, lineage) if lineage else scenario
     robots = scenario.robots
     members = [k for k, robot in enumerate(robots) if not robot.spare]
+    members = [*dict(lineage.shares)] if lineage else members
     occupancy = floor = ownership = None
     in_zones: tuple[Ints, ...] = ()
     starts: list[int] = []
@@ -102,6 +113,7 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         demand = floor.total_weight * floor.cell_size**2
         _check_least_shares(scenario, demand)
         quanta = floor.total_weight << max(0, (quanta // floor.total_weight).bit_length() - 1)
+    quanta = abs(sum(dict(lineage.shares).values())) if lineage else quanta
     quantum = abs(demand) / quanta if abs(demand) > 1e-30 else 1 / _QUANTA
     rule = scenario.rule
     mappings = parse_mapping(rule.node_mapping), parse_mapping(rule.link_mapping)
@@ -112,7 +124,9 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
     team = TeamConfig(
         names=tuple(robot.name for robot in robots),
         spares=frozenset(range(len(robots))) - frozenset(members),
-        initial_shares=_initial_shares(scenario, members, demand, quantum),
+        initial_shares=tuple(dict(lineage.shares).get(k, 0) for k in range(len(robots)))
+        if lineage
+        else _initial_shares(scenario, members, demand, quantum),
         quantum=quantum,
         rule=chosen,
         period=1 / scenario.rate,
@@ -132,10 +146,17 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
         pose_error=scenario.pose_error,
         widest_body=scenario.widest_body,
     )
+    if lineage and version:
+        team = replace(
+            team,
+            version=version,
+            first_lineage=lineage.identity,
+            kept_centres=centres_on(floor, lineage) if floor else None,
+            joiners=frozenset(k for k in team.spares if not robots[k].spare),
+            removed=frozenset(k for k, name in enumerate(team.names) if name not in listed),
+        )
     notes += check_chargers(scenario, team)
-    for event in filter(lambda event: event.order, scenario.events):
-        with faults_at(f"{scenario.where('events')}, at {event.at:g} s"):
-            check_order(team, Order.from_numbers(event.order))
+    check_orders(scenario, team, scenario.events)
     if turn := team.grid_turn:
         notes.append(f"The grid of cells is turned by {turn:.3g} degrees; see 'grid_angle'.")
     elif floor and scenario.grid_angle:
@@ -143,6 +164,13 @@ def prepare_scenario(scenario: Scenario) -> PreparedScenario:
     return PreparedScenario(
         scenario, team, occupancy, tuple(r.start or start for r in robots), tuple(notes), in_zones
     )
+
+
+def check_orders(scenario: Scenario, team: TeamConfig, events: Iterable[Event]) -> None:
+    """Raise InputError if the team would refuse an order among some events."""
+    for event in filter(lambda event: event.order, events):
+        with faults_at(f"{scenario.where('events')}, at {event.at:g} s"):
+            check_order(team, Order.from_numbers(event.order))
 
 
 def _check_work(scenario: Scenario, wanted: Mask) -> None:

@@ -68,7 +68,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
     body = read_body(fields, None)
     robots = read_robots(fields, on_map, body)
     zones, keepout_zones = read_zones(fields)
-    events = read_events(fields, robots, on_map, body, zones)
+    events, later_events = read_events(fields, robots, on_map, body, zones)
     if "robots" in options:
         asked = Fields(None, "", ["robots"], options)
         count = asked.whole("robots", None, 1, MAX_ROBOTS)
@@ -93,6 +93,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         title=fields.text("title")[:200] if "title" in fields else (floor_plan or file).stem,
         robots=tuple(robots),
         events=tuple(events),
+        later_events=tuple(later_events),
         radio=radio,
         rule=_rule(fields),
         map=floor_plan,

@@ -64,7 +64,7 @@ def read_robot(
     endurance = fields.optional("endurance", 1, 1e9)
     return RobotSpec(
         name=name,
-        namespace=_namespace(name, others),
+        namespace=namespace_for(name, [other.namespace for other in others]),
         speed=speed,
         limits=limits,
         cost=cost,
@@ -98,7 +98,8 @@ def resized(robots: Sequence[RobotSpec], count: int) -> list[RobotSpec]:
     while len(team) < count:
         name = _free_name(team)
         like = robots[len(team) % len(robots)]
-        team.append(replace(like, name=name, namespace=_namespace(name, team), spare=False))
+        namespace = namespace_for(name, [other.namespace for other in team])
+        team.append(replace(like, name=name, namespace=namespace, spare=False))
     return team
 
 
@@ -121,13 +122,13 @@ def _free_name(others: Sequence[RobotSpec]) -> str:
     return _unused(f"robot{len(others) + 1}", {other.name for other in others})
 
 
-def _namespace(name: str, others: Sequence[RobotSpec]) -> str:
+def namespace_for(name: str, taken: Sequence[str]) -> str:
     """ROS allows ASCII letters, digits and single underscores, with a letter first."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     word = "_".join(re.findall(r"[A-Za-z0-9]+", plain))
     if not word[:1].isalpha():
-        word = f"robot_{word or len(others) + 1}"
-    return _unused(word, {other.namespace for other in others})
+        word = f"robot_{word or len(taken) + 1}"
+    return _unused(word, set(taken))
 
 
 def _unused(word: str, taken: set[str]) -> str:

@@ -23,12 +23,20 @@ class Batteries:
         """How often a battery has run out."""
         self._period = team.period
         self._robots = [*zip(specs, bases, strict=True)]
-        self._chargers: list[Point] = []
-        if team.chargers and team.floor:
-            self._chargers = [team.floor.waypoints[cell] for cell in team.chargers.at]
+        self.place_chargers(team)
         self._positions = [base.position for base in bases]
         self._still_for = [0.0] * len(bases)
         self._flat_for = [0.0] * len(bases)
+
+    def place_chargers(self, team: TeamConfig) -> None:
+        """Put them where a revision has them."""
+        self._chargers: list[Point] = []
+        if team.chargers and team.floor:
+            self._chargers = [team.floor.waypoints[cell] for cell in team.chargers.at]
+
+    def refit(self, robot: int, spec: RobotSpec) -> None:
+        """Give a robot the battery of its new entry, as full as the old one."""
+        self._robots[robot] = spec, self._robots[robot][1]
 
     def advance(self) -> None:
         """Call after the bases have moved for a period."""

@@ -132,6 +132,7 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             if state.orders
             else {}
         )
+        | ({"revision": state.revision} if state.revision else {})
         | ({"telemetry": telemetry} if telemetry else {})
     )
 

@@ -48,6 +48,11 @@ class Base(ABC):
         body = self._spec.body
         return min(self.speed, self.actual_speed, body.top_speed if body else math.inf)
 
+    def refit(self, spec: RobotSpec) -> None:
+        """Take what an update has changed in its entry."""
+        self.speed = self.speed if spec.speed == self._spec.speed else spec.speed
+        self._spec = spec
+
     def sensed(self) -> tuple[Point, Scan | None]:
         """Its position and its scan, as its robot has them."""
         pose, localiser = Pose(*self.position, self.heading), self.localiser
@@ -149,6 +154,11 @@ class DifferentialBase(Base):
     def stopping_distance(self) -> float:
         """The room that it keeps before it at its present speed, which is twice what it needs."""
         return safe_gap(self.velocity.forward, self.body) - MARGIN
+
+    def refit(self, spec: RobotSpec) -> None:
+        super().refit(spec)
+        if spec.body and spec.body != self.body:
+            self.body, self._tracker = spec.body, PathTracker(spec.body)
 
     def follow(self, route: Route) -> None:
         self._tracker.follow(route)

@@ -7,6 +7,7 @@ from ros_dra.allocation.solver import Infeasible, optimum
 from ros_dra.robot.state import State
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.simulation.revisions import with_updates
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.simulation.world import World, WorldState
 
@@ -26,6 +27,7 @@ def longest_run(prepared: PreparedScenario) -> float:
 
 def check_costs(prepared: PreparedScenario) -> None:
     """Raise InputError unless every cost loads and there is an optimum to compare with."""
+    prepared = with_updates(prepared)
     with faults_at(prepared.scenario.path):
         states = [
             SimulatedRobot.in_scenario(prepared, k).robot.state
@@ -39,6 +41,7 @@ class Simulation:
     """The world, and a simulated computer for each robot."""
 
     def __init__(self, prepared: PreparedScenario) -> None:
+        prepared = with_updates(prepared)
         self.world = World(prepared, longest_run(prepared))
         self.robots = [
             SimulatedRobot.in_scenario(prepared, index) for index in range(len(prepared.team.names))
@@ -61,14 +64,21 @@ class Simulation:
             ]
             for link in truth.links:
                 for a, b in link, link[::-1]:
-                    for addressed in sent[a]:
+                    sender, receiver = robots[a], robots[b]
+                    for addressed in sent[a] if sender.robot.team is receiver.robot.team else ():
                         if addressed.is_for(b):
-                            robots[b].channel.send(addressed.packet, tick, loss, delay)
+                            receiver.channel.send(addressed.packet, tick, loss, delay)
+                    if receiver.updates:
+                        for data in sender.revision_packets:
+                            receiver.updates.channel.send(data, tick, loss, delay)
             yield truth, [simulated.state for simulated in robots]
             if world.over:
                 return
             if self._once:
                 world.follow_job([k for k, each in enumerate(robots) if each.robot.shift.finished])
+            for index, simulated in enumerate(robots):
+                if simulated.revision:
+                    world.follow_revision(index, simulated.revision)
             if self._on_map:
                 for simulated, base in zip(robots, world.bases, strict=True):
                     base.follow(simulated.robot.route)

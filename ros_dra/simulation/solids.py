@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Point
 from ros_dra.floor.parking_spots import GAP, parking_spots
+from ros_dra.floor.wall_distance import WallDistance
 from ros_dra.motion.range_scan import RANGE, Scan
 from ros_dra.motion.safe_speed import safe_gap
 from ros_dra.motion.tracking.path_tracking import PERIOD
@@ -39,7 +41,8 @@ class Solids:
         self._bases = bases
         self._robots_collide = robots_collide
         self._bodies = {k: b for k, b in enumerate(bases) if isinstance(b, DifferentialBase)}
-        self._away = set(team.spares)
+        self._away = {robot for robot, base in enumerate(bases) if not base.running}
+        self._walls = dict.fromkeys(self._bodies, team.driving_graph.walls) if self._bodies else {}
         self._waiting: list[Box] = []
         self._touching: set[tuple[int, Hashable]] = set()
         self._near: dict[int, list[int]] = {}
@@ -77,6 +80,13 @@ class Solids:
     def carry_away(self, robot: int) -> None:
         """Take a stopped robot off the floor."""
         self._away.add(robot)
+
+    def refit(self, robot: int, team: TeamConfig) -> None:
+        """A robot has taken up a revision. A wall that this puts on top of it is no collision."""
+        self._team = max(self._team, team, key=lambda each: each.version)
+        if (base := self._bodies.get(robot)) and self._walls[robot] is not _real_walls(team):
+            base.radius, self._walls[robot] = team.radius_of(base.body), _real_walls(team)
+            self._touching.add((robot, "wall"))
 
     def drive(self, now: float, period: float) -> list[list[TrackPoint]]:
         """Move all the bases for a period, and return each one's track."""
@@ -190,10 +200,11 @@ class Solids:
         return bumps
 
     def _check_walls(self) -> None:
-        if bodies := self._on_floor:
-            room = self._team.driving_graph.walls.clearance([b.position for b in bodies.values()])
-            for (robot, base), clearance in zip(bodies.items(), room.tolist(), strict=True):
-                self._note(robot, "wall", clearance - self._team.radius_at_walls(base.body))
+        for walls in dict.fromkeys(self._walls.values()):
+            if bodies := {k: b for k, b in self._on_floor.items() if self._walls[k] is walls}:
+                room = walls.clearance([base.position for base in bodies.values()])
+                for (robot, base), clearance in zip(bodies.items(), room.tolist(), strict=True):
+                    self._note(robot, "wall", clearance - self._team.radius_at_walls(base.body))
 
     def _note(self, robot: int, thing: Hashable, gap: float) -> None:
         """A touch counts once, until the two have parted by a centimetre."""
@@ -202,3 +213,10 @@ class Solids:
         elif gap < 0 and (robot, thing) not in self._touching:
             self._touching.add((robot, thing))
             self.collisions += 1
+
+
+@lru_cache(maxsize=64)
+def _real_walls(team: TeamConfig) -> WallDistance:
+    """Without the keep-outs, which an update may put where a robot is."""
+    assert team.occupancy
+    return WallDistance(team.occupancy.as_mapped())

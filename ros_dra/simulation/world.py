@@ -11,12 +11,13 @@ from ros_dra.arrays import Point
 from ros_dra.motion.range_scan import Scan
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.fields import faults_at
-from ros_dra.scenario.model import BOX_KEYS, Event, Radio
+from ros_dra.scenario.model import BOX_KEYS, UPDATE, Event, Radio
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.batteries import Batteries
 from ros_dra.simulation.kinematics import Base, anywhere, make_base
 from ros_dra.simulation.localiser import Localiser
 from ros_dra.simulation.radio import Pair, links_among
+from ros_dra.simulation.revisions import stages_of
 from ros_dra.simulation.solids import Solids
 from ros_dra.team.orders import Kind, Order
 from ros_dra.team.packets import PAUSE_VERBS
@@ -54,6 +55,9 @@ class World:
     def __init__(self, prepared: PreparedScenario, duration: float | None) -> None:
         scenario = prepared.scenario
         self._prepared = prepared
+        self._stages = stages_of(prepared)
+        self._team = team = self._stages[0].team if self._stages else prepared.team
+        self._revisions: dict[int, int] = {}
         self._random = Random(f"{scenario.seed} world")
         self._radio = scenario.radio
         self._events = deque(scenario.events)
@@ -66,12 +70,12 @@ class World:
             for spec, start in zip(scenario.robots, prepared.starts, strict=True)
         ]
         for k, base in enumerate(self.bases if scenario.map and scenario.pose_error else ()):
-            base.localiser = Localiser(prepared.team, Random(f"{scenario.seed} localiser {k}"))
+            base.localiser = Localiser(team, Random(f"{scenario.seed} localiser {k}"))
         self._solids: Solids | None = None
         if scenario.map and any(robot.body for robot in scenario.robots):
             with faults_at(scenario.path):
-                self._solids = Solids(prepared.team, self.bases, scenario.solid)
-        self._batteries = Batteries(prepared.team, scenario.robots, self.bases)
+                self._solids = Solids(team, self.bases, scenario.solid)
+        self._batteries = Batteries(team, scenario.robots, self.bases)
         self.truth: WorldState = self._truth(
             0, [(0.0, k, *base.position) for k, base in enumerate(self.bases)]
         )
@@ -87,6 +91,22 @@ class World:
         waited_for = [robot for robot in running if self.truth.batteries[robot]] or running
         if (running or not self._events) and all(robot in finished for robot in waited_for):
             self._last_tick = min(self.truth.tick + 1, self._last_tick or math.inf)
+
+    def follow_revision(self, robot: int, number: int) -> None:
+        """A robot's base, and the walls that it can touch, are those of its own revision."""
+        if self._revisions.get(robot) == number:
+            return
+        (_, team, specs), base = self._stages[number], self.bases[robot]
+        self._revisions[robot] = number
+        if robot not in team.removed:
+            base.refit(specs[robot])
+            self._batteries.refit(robot, specs[robot])
+        if base.localiser:
+            base.localiser = Localiser(
+                team, Random(f"{self._prepared.scenario.seed} {robot} {number}")
+            )
+        if self._solids:
+            self._solids.refit(robot, team)
 
     def inject(self, event: Event) -> None:
         """Make something happen at the next tick."""
@@ -106,21 +126,20 @@ class World:
         return self.truth
 
     def _given(self, event: Event) -> Event:
-        """The operator stands at the start, and goes to the nearest robot if none is in range."""
-        floor, order = self._prepared.team.floor, Order.from_numbers(event.order)
-        assert floor
+        order = Order.from_numbers(event.order)
         self._orders[order.kind] += 1
         name = order.id or f"{order.kind.name.lower()}-{self._orders[order.kind]}"
+        numbers = order._replace(id=name, issued=event.at).numbers()
+        return event._replace(order=numbers, reaches=self._near_the_operator())
+
+    def _near_the_operator(self) -> list[int]:
+        """The operator stands at the start, and goes to the nearest robot if none is in range."""
+        start = self._team.floor.start if self._team.floor else (0.0, 0.0)
         apart = {
-            k: math.dist(base.position, floor.start)
-            for k, base in enumerate(self.bases)
-            if base.running
+            k: math.dist(base.position, start) for k, base in enumerate(self.bases) if base.running
         }
         reach = max(self._radio.range, min(apart.values(), default=0.0))
-        return event._replace(
-            order=order._replace(id=name, issued=event.at).numbers(),
-            reaches=[robot for robot, metres in apart.items() if metres <= reach],
-        )
+        return [robot for robot, metres in apart.items() if metres <= reach]
 
     def _truth(self, tick: int, turns: list[tuple[float, int, float, float]]) -> WorldState:
         time, bases = tick / self._prepared.scenario.rate, self.bases
@@ -129,6 +148,10 @@ class World:
             events.append(event := self._events.popleft()._replace(at=time))
             if event.order:
                 events[-1] = self._given(event)
+            elif event.key == UPDATE:
+                self._team = self._stages[int(event.value)].team
+                self._batteries.place_chargers(self._team)
+                events[-1] = event._replace(reaches=self._near_the_operator())
             elif event.key in BOX_KEYS:
                 if self._solids:
                     getattr(self._solids, event.key)(Box.parse(str(event.value)))
@@ -143,7 +166,7 @@ class World:
         running = [base.running for base in bases]
         transmitting = [robot for robot, on in enumerate(running) if on]
         before = self.truth.links if tick else []
-        links = links_among(positions, transmitting, self._radio, self._prepared.occupancy, before)
+        links = links_among(positions, transmitting, self._radio, self._team.occupancy, before)
         speeds, batteries = [base.top_speed for base in bases], [base.battery for base in bases]
         truth = WorldState(
             tick, time, positions, running, speeds, batteries, links, self._radio, turns, events

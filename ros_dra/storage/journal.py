@@ -43,6 +43,8 @@ class SavedState:
     """On a patrol, the team's clock, and the code of each cell's age at that time."""
     orders: tuple[Order, ...] = ()
     jobs: tuple[SavedJob, ...] = ()
+    revision: str = ""
+    """The digest of the update that it is under, if there has been one."""
 
 
 class Journal(Protocol):
@@ -87,7 +89,8 @@ def to_bytes(state: SavedState) -> bytes:
         | ({"progress": _packed(state.progress)} if state.progress else {})
         | ({"ages": (clock, _packed(ages))} if ages else {})
         | ({"orders": [order.numbers() for order in state.orders]} if state.orders else {})
-        | ({"jobs": jobs} if jobs else {}),
+        | ({"jobs": jobs} if jobs else {})
+        | ({"revision": state.revision} if state.revision else {}),
         separators=(",", ":"),
     ).encode()
     return b"%s\n%08x\n" % (body, zlib.crc32(body))
@@ -127,6 +130,7 @@ def from_bytes(data: bytes) -> SavedState | None:
             SavedJob(tag, _ownership(*its), _unpacked(progress))
             for tag, its, progress in saved.get("jobs", ())
         ),
+        revision=saved.get("revision", ""),
     )
 
 

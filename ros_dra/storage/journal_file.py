@@ -7,12 +7,21 @@ from contextlib import suppress
 from pathlib import Path
 
 from ros_dra.errors import InputError
+from ros_dra.storage.durable_file import write_durably
 from ros_dra.storage.journal import SavedState, from_bytes, to_bytes
 from ros_dra.team.team_config import TeamConfig
 
 
 class JournalInUse(InputError):  # noqa: N818
     """A running robot holds the lock."""
+
+
+def revision_in(path: Path) -> str | None:
+    """The digest that a journal names. It is empty before any update, and None with no journal."""
+    with suppress(OSError, InputError):  # loading it will say what is wrong
+        if saved := from_bytes(path.read_bytes()):
+            return saved.revision
+    return None
 
 
 class FileJournal:
@@ -70,22 +79,12 @@ class FileJournal:
 
     def save(self, saved: SavedState) -> None:
         """Returns only when the change would outlast a power cut."""
-        partial = self._beside("new")
-        try:
-            with open(partial, "wb") as file:
-                file.write(to_bytes(saved))
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError:
-            with suppress(OSError):
-                partial.unlink()
-            raise
-        partial.replace(self.path)
-        folder = os.open(self.path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        write_durably(self.path, to_bytes(saved))
+
+    def hand_to(self, team: TeamConfig, saved: SavedState) -> None:
+        """Save the first state under a new revision, which takes effect by that. Raises OSError."""
+        self.save(saved)
+        self._team, self._owners = team, [(team.fingerprints, saved.robot)]
 
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{suffix}")

@@ -44,6 +44,14 @@ class Capabilities:
         side = {"min": "low", "max": "high"}[key]
         return replace(self, limits=replace(self.limits, **{side: float(value)}))
 
+    def revised(self, old: "Capabilities", new: "Capabilities") -> "Capabilities":
+        """With what an update changes in the robot's entry. What it was told otherwise stays."""
+        keys = "speed", "limits", "body"
+        changes = {key: getattr(new, key) for key in keys if getattr(old, key) != getattr(new, key)}
+        same_cost = (old.cost and cost_text(old.cost)) == (new.cost and cost_text(new.cost))
+        same_cost &= type(old.cost) is type(new.cost)
+        return replace(self, cost=self.cost if same_cost else new.cost, **changes)
+
 
 def battery_derating(battery: float, before: float) -> float:
     """The factor on the speed for a charge. It moves in steps, so that borders can settle."""

@@ -5,6 +5,8 @@ import zlib
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from ros_dra.allocation.agent import Agent, Auto, Paper, Rule
 from ros_dra.allocation.costs import Limits, Quadratic
 from ros_dra.allocation.ledger import Ledger
@@ -26,8 +28,10 @@ from ros_dra.passes.footprint import Footprint
 from ros_dra.passes.plan import Margins, plan_passes
 from ros_dra.passes.roadmap import Roadmap, make_roadmap
 from ros_dra.passes.tool import Tool
+from ros_dra.team.lineage import Version
 from ros_dra.territory.ownership import OwnershipMap
 from ros_dra.territory.voronoi import Centres, first_centres
+from ros_dra.tours.ages import Ages
 
 PARTNERS = 4
 """A robot's radio traffic has room for every packet to this many peers."""
@@ -68,6 +72,25 @@ class TeamConfig:
     """95% of poses are this near the truth."""
     widest_body: float = 0.0
     """The largest radius that the scenario gives a body."""
+    version: Version = Version()  # noqa: RUF009 (it is a tuple)
+    """That of an update. The rest of these are set only after one."""
+    first_lineage: int | None = None
+    kept_centres: Centres | None = None
+    joiners: frozenset[int] = frozenset()
+    """The spares that an update has added as members."""
+    removed: frozenset[int] = frozenset()
+    """The robots that are no longer listed. They keep their numbers, and are retired."""
+
+    @property
+    def lineage(self) -> int:
+        """The same for all the revisions of one team."""
+        return sum(self.fingerprints) if self.first_lineage is None else self.first_lineage
+
+    @property
+    def regulars(self) -> list[int]:
+        """The robots that are listed as members."""
+        out = self.spares - self.joiners | self.removed
+        return [robot for robot in range(len(self.names)) if robot not in out]
 
     @cached_property
     def demand(self) -> float:
@@ -118,12 +141,23 @@ class TeamConfig:
         """For each node that robots drive to, the cell whose owner sweeps it there, or -1."""
         return _work_in(self, zones)
 
+    def job_ages(self, zones: tuple[int, ...]) -> Ages:
+        """Of a job on these zones that has not begun."""
+        assert self.floor
+        return Ages(len(self.floor), self.work_in(zones))
+
+    def patrol_ages(self) -> Ages:
+        """Of a patrol that has not begun. The checkpoints are numbered after the cells."""
+        assert self.floor
+        checkpoints = len(self.floor) + np.arange(len(self.checkpoints))
+        return Ages(len(self.floor) + len(checkpoints), np.r_[self.work_in(), checkpoints])
+
     @cached_property
     def centres(self) -> Centres:
         """Of the robots' territories on a patrol."""
         assert self.floor
         assert self.ownership
-        return first_centres(self.floor, self.ownership, len(self.names))
+        return self.kept_centres or first_centres(self.floor, self.ownership, len(self.names))
 
     def radius_of(self, body: Body | None) -> float:
         """What others must keep clear of. With none of its own, it is ``robot_radius``."""
@@ -147,8 +181,7 @@ class TeamConfig:
     def solid(self) -> PixelSet:
         """What a scan is matched to: the walls, and what is unknown behind and between them."""
         assert self.occupancy
-        free, kept_out = self.occupancy.free, self.occupancy.kept_out
-        return PixelSet(~(free if kept_out is None else free | kept_out), self.occupancy)
+        return PixelSet(~self.occupancy.as_mapped().free, self.occupancy)
 
     @cached_property
     def wall_faces(self) -> WallFaces:
@@ -157,9 +190,9 @@ class TeamConfig:
 
     @cached_property
     def open_floor(self) -> PixelSet:
-        """Where a point of a scan is an obstacle."""
+        """Where a point of a scan is an obstacle. After an update, a robot may be in a keep-out."""
         assert self.occupancy
-        return open_floor(self.occupancy)
+        return open_floor(self.occupancy if self.version.is_first else self.occupancy.as_mapped())
 
     @cached_property
     def signal_size(self) -> int:
@@ -224,6 +257,7 @@ class TeamConfig:
             *([zlib.crc32(zones.astype("<i8").tobytes())] if zones is not None else ()),
             *(zone.corners for zone in self.zones if not zone.priority),
             *map(tuple, self.checkpoints),
+            *filter(None, [self.version.digest]),
         )
         digest = hashlib.sha256(ascii(terms).encode()).digest()
         return self.floor.fingerprint if self.floor else 0, int.from_bytes(digest[:6], "big")

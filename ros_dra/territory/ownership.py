@@ -196,5 +196,10 @@ def author_of(entries: Ints) -> Ints:
     return entries & MAX_ROBOTS - 1
 
 
+def superseding(entries: Ints) -> Ints:
+    """The same entries, each a version higher."""
+    return np.asarray(entries + _pack(1, 0, 0))
+
+
 def _pack(version: int, owner: Ints | int, author: Ints | int) -> Ints:
     return np.asarray((version << _ROBOT_BITS | owner) << _ROBOT_BITS | author, np.int64)

@@ -76,6 +76,11 @@ class Ages:
         self.now = max(self.now, clock)
         self._raise(self.made, cells, np.maximum(clock - _AGE_OF_CODE[codes], _LONG_AGO))
 
+    def restore(self, clock: float, codes: bytes) -> None:
+        """The same from a journal, which has every cell's code."""
+        known = np.frombuffer(codes, np.uint8)
+        self.hear(clock, np.flatnonzero(known), known[known > 0])
+
     @property
     def states(self) -> NDArray[np.uint8]:
         """Each cell's ``CellState``."""

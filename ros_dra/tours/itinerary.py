@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain, compress, islice
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Point
 from ros_dra.tours.ages import Ages, CellState
@@ -108,6 +109,32 @@ class Itinerary:
         nodes = filter(self._is_due, chain(self._on_route, self._put_back, self._order))
         return [*islice((node for node in nodes if node not in self.ways.unreachable), count)]
 
+    def carry_on_from(self, before: "Itinerary") -> None:
+        """Keep a patrol's order on a new floor, as far as its nodes are where they were."""
+        old, new = before.ways.whole_floor, self.ways.whole_floor
+        metres, nodes = cKDTree(new.points).query(old.points)
+        stays = (metres < new.cell_size / 4) & (self.ages.belongs_to[nodes] >= 0)
+
+        def moved(order: Sequence[int]) -> list[int]:
+            return [int(nodes[node]) for node in order if stays[node]]
+
+        before.rewind()
+        plan, order = before._plan, moved([*before._order])
+        if (
+            before._put_back
+            and stays[before._put_back[0]]
+            and (k := nodes[before._put_back[0]]) in order
+        ):
+            order = order[order.index(k) :] + order[: order.index(k)]
+        if order:
+            tours = {priority: moved(tour) for priority, tour in plan.tours.items()}
+            self._own = self._duty = frozenset(order)
+            self._order, self.stretch = deque(order), before.stretch
+            self._plan = plan._replace(
+                order=order, lap=LapPlan(plan.lap.seconds, {}), tours=tours, toured=self._own
+            )
+            self._known, self._plan_at = self.ages.made[order], 0.0
+
     def end_from(self, here: int) -> int:
         """Its home, unless that is cut off."""
         return here if self.home is None or self.home in self.ways.unreachable else self.home
@@ -169,7 +196,7 @@ class Itinerary:
             self._duty = self._duty.difference(done)
             if not self._given_at:
                 self._plan_soon()
-        if self._plan.excess > 1 and self._is_calm:  # a tour that was made for a late start
+        if self._plan.is_long and self._is_calm:  # a tour that was made for a late start
             quiet = min(now - self._changed_at, self.ages.now - self._asked_at)
             if quiet > _TO_SETTLE * self.lap.seconds:
                 self._plan_soon()

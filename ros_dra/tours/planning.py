@@ -50,8 +50,8 @@ class Plan(NamedTuple):
     """Whether the order is one to keep."""
     toured: frozenset[int] = frozenset()
     """The nodes at the last whole new tour."""
-    excess: float = 1.0
-    """How many times longer the tour was made, for the ages' sake. The stretch leaves that out."""
+    is_long: bool = False
+    """Whether the tour was made longer for the ages' sake. The stretch is then an earlier one's."""
 
 
 class Request(NamedTuple):
@@ -94,23 +94,30 @@ def plan_laps(
         plan = plan._replace(toured=nodes)
 
     is_rerouted, cost = costs.floor is not last.costs.floor, _cost(costs, tours)
-    usual_cost = (last.stretch or np.inf) * in_one_line * last.excess
-    is_slower = is_rerouted and cost > _SLOWER * usual_cost
-    is_longer = plan.excess > 1 and laps >= MOST_LAPS
+    usual_cost = (last.stretch or np.inf) * in_one_line
+    is_slower = is_rerouted and not last.is_long and cost > _SLOWER * usual_cost
+    is_longer = plan.is_long and laps >= MOST_LAPS
     if is_slower or is_longer or len(nodes ^ plan.toured) > _RENEW_AFTER * len(nodes):
         plan, candidates = plan._replace(toured=nodes), []
         if laps > 1:
             candidates.append({p: _tour(ways, costs, its) for p, its in classes.items()})
+        short = candidates[:]
         if is_longer:  # by how much, now that the floor has stayed as it is
-            excess = cost / max(_cost(costs, candidates[0]), 1e-9)
-            plan = plan._replace(excess=excess if excess > 1 + _PAYS_BACK * _LEAST_GAIN else 1.0)
+            least = _cost(costs, candidates[0])
+            plan = plan._replace(is_long=cost > (1 + _PAYS_BACK * _LEAST_GAIN) * least)
         may_be_late = classes.keys() == {1} and not on_tour
         if may_be_late and _longest_wait(request, ages, order) > _LATE * cost / costs.speed:
             candidates.append({1: _older_half_first(ways, request, ages)})
         for new in candidates:
             lasts = _FOR_EVER if on_tour else laps
             new_order = in_due_order(costs, new, ages, here, plan.order, lasts)
-            plan = _better(request, ages, laps, plan, plan._replace(tours=new, order=new_order))
+            plan = _better(
+                request,
+                ages,
+                laps,
+                plan,
+                plan._replace(tours=new, order=new_order, is_long=new not in short),
+            )
     return _finished(ways, request, last, plan, ages, in_one_line, laps)
 
 
@@ -123,7 +130,7 @@ def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) 
     if new_wait > (1 + allowed) * wait:
         return plan
     toured = request.nodes if gain > 0 or laps == 1 else frozenset()
-    return new._replace(toured=toured, excess=max(plan.excess / (1 + gain), 1.0))
+    return new._replace(toured=toured)
 
 
 def _finished(
@@ -149,11 +156,17 @@ def _finished(
     # What a lap costs must not waver with the ages, or the borders would never rest.
     lap, stretch = last.lap, last.stretch
     is_rerouted = costs.floor is not last.costs.floor
-    if tours != last.tours or is_rerouted or costs.speed != last.costs.speed:
+    if (
+        tours != last.tours
+        or is_rerouted
+        or costs.speed != last.costs.speed
+        or plan.is_long != last.is_long
+    ):
         ideal = tour * priority
         if others:
             ideal = in_due_order(costs, tours, np.zeros_like(ages), request.here, (), _FOR_EVER)
-        lap, stretch = _timed(ways, costs, ideal, in_one_line * plan.excess)
+        lap, timed = _timed(ways, costs, ideal, in_one_line)
+        stretch = stretch if plan.is_long else timed
     if others and order != last.order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
     return plan._replace(lap=lap, stretch=stretch, tours=tours, is_settled=is_settled)

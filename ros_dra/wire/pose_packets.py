@@ -4,13 +4,12 @@ With a team key each ends in a tag, as on the wire. A reply repeats the request'
 one from an earlier watch, or from another robot, is refused.
 """
 
-import hmac
 import math
 import struct
 from typing import NamedTuple
 
 from ros_dra.storage.pose_log import POSE, PoseLog
-from ros_dra.wire.frame import TAG_SIZE
+from ros_dra.wire.seal import opened, sealed
 
 VERSION = 1
 POSES_IN_A_REPLY = 40
@@ -19,7 +18,6 @@ REPLIES = 6
 """The most for one request."""
 
 _REQUEST, _REPLY = struct.Struct("<BHQQQd"), struct.Struct("<BHQQQQd")
-_TAG = 6 * TAG_SIZE  # bytes
 
 
 class PoseRequest(NamedTuple):
@@ -80,10 +78,9 @@ class PoseReply(NamedTuple):
 
 
 def _sealed(body: bytes, key: bytes | None) -> bytes:
-    return body + (hmac.digest(key, b"poses" + body, "sha256")[:_TAG] if key else b"")
+    return sealed(b"poses", body, key)
 
 
 def _opened(data: bytes, key: bytes | None) -> bytes:
-    body = data[:-_TAG] if key else data
-    valid = body[:1] == bytes([VERSION]) and hmac.compare_digest(_sealed(body, key), data)
-    return body if valid else b""
+    body = opened(b"poses", data, key)
+    return body if body[:1] == bytes([VERSION]) else b""

@@ -10,6 +10,7 @@ from ros_dra.arrays import Floats, Point
 from ros_dra.motion.range_scan import Scan
 from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.navigator import Navigator
+from ros_dra.navigation.way_out import WayOut
 from ros_dra.passes.area import Area
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.view import TeamView
@@ -108,6 +109,12 @@ class Work(ABC):
         self.tour.planner = before.tour.planner
         self.navigator.least_ahead = before.navigator.least_ahead
         self.navigator.timer = before.navigator.timer
+        way_out, occupancy = before.navigator.way_out, self.view.team.occupancy
+        if before.floor is not self.floor and occupancy:
+            way_out = WayOut(
+                way_out.before if way_out else before.ways.whole_floor, self.floor, occupancy
+            )
+        self.navigator.way_out = way_out
 
     def peer_positions(self) -> dict[int, Point]:
         """Where the routes of the peers in range end."""

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
+from revisions import SPILL, edited
 from ros_support import ROS_DRA, TIMEOUT, rclpy, running
 from support import FIRST, usually
 from swarms import finish, nodes_of, read_until, run_until, summary_in
@@ -82,6 +83,19 @@ def test_a_signal_keeps_the_results_and_leaves_nothing_running(tmp_path, number)
         finish(process, -number if number == signal.SIGKILL else 0)
     assert "Traceback" not in output
     assert summary_in(tmp_path / "out")["balance_error_max"] == 0
+
+
+@pytest.mark.slow
+def test_an_update_adds_a_robot_and_a_keep_out(tmp_path):
+    robots = [*TRIO, {"name": "elm", "speed": 0.6}]
+    write_scenario(tmp_path)
+    edited(tmp_path, robots=robots, zones=[SPILL])
+    with swarm(tmp_path, duration=250, events=[{"at": 20, "update": "new.yaml"}]) as process:
+        assert "4 robots in 4 processes" in finish(process)
+    summary = summary_in(tmp_path / "out")
+    assert [robot["active"] for robot in summary["robots"]] == [True] * 4
+    assert summary["demand"] < 32
+    assert_at_the_optimum(summary, share=0.05, cells=4)
 
 
 def test_ctrl_c_while_the_nodes_are_starting_leaves_no_traceback(tmp_path):

@@ -9,11 +9,18 @@ from ros_dra.dds.wifi_profiles import SUPER_CLIENT, DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.operator.base_checks import FAULT, NOTE, OK, BaseChecks, Finding
+from ros_dra.nodes.operator.revision_report import Standing
+from ros_dra.nodes.operator.survey import file_changes, survey
 from ros_dra.nodes.operator.team_listener import TeamListener, team_listener
 from ros_dra.nodes.server_client import server_client
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.storage.journal_file import FileJournal, JournalInUse
 from ros_dra.team.member_status import Status
+
+
+def _other_scenario(name: str, standing: Standing) -> Finding:
+    remedy = "use the same files, or 'ros-dra update'"
+    return Finding(FAULT, name, f"{standing.problem.removeprefix('it ')} ({remedy})")
 
 
 class Doctor:
@@ -27,6 +34,7 @@ class Doctor:
         self._namespace = (
             "" if self._robot is None else prepared.scenario.robots[self._robot].namespace
         )
+        self._name = "" if self._robot is None else prepared.team.names[self._robot]
         self._options = options
         self._base = BaseOptions.read(options)
         self._credentials = TeamCredentials.read(options)
@@ -35,8 +43,6 @@ class Doctor:
     def findings(self, timeout: float) -> Iterator[Finding]:
         """Listen for some seconds, and judge."""
         dds = self._dds
-        yield from (Finding(NOTE, "key", warning) for warning in self._credentials.warnings)
-        yield from self._network()
         elsewhere = OtherDomains(dds.domain, dds.multicast)
         with (
             team_listener(
@@ -46,9 +52,17 @@ class Doctor:
         ):
             base = BaseChecks(client or heard.node, self._base, bool(heard.team.chargers))
             heard.node.create_timer(0.25, base.refresh, clock=steady_clock())
-            heard.listen(timeout)
+            heard.dds = dds
+            found = survey(heard, timeout, in_full=True)
             senders = elsewhere.close()
-            seen = [*self._team(heard)]
+            yield from (Finding(NOTE, "key", warning) for warning in self._credentials.warnings)
+            yield from self._network()
+            if unsent := file_changes(heard, self._prepared):
+                yield Finding(NOTE, "scenario", unsent)
+            if self._robot is not None and (name := self._name) in heard.team.names:
+                self._robot = heard.team.names.index(name)
+            self._prepared = heard.prepared
+            seen = [*self._team(heard, found)]
             if self._robot is not None:
                 yield self._journal(self._robot)
                 seen += self._own(heard, self._robot, base)
@@ -89,17 +103,21 @@ class Doctor:
             return Finding(FAULT, "journal", str(error))
         return Finding(OK, "journal", f"{path} can be written")
 
-    def _team(self, heard: TeamListener) -> Iterator[Finding]:
+    def _team(self, heard: TeamListener, found: dict[str, Standing]) -> Iterator[Finding]:
         team = self._prepared.team
+        for name in sorted(found.keys() - team.names):
+            yield _other_scenario(name, found[name])
         for robot, name in enumerate(team.names):
             record = heard.records.get(robot)
-            if robot in heard.mismatched:
+            if name in heard.revisions.offers and found[name].problem:
+                yield _other_scenario(name, found[name])
+            elif robot in heard.mismatched:
                 yield Finding(FAULT, name, f"has {heard.mismatched[robot]} (use the same files)")
             elif robot in heard.heartbeats:
                 yield Finding(OK, name, "is heard")
             elif robot == self._robot:
                 yield Finding(FAULT, name, "is not heard (is it running, in this domain?)")
-            elif record.status == Status.RETIRED if record else robot in team.spares:
+            elif record.status == Status.RETIRED if record else robot not in team.regulars:
                 yield Finding(OK, name, "is not in the team now")
             else:
                 remedy = (

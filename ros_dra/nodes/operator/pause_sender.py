@@ -54,7 +54,7 @@ class PauseSender:
 
     def _effect(self, listener: TeamListener) -> str:
         names, whole = self._team.names, self._robot == TEAM
-        meant = set(range(len(names))) - self._team.spares if whole else {self._robot}
+        meant = set(self._team.regulars) if whole else {self._robot}
         state = "is paused" if self._verb == "pause" else "has resumed"
         text = f"{'The team' if whole else names[self._robot]} {state}"
         if unheard := sorted(meant - listener.heartbeats.keys()):

@@ -4,7 +4,7 @@ import os
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -14,8 +14,11 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64MultiArray
 
 from ros_dra.bringup.robot_options import BaseOptions
-from ros_dra.errors import RunError
+from ros_dra.dds.addresses import MAX_PEERS
+from ros_dra.dds.wifi_profiles import DdsProfile
+from ros_dra.errors import InputError, RunError, StartAgain
 from ros_dra.nodes.executor import ros
+from ros_dra.nodes.operator.revision_listener import RevisionListener
 from ros_dra.nodes.radio.peer_transport import PeerListener, to_array
 from ros_dra.nodes.topics import COMMANDS, RADIO
 from ros_dra.scenario.prepared import PreparedScenario
@@ -30,8 +33,11 @@ from ros_dra.team.packets import (
     OrdersPacket,
     Packet,
 )
+from ros_dra.updates.succession import revision_of
 from ros_dra.wire.codec import Codec
 
+_LEAST_PATIENCE = 10.0  # seconds, with a revision that is on offer
+_FOR_PEERS = 3.0
 _REPORTS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -54,7 +60,53 @@ class TeamListener:
     ) -> None:
         self.node = node
         self._stop = stop
-        self.team = prepared.team
+        self._key = key
+        self.dds: DdsProfile | None = None
+        """Set it, and ``find_team`` has the command start again if it lacks a robot's address."""
+        self._listener = PeerListener(node, (), Codec(prepared.team, key), self._hear)
+        self._follow(prepared)
+        self.revisions = RevisionListener(node, key, self.team.names, self.listen)
+        self._commands = node.create_publisher(Float64MultiArray, COMMANDS, RADIO)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_reports, _REPORTS)
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(node)
+
+    def find_team(self, patience: float, is_updated: bool = False) -> PreparedScenario:
+        """Wait for a robot, and go by the team's revision in place of the file, if it has one.
+
+        It returns the scenario that it then goes by. With ``is_updated``, it waits for a robot
+        that has an update. Raises InputError.
+        """
+        heard, version = self.revisions, self.team.version
+        if self._key is None:  # so it has had no update
+            return self.prepared
+        asked, heard.asks = heard.asks, True
+        self.listen(
+            patience, lambda: (self.heartbeats and not is_updated) or heard.update_after(version)
+        )
+        if offer := heard.update_after(version):
+            self.check_peers()
+            with suppress(InputError):  # its own images save fetching the same
+                heard.gossip.have(revision_of(self.prepared).images)
+            if revision := heard.fetch(offer, max(patience, _LEAST_PATIENCE), with_images=True):
+                self._follow(revision.prepare())
+        heard.asks = asked
+        return self.prepared
+
+    def check_peers(self) -> None:
+        """Raise StartAgain if a robot that has joined is not among the operator's peers."""
+        heard, dds = self.revisions, self.dds
+        if dds is None or not dds.peers:
+            return
+        self.listen(_FOR_PEERS, lambda: heard.peers)
+        known = {*dds.network.addresses_of(dds.network.hosts), *dds.network.own}
+        more = sorted(heard.peers - known)[: MAX_PEERS - len(dds.peers)]
+        if more:
+            dds.discard()
+            raise StartAgain(f"--peers={','.join((*dds.peers, *more))}")
+
+    def _follow(self, prepared: PreparedScenario) -> None:
+        self.prepared, self.team = prepared, prepared.team
         self.heartbeats: dict[int, Heartbeat] = {}
         """The latest of each robot that is heard directly."""
         self.records: dict[int, MemberRecord] = {}
@@ -74,13 +126,9 @@ class TeamListener:
                 (f"ros_dra follower: {namespaces[robot]}", self.follower_reports),
             )
         }
-        self._codec = Codec(self.team, key)
-        self._listener = PeerListener(node, namespaces, self._codec, self._hear)
+        self._codec = Codec(self.team, self._key)
+        self._listener.follow(namespaces, self._codec)
         self._listener.listen_to(range(len(namespaces)))
-        self._commands = node.create_publisher(Float64MultiArray, COMMANDS, RADIO)
-        node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_reports, _REPORTS)
-        self.executor = SingleThreadedExecutor()
-        self.executor.add_node(node)
 
     @property
     def mismatched(self) -> dict[int, str]:
@@ -136,14 +184,29 @@ def team_listener(
     base: BaseOptions | None = None,
 ) -> Iterator[TeamListener]:
     """Start rclpy with one node. With a namespace and a base, it sees topics as that robot does."""
-    with ros((base or BaseOptions()).rclpy_arguments([])):
-        node = Node(f"_ros_dra_{os.getpid()}", namespace=namespace, start_parameter_services=False)
-        listener = TeamListener(node, prepared, key)
-        try:
-            yield listener
-        finally:
-            listener.executor.shutdown()
-            node.destroy_node()
+    with (
+        ros((base or BaseOptions()).rclpy_arguments([])),
+        listening(prepared, key, namespace) as listener,
+    ):
+        yield listener
+
+
+@contextmanager
+def listening(
+    prepared: PreparedScenario,
+    key: bytes | None,
+    namespace: str = "",
+    stop: StopRequest | None = None,
+) -> Iterator[TeamListener]:
+    """The same, where rclpy has started."""
+    name = f"_ros_dra_{os.getpid()}_listener"
+    node = Node(name, namespace=namespace, start_parameter_services=False)
+    listener = TeamListener(node, prepared, key, stop)
+    try:
+        yield listener
+    finally:
+        listener.executor.shutdown()
+        node.destroy_node()
 
 
 def _plain(text: str) -> str:

@@ -1,15 +1,12 @@
 """Give the live page's controls to the team as operator commands."""
 
-import os
 from collections.abc import Callable
 from threading import Lock
-
-from rclpy.node import Node
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.command_sender import CommandSender
 from ros_dra.nodes.operator.pause_sender import PauseSender
-from ros_dra.nodes.operator.team_listener import TeamListener
+from ros_dra.nodes.operator.team_listener import listening
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
@@ -58,10 +55,5 @@ class WatchCommands:
         )
 
     def _send(self, sender: CommandSender | PauseSender) -> str:
-        node = Node(f"_ros_dra_{os.getpid()}_command", start_parameter_services=False)
-        listener = TeamListener(node, self._prepared, self._key, self._closing)
-        try:
+        with listening(self._prepared, self._key, stop=self._closing) as listener:
             return sender.give(listener, _WAIT)
-        finally:
-            listener.executor.shutdown()
-            node.destroy_node()

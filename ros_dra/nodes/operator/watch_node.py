@@ -11,6 +11,7 @@ from rclpy.node import Node
 from std_msgs.msg import String, UInt8MultiArray
 
 from ros_dra.nodes.executor import steady_clock
+from ros_dra.nodes.operator.revision_listener import RevisionListener
 from ros_dra.nodes.operator.watch_commands import WatchCommands
 from ros_dra.nodes.radio.peer_transport import PeerListener
 from ros_dra.nodes.topics import RADIO, robot_topic
@@ -58,8 +59,27 @@ class WatchNode(Node):  # type: ignore[misc]
         self._commands = WatchCommands(prepared, key, self.note) if key else None
         self._view = LiveView(self._recorder, port, self._commands.give if self._commands else None)
         self.url = self._view.url
+        self._team = prepared.team
+        self._revisions = RevisionListener(self, key, prepared.team.names, lambda *_: False)
         self._tick()
         self.create_timer(_PERIOD, self._tick, clock=steady_clock())
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the team has had an update that this watch does not go by."""
+        return bool(self._key and self._revisions.update_after(self._team.version))
+
+    @property
+    def has_heard(self) -> bool:
+        """Whether there is anything to report."""
+        return any(robot.heard for robot in self._recorder.sample().robots)
+
+    def discard(self) -> None:
+        """Stop listening, and write nothing."""
+        if self._commands:
+            self._commands.close()
+        self.destroy_node()
+        self._view.close()
 
     def note(self, text: str) -> None:
         """Add an event. Any thread may."""

@@ -55,6 +55,12 @@ class PeerListener:
         self._deliver = deliver
         self._subscriptions: dict[int, Subscription] = {}
 
+    def follow(self, namespaces: Sequence[str], codec: Codec) -> None:
+        """Go by another revision of the team's scenario. It keeps the subscriptions that hold."""
+        old, self._namespaces, self._codec = self._namespaces, namespaces, codec
+        self.listen_to([k for k in self._subscriptions if old[k] in namespaces[k : k + 1]])
+        self.mismatched.clear()
+
     def listen_to(self, robots: Collection[int]) -> None:
         """Hold subscriptions to just these robots. Call it on the executor's thread."""
         for robot in self._subscriptions.keys() - robots:

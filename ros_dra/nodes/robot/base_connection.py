@@ -13,6 +13,7 @@ from ros_dra.floor.pose_check import why_impossible
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
 from ros_dra.motion.scan_matching import ScanMatcher
+from ros_dra.navigation.way_out import WayOut
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.battery_input import BatteryInput
 from ros_dra.nodes.base.scan_input import ScanInput, to_grid
@@ -45,6 +46,8 @@ class BaseConnection:
         self.docking = Docking(topics, team.chargers) if team.chargers else None
         self.is_tracked = base.drive not in ("nav2", "goal_pose", "route")
         """Whether our own tracker drives it. Any other goes by the localiser's pose."""
+        self.way_out: WayOut | None = None
+        """Its robot's. A pose on a floor that an update has taken away is possible."""
         self._scans = ScanInput(topics, radius, self.poses.pose_at)
         self._topics = topics
         self._team = team
@@ -60,11 +63,18 @@ class BaseConnection:
             problems.append(
                 f"several nodes publish {self.poses.topic} (give each base a namespace)"
             )
-        if self.docking and self.battery.reading is None:
+        if self._team.chargers and self.battery.reading is None:
             problems.append(
                 "the base gives no charge, so it will not go to a charger (see --battery)"
             )
         return [problem for problem in problems if problem]
+
+    def carry_on_from(self, before: "BaseConnection") -> None:
+        """A base that is on a dock must undock, though an update has taken that charger away."""
+        if before.docking:
+            self.docking = self.docking or Docking(self._topics, None)
+            self.docking.carry_on_from(before.docking)
+        self.refresh()
 
     def refresh(self) -> None:
         """Follow the ROS graph."""
@@ -100,7 +110,8 @@ class BaseConnection:
         if problem or poses.pose is None:
             return None, problem
         position = (self._scans.corrected(poses.pose) if self.is_tracked else poses.pose).position
-        if fault := why_impossible(team.floor, team.occupancy, position):
+        fault = why_impossible(team.floor, team.occupancy, position)
+        if fault and not (self.way_out and self.way_out.is_needed(position)):
             return None, f"the pose on {poses.topic} {fault}"
         return position, None
 

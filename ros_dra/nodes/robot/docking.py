@@ -38,7 +38,7 @@ class Docking:
     def __init__(
         self,
         topics: BaseTopics,
-        chargers: Chargers,
+        chargers: Chargers | None,
         interfaces: Callable[[str], DockInterfaces] = dock_interfaces,
     ) -> None:
         self.problem: str | None = None
@@ -58,6 +58,11 @@ class Docking:
     def is_under_way(self) -> bool:
         """Whether it is docking or undocking."""
         return self._place in (_Place.DOCKING, _Place.UNDOCKING)
+
+    def carry_on_from(self, before: "Docking") -> None:
+        """One that was docking or undocking may be half on its dock, and is found anew."""
+        if not before.is_under_way:
+            self._go(before._place)
 
     def refresh(self) -> None:
         """Look for the actions."""
@@ -97,7 +102,7 @@ class Docking:
     def _find_place(self, pose: Pose | None) -> None:
         if pose is None:
             return
-        spots = (charger.position for charger in self._chargers.at.values())
+        spots = (each.position for each in self._chargers.at.values()) if self._chargers else ()
         near = any(math.dist(pose.position, spot) <= _ON_A_DOCK for spot in spots)
         if near and self._clients:
             self._go(_Place.DOCKED)

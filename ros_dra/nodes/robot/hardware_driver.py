@@ -30,7 +30,10 @@ _QUIET_START = 3  # seconds in which discovery has not finished, and nothing is 
 
 
 class HardwareDriver:
-    """``notes`` are warnings that last as long as the process. ``client`` is for the base."""
+    """``notes`` are warnings that last as long as the process. ``client`` is for the base.
+
+    After an update, ``before`` is the driver of the last revision.
+    """
 
     def __init__(
         self,
@@ -40,6 +43,8 @@ class HardwareDriver:
         base: BaseOptions | None = None,
         notes: Sequence[str] = (),
         client: Node | None = None,
+        planner: PlannerThread | None = None,
+        before: "HardwareDriver | None" = None,
     ) -> None:
         team, base = node.prepared.team, base or BaseOptions()
         self.robot = Robot(
@@ -52,7 +57,10 @@ class HardwareDriver:
         self._base = BaseConnection(
             node, base, team, team.radius_of(node.capabilities.body), client
         )
-        self._planner = PlannerThread()
+        self._planner = planner or PlannerThread()
+        if before:
+            self.robot.carry_on_from(before.robot)
+            self._base.carry_on_from(before._base)
         if self.robot.work:
             self.robot.work.navigator.tour.planner = self._planner
         if self.robot.work and base.drive in _ROUTE_AHEAD:
@@ -62,6 +70,8 @@ class HardwareDriver:
         self.is_over = False
         """Whether its job is complete, and the process should end."""
         self.pose_server: PoseServer | None = None
+        self.trouble = ""
+        """Why it has not taken up an update."""
         node.attach(self, key)
         self._inboxes: Inboxes | None = None
         if team.is_large:
@@ -80,7 +90,13 @@ class HardwareDriver:
             warnings.append(f"two computers run as {name} (give each a --name of its own)")
         if self.robot.is_standing_by:
             warnings.append(f"the one on {socket.gethostname()} stands by")
-        return [*warnings, *self._notes]
+        return [*warnings, *filter(None, [self.trouble]), *self._notes]
+
+    def halt(self) -> None:
+        """Before its node goes: switch the tool off, and break off any docking."""
+        self._node.show_tool(False)
+        if self._base.docking:
+            self._base.docking.halt()
 
     def deliver(self, packet: Packet) -> None:
         self.robot.receive(packet)
@@ -92,6 +108,7 @@ class HardwareDriver:
         robot, now = self.robot, self._node.get_clock().now().nanoseconds * 1e-9
         robot.set_battery_level(self._base.battery.level)
         scan = self._base.scan()
+        self._base.way_out = robot.work.navigator.way_out if robot.work else None
         position, _ = self._base.locate()
         if position:
             self._replan_if_off_route(position)
@@ -114,8 +131,9 @@ class HardwareDriver:
 
     def _dock_or_undock(self) -> None:
         docking, shift = self._base.docking, self.robot.shift
-        if docking and shift.cycle:
-            if not docking.step(shift.cycle.docked_at, self._base.poses.pose, shift.paused):
+        if docking:
+            wanted = shift.cycle.docked_at if shift.cycle else None
+            if not docking.step(wanted, self._base.poses.pose, shift.paused) and shift.cycle:
                 shift.cycle.docking_failed(self.robot.view.now)
             shift.is_docking = not docking.may_drive
 

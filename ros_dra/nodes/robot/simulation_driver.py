@@ -2,14 +2,16 @@
 
 import json
 
-from std_msgs.msg import String
+from std_msgs.msg import MultiArrayLayout, String, UInt8MultiArray
 
 from ros_dra.nodes.robot.node import RobotNode
-from ros_dra.nodes.topics import EVENTS, TICKS
+from ros_dra.nodes.topics import EVENTS, PIECES, REVISIONS, TICKS
+from ros_dra.robot.outbox import EVERYONE
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.json_messages import TickInput, read_tick_input
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.team.packets import Command, Packet
+from ros_dra.wire.codec import Codec
 
 
 class SimulationDriver:
@@ -28,8 +30,11 @@ class SimulationDriver:
         self._tick_input = TickInput(0, (0.0, 0.0), (), 0.0, 0.0, 1.0, ())
         self._events = node.create_publisher(String, EVENTS, 10)
         node.attach(self)
-        if node.prepared.team.is_large:
-            node.channel.address = node.index
+        self._team = node.prepared.team
+        self._follow_revision()
+        if self._simulated.updates:
+            self._revisions = node.create_publisher(UInt8MultiArray, REVISIONS, PIECES)
+            node.create_subscription(UInt8MultiArray, REVISIONS, self._hear_revisions, PIECES)
         node.create_subscription(String, "links", self._step, TICKS)
 
     @property
@@ -51,9 +56,23 @@ class SimulationDriver:
             name = self.robot.team.names[self._node.index]
             self._events.publish(String(data=json.dumps({"robot": name, key: value})))
 
+    def _follow_revision(self) -> None:
+        node, team = self._node, self.robot.team
+        if team is not self._team:
+            namespaces = [robot.namespace for robot in node.prepared.scenario.robots]
+            node.channel.follow(namespaces, Codec(team))
+        self._team, node.channel.address = team, node.index if team.is_large else EVERYONE
+
+    def _hear_revisions(self, message: UInt8MultiArray) -> None:
+        tick, _, peers, loss, delay, *_ = self._tick_input
+        if self._simulated.updates and message.layout.data_offset in peers:
+            self._simulated.updates.channel.send(
+                bytes(message.data), tick, loss, delay / self._period
+            )
+
     def _step(self, message: String) -> None:
         tick_input = self._tick_input = read_tick_input(message.data)
-        self._node.channel.listen_to(tick_input.peers)
+        self._node.channel.listen_to([k for k in tick_input.peers if k < len(self._team.names)])
         packets = self._simulated.step(
             tick_input.tick,
             tick_input.position,
@@ -61,6 +80,11 @@ class SimulationDriver:
             tick_input.events,
             tick_input.scan,
         )
+        if updates := self._simulated.updates:
+            self._follow_revision()
+            sender = MultiArrayLayout(data_offset=self._node.index)
+            for data in updates.sent if tick_input.peers else ():
+                self._revisions.publish(UInt8MultiArray(layout=sender, data=data))
         packets = [each for each in packets if each.to < 0 or each.to in tick_input.peers]
         self._node.publish(
             tick_input.tick, tick_input.tick * self._period, self._simulated.state, packets

@@ -22,6 +22,7 @@ from ros_dra.scenario.events import KEYS, read_event
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import tick_inputs_of, write_tick_input, write_truth
+from ros_dra.simulation.revisions import stages_of
 from ros_dra.simulation.world import World
 from ros_dra.team.order_check import check_order
 from ros_dra.team.orders import Order
@@ -59,7 +60,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
             self._poses.append(self.create_publisher(PoseStamped, pose, TICKS))
             self._tick_inputs.append(self.create_publisher(String, links, TICKS))
             self.create_subscription(Path, route, self._route_receiver(index), TICKS)
-            if scenario.once:
+            if scenario.once or stages_of(prepared):
                 state = robot_topic(robot.namespace, "state")
                 self.create_subscription(String, state, self._state_receiver(index), TICKS)
         self.create_subscription(String, EVENTS, self._on_event, 10)
@@ -84,8 +85,10 @@ class SimulatorNode(Node):  # type: ignore[misc]
     def _state_receiver(self, robot: int) -> Callable[[String], None]:
         def take(state: String) -> None:
             self._finished.discard(robot)
-            if json.loads(state.data).get("activity") == FINISHED:
+            if (fields := json.loads(state.data)).get("activity") == FINISHED:
                 self._finished.add(robot)
+            if "revision" in fields:
+                self._world.follow_revision(robot, fields["revision"])
 
         return take
 

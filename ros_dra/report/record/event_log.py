@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ros_dra.scenario.boxes import Box
-from ros_dra.scenario.model import BOX_KEYS, Event, RobotSpec
+from ros_dra.scenario.model import BOX_KEYS, UPDATE, Event, RobotSpec
 
 Caption = tuple[float, str]
 """An event's time, and the event in words."""
@@ -28,6 +28,9 @@ class EventLog:
         at, robot, key, value = event[:4]
         if event.order:
             self.note(at, f"the team is told to {value}")
+            return
+        if key == UPDATE:
+            self.note(at, f"the team is given revision {value}")
             return
         if key in BOX_KEYS:
             left, bottom, right, top = Box.parse(str(value))

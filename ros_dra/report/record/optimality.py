@@ -39,7 +39,7 @@ class OptimumTracker:
     """Solves for the optimum, and again only when the problem has changed."""
 
     def __init__(self, quantum: float) -> None:
-        self._quantum = quantum
+        self.quantum = quantum
         self._problem: object = None
         self._solution: tuple[Sequence[float], float] = ((), 0.0)
 
@@ -51,19 +51,19 @@ class OptimumTracker:
         active = {k: state for k, state in members.items() if running[k]}
         stuck = sum(state.ledger.held for k, state in members.items() if k not in active)
         best, shortfall = self._solve(
-            list(active.values()), (balance.demand - stuck) * self._quantum
+            list(active.values()), (balance.demand - stuck) * self.quantum
         )
         shares = [members[k].share if k in members else 0.0 for k in range(len(states))]
         optimal = dict(zip(active, best, strict=True))
         cost = math.fsum(state.cost.value(state.share) for state in active.values())
         least = math.fsum(state.cost.value(optimal[k]) for k, state in active.items())
-        waiting = math.fsum(s.ledger.held * self._quantum - s.share for s in members.values())
+        waiting = math.fsum(s.ledger.held * self.quantum - s.share for s in members.values())
         return Optimality(
             active=[k in active for k in range(len(states))],
             shares=shares,
             optimal_shares=[optimal.get(k, share) for k, share in enumerate(shares)],
-            demand=balance.demand * self._quantum,
-            in_transit=balance.in_transit * self._quantum + waiting,
+            demand=balance.demand * self.quantum,
+            in_transit=balance.in_transit * self.quantum + waiting,
             shortfall=shortfall,
             cost_gap=(cost - least) / (abs(least) or 1.0),
         )

@@ -91,7 +91,7 @@ class RecordedTeam(WatchRecorder):
     def problems_of(self, robot: int) -> list[str]:
         """Why its record is missing or doubtful."""
         if (record := self._records.get(robot)) is None:
-            return [] if robot in self.prepared.team.spares else ["its record is missing"]
+            return ["its record is missing"] * (robot in self.prepared.team.regulars)
         if not len(times := record.times[self._chosen[robot]]):
             return [
                 f"its record has nothing of this {'job' if self.job else 'time'}",

@@ -20,6 +20,7 @@ from ros_dra.robot.state import State
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.invariants import BalanceCheck, DutyCheck
 from ros_dra.simulation.radio import Pair
+from ros_dra.simulation.revisions import OnLastFloor, stages_of, with_updates
 from ros_dra.simulation.track import Span
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
@@ -55,7 +56,10 @@ class Recorder(Recording[Sample]):
     """Checks the invariants at every tick, and keeps what the run's folder needs."""
 
     def __init__(self, prepared: PreparedScenario) -> None:
+        prepared = with_updates(prepared)
         super().__init__(prepared, Bounds())
+        self._stages = stages_of(prepared)
+        self._on_last_floor = OnLastFloor(self._stages)
         team = prepared.team
         self.balance = BalanceCheck(team)
         self.duty = DutyCheck(len(team.floor), len(team.names)) if team.floor else None
@@ -80,7 +84,9 @@ class Recorder(Recording[Sample]):
 
     def record(self, truth: WorldState, states: Sequence[State | None]) -> None:
         """Take in one tick."""
-        self.truth, self.states = truth, states
+        if self._stages:
+            self._follow_revisions(truth, states)
+        self.truth, self.states = truth, (states := self._on_last_floor(states))
         self.record_world(truth)
         self.shift.record(truth, states)
         self.balance.check(states, truth.running)
@@ -184,6 +190,14 @@ class Recorder(Recording[Sample]):
 
     def tool_spans(self) -> list[Span]:
         return self._tools.spans(self.truth.time)
+
+    def _follow_revisions(self, truth: WorldState, states: Sequence[State | None]) -> None:
+        """The shares are compared with the demand of the earliest revision that is at work."""
+        for name, before, state in zip(self.prepared.team.names, self.states, states, strict=False):
+            if before and state and state.revision != before.revision:
+                self.event_log.note(truth.time, f"{name} has revision {state.revision}")
+        running = (s.revision for s, on in zip(states, truth.running, strict=True) if s and on)
+        self._optimum.quantum = self._stages[min(running, default=0)].team.quantum
 
     def _follow_links(self, truth: WorldState) -> None:
         active = [robot for robot in self.balance.members if truth.running[robot]]

@@ -6,13 +6,21 @@ import numpy as np
 
 from ros_dra.arrays import Mask
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.robot.carry_over import nearest_cells
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.kinematics import Base, TrackPoint
 from ros_dra.simulation.track import Track, Visits, all_waits, visits
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.tours.ages import CellState
 
 LAPS, SECONDS = 6, 120.0
 """After the healing, no cell of a patrol waits longer than these ideal laps and these seconds."""
+
+
+def blocked_cells(robot: Robot, team: TeamConfig) -> Mask:
+    """Those that its work has given up, on the floor of the team's last revision."""
+    assert robot.work
+    return np.asarray(robot.work.ages.states[nearest_cells(robot.team, team)] == CellState.BLOCKED)
 
 
 class FloorCheck:
@@ -29,12 +37,11 @@ class FloorCheck:
         """Take in where each base has driven."""
         self._track.extend((t, k, x, y) for k, track in enumerate(tracks) for t, x, y in track)
 
-    def heal(self, now: float, robots: Iterable[Robot]) -> None:
+    def heal(self, now: float, given_up: Iterable[Mask]) -> None:
         """A job need not go back to the cells that it has rightly given up as blocked."""
         self._healed_at = now
-        for robot in robots:
-            if robot.job:
-                self._given_up |= robot.job.ages.states == CellState.BLOCKED
+        for cells in given_up:
+            self._given_up |= cells
 
     def overdue(self, now: float, members: Iterable[int]) -> str | None:
         """The place that has waited too long since the healing, in words."""

@@ -8,12 +8,11 @@ import numpy as np
 
 from ros_dra.arrays import Mask
 from ros_dra.floor.zones import Zone, zone_key
-from ros_dra.simulation.faults.floor_check import FloorCheck
+from ros_dra.simulation.faults.floor_check import FloorCheck, blocked_cells
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.team.orders import Kind, Order, Outcome
 from ros_dra.team.packets import Command
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.tours.ages import CellState
 
 _ROOM = Zone("room", ((4.0, 0.0), (6.0, 0.0), (6.0, 4.0), (4.0, 4.0)), 1)
 _JOBS = Order("all", Kind.SWEEP), Order("room", Kind.SWEEP, zones=(zone_key(_ROOM.name),))
@@ -31,12 +30,16 @@ class OrderFaults:
     """Call ``inflict`` at each faulty step, ``check`` at every one, and ``unmet`` once healed."""
 
     def __init__(
-        self, machines: Sequence[SimulatedRobot], floor: FloorCheck, random: Random
+        self,
+        team: TeamConfig,
+        machines: Sequence[SimulatedRobot],
+        floor: FloorCheck,
+        random: Random,
     ) -> None:
         self._machines = machines
         self._floor = floor
         self._random = random
-        self._team = machines[0].robot.team
+        self._team = team
         self._given: dict[Order, float] = {}
         self._blocked: Mask | bool = False
         self._ended: list[tuple[int, set[str]]] = [(0, set()) for _ in machines]
@@ -69,7 +72,7 @@ class OrderFaults:
                     each.id for each in robot.view.orders.orders if each.outcome
                 )
             if job and robot.work:
-                self._blocked |= robot.work.ages.states == CellState.BLOCKED
+                self._blocked |= blocked_cells(robot, self._team)
         return None
 
     def unmet(self, now: float, members: Sequence[int]) -> str | None:

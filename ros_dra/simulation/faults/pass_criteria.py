@@ -18,15 +18,18 @@ CELL_TOLERANCE = 2
 
 
 def broken_invariant(
-    team: TeamConfig, states: Sequence[State | None], balance: BalanceCheck, duty: DutyCheck | None
+    quanta: Sequence[float],
+    states: Sequence[State | None],
+    balance: BalanceCheck,
+    duty: DutyCheck | None,
 ) -> str | None:
-    """The first invariant that does not hold, in words."""
+    """The first invariant that does not hold, in words. ``quanta`` has each robot's quantum."""
     if balance.worst:
         return f"the total is off by {balance.worst} quanta"
     if duty and duty.worst:
         return f"{duty.worst} cells have no robot on duty"
     members = [state for robot in balance.members if (state := states[robot])]
-    duties = sum(round(state.duty / team.quantum) for state in members)
+    duties = sum(round(state.duty / quanta[k]) for k in balance.members if (state := states[k]))
     if balance.settled and duties < balance.demand:
         return f"the duties fall {balance.demand - duties} quanta short of the demand"
     if any(

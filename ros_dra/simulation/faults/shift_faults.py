@@ -52,7 +52,7 @@ class ShiftFaults:
             self._bases[told].battery = random.uniform(0.05, 0.5)
             return f"low battery: robot {told}"
         meant = random.randrange(TEAM, len(self._bases))
-        if self._machines[told].running:
+        if self._machines[told].running and meant < len(self._machines[told].robot.team.names):
             self._machines[told].robot.pause(meant, fault == "pause")
         return f"{fault}: robot {told} is told, for {'all' if meant == TEAM else meant}"
 

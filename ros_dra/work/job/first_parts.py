@@ -26,7 +26,7 @@ def first_map(team: TeamConfig, zones: tuple[int, ...]) -> OwnershipMap:
     floor, wanted = team.floor, team.area(zones).cells
     assert floor
     metres = dijkstra(floor.graph, indices=np.flatnonzero(wanted), min_only=True)
-    members = [k for k in range(len(team.names)) if k not in team.spares]
+    members = team.regulars
     members.sort(key=lambda k: metres[team.homes[k]])
     members = members[: max(1, int(wanted.sum()) // _WORTH_A_ROBOT)]
     parts = first_parts(floor, [team.homes[k] for k in members], team.tool, wanted)

@@ -10,7 +10,6 @@ from ros_dra.team.orders import Order
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import FRESH, NOBODY, Handover
 from ros_dra.territory.ownership import Runs, owner_of
-from ros_dra.tours.ages import Ages
 from ros_dra.work.intent import Situation
 from ros_dra.work.job.errands import IDLE, Errands
 from ros_dra.work.job.helping import Helping
@@ -37,7 +36,7 @@ class Job(Work):
         order: Order | None = None,
     ) -> None:
         team, zones = view.team, order.zones if order else ()
-        ages = Ages(len(handover.floor), team.work_in(zones))
+        ages = team.job_ages(zones)
         ages.hear_states(np.arange(len(done)), np.frombuffer(done, np.uint8))
         super().__init__(view, handover, own, ages, team.area(zones), team.homes[view.robot])
         self.tag = order.tag if order else 0

@@ -26,6 +26,7 @@ from ros_dra.work.patrol.trip_reasons import TripReasons
 from ros_dra.work.trip import sure_range
 from ros_dra.work.work import Work
 
+_FOR_SHARES, _EVEN = 0.5, 1.15  # the most laps to wait; a ratio of gradients
 _UNREST = 1.0  # laps after a robot has come or gone
 _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always be overdue
 
@@ -45,7 +46,10 @@ class Patrol(Work):
         self.absences = Absences(view, self.rendezvous)
         self._borders = Borders(self.handover, view.robot, self._reasons.tolerances.dead_band)
         self._uncovered_since = self._leaving_since = math.inf
-        self._away_at = self._team_changed_at = -math.inf
+        self._away_at = self._team_changed_at = self._joined_at = -math.inf
+        self._retired = view.membership.retired | view.team.spares & {
+            view.robot
+        }  # so it has just come
         self._assigned: object = None
 
     @property
@@ -81,6 +85,17 @@ class Patrol(Work):
         is_busy = self.stay_by_partner.is_talking or self.rounds.at
         return is_going and not (is_busy or self._uninformed())
 
+    def carry_on_from(self, before: Work) -> None:
+        super().carry_on_from(before)
+        if isinstance(before, Patrol):
+            self.tour.carry_on_from(before.tour)
+            self._team_changed_at = self.view.now
+            self.seating = (
+                before.seating
+                if self.view.team.names[: len(before.view.team.names)] == before.view.team.names
+                else ()
+            )
+
     def ages_for(self, peers: Iterable[int]) -> NDArray[np.uint8]:
         """The codes of the ages of those cells that may change hands, and of all checkpoints."""
         runs, wanted = self.handover.ownership.runs, np.zeros(len(self.view.team.names), bool)
@@ -102,6 +117,9 @@ class Patrol(Work):
         overdue = self._judge_absences() if replanning and view.team.cover else set()
         if (absent := view.roster.absent) != handover.absent:
             handover.absent, self._team_changed_at = absent, view.now
+        if self._retired - view.membership.retired:
+            self._joined_at = self._team_changed_at = view.now
+        self._retired = view.membership.retired
         self._leaving_since = min(self._leaving_since, view.now) if robot in absent else math.inf
         self._away_at = view.now if robot in absent else self._away_at
         handover.accept_cells(view.membership.retired, self._only)
@@ -111,7 +129,7 @@ class Patrol(Work):
         self.cut_off.find_room(view.now, robot, team)
         if view.journal_error:
             return
-        if replanning:
+        if replanning and not self._awaits_shares:
             self._borders.aim(
                 view.now,
                 seated(view.team.centres, self.seating),
@@ -157,6 +175,16 @@ class Patrol(Work):
         """For a lap after a charge it keeps to its new part. Others still cover the rest."""
         is_just_back = self._away_at < self.view.now < self._away_at + self.lap_time
         return self._borders.part if is_just_back else None
+
+    @property
+    def _awaits_shares(self) -> bool:
+        """A newcomer's share first comes from the few that it meets. Borders wait for the rest."""
+        members = self.view.membership.members
+        if self.view.now > self._joined_at + _FOR_SHARES * max(x.lap for x in members.values()):
+            return False
+        at_work = (x for k, x in members.items() if k not in self.handover.absent and x.max_cells)
+        gradients = [record.share / record.sweep_speed for record in at_work if record.sweep_speed]
+        return bool(gradients) and max(gradients) > _EVEN * min(gradients)
 
     def _targets(self) -> dict[int, AreaTarget]:
         """Of the robots at work. One that was never heard of has its first share."""

@@ -27,7 +27,17 @@ def test_the_invariants_hold_and_the_healed_team_gets_on(seed):
 
 def test_the_usual_seeds_draw_every_kind_of_team():
     drawn = ", ".join(Trial(seed).drawn for seed in USUAL_SEEDS)
-    kinds = "job", "zone", "corridor", "pauses", "chargers", "no map", "bodies", "8 points"
+    kinds = (
+        "job",
+        "zone",
+        "corridor",
+        "pauses",
+        "chargers",
+        "updates",
+        "no map",
+        "bodies",
+        "8 points",
+    )
     assert [kind for kind in kinds if kind not in drawn] == []
 
 

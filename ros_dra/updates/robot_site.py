@@ -1,0 +1,89 @@
+"""Which scenario a real robot runs: the revision that it has stored, or else its own file."""
+
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+from ros_dra.errors import InputError
+from ros_dra.motion.body import MODEST
+from ros_dra.scenario.fields import Fields
+from ros_dra.scenario.model import Scenario
+from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
+from ros_dra.scenario.reader import read_scenario
+from ros_dra.scenario.robots import namespace_for, read_name
+from ros_dra.storage.journal_file import revision_in
+from ros_dra.team.capabilities import is_built_in
+from ros_dra.updates.changes import changes
+from ros_dra.updates.revision import Revision, pack
+from ros_dra.updates.store import RevisionStore
+from ros_dra.updates.succession import joined, revision_of
+
+
+class RobotSite:
+    """``journal_of`` gives the journal's path for a namespace. Raises InputError."""
+
+    def __init__(self, file: str | None, name: str, journal_of: Callable[[str], Path]) -> None:
+        scenario = read_scenario(file) if file else None
+        name = unicodedata.normalize("NFC", name)
+        robots = scenario.robots if scenario else ()
+        entry = next((x for x in robots if x.name == name), None)
+        entry = entry or next((x for x in robots if x.namespace == name), None)
+        self.name = (
+            entry.name if entry else read_name(Fields(None, "", ["name"], {"name": name}), ())
+        )
+        self.journal = journal_of(entry.namespace if entry else namespace_for(name, ()))
+        self.store = RevisionStore.beside(self.journal)
+        self.notes: list[str] = []
+        self.prepared: PreparedScenario | None = None
+        """None until it has fetched one."""
+        self.revision = self._stored(has_file=bool(scenario))
+        """None too if its own files are more than an update can carry."""
+        self._own_cost = entry and entry.cost
+        if self.revision:
+            self.prepared = self._prepare(self.revision)
+            self._note_revision(self.revision, scenario)
+        elif scenario:
+            self.prepared = prepare_scenario(scenario)
+            self.prepared.index_of(name)
+            try:
+                self.revision = revision_of(self.prepared)
+            except InputError as error:
+                self.notes.append(str(error))
+
+    def made_ready(self, revision: Revision) -> tuple[Revision, PreparedScenario]:
+        """Check a revision, prepare it and store it. Raises InputError or OSError.
+
+        If the team has never listed this robot, the result is a further one that does.
+        """
+        if self.name not in revision.lineage.names:
+            revision = joined(revision, self.name, revision.prepare().team.floor)
+        prepared = self._prepare(revision)
+        self.store.put(revision)
+        return revision, prepared
+
+    def _prepare(self, revision: Revision) -> PreparedScenario:
+        """A robot imports no cost but its own, and only one that its own file names."""
+        prepared = revision.prepare()
+        entry = prepared.scenario.robots[prepared.index_of(self.name)]
+        if entry.cost and entry.cost != self._own_cost and not is_built_in(entry.cost):
+            raise InputError(
+                f"{self.name}'s cost is the import path {entry.cost}, and an update never brings "
+                "in code. Start the robot with a scenario file that names it too."
+            )
+        if prepared.team.floor:
+            prepared.team.floor_for(entry.body or MODEST)  # it takes long, and is kept
+        return prepared
+
+    def _stored(self, has_file: bool) -> Revision | None:
+        digest = revision_in(self.journal)
+        if digest == "" and has_file:
+            return None
+        stored = (self.store.get(digest) if digest else None) or self.store.latest()
+        return None if stored and stored.version.is_first and has_file else stored
+
+    def _note_revision(self, revision: Revision, file: Scenario | None) -> None:
+        self.notes.append(f"it has revision {revision.version.label}, in {self.store.folder}")
+        if file and (found := changes(revision, pack(file, revision.version, revision.lineage))):
+            self.notes.append(
+                f"{file.path} is not used. Given with 'ros-dra update', it {', '.join(found[:9])}"
+            )
