@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import yaml
+from manual import blocks, commands
 from namespaces import machines, until
 from PIL import Image
 from robot_site import ROS_DRA, Site
@@ -191,3 +192,73 @@ def test_of_two_updates_at_once_one_wins_and_both_operators_are_told(tmp_path):
     assert "Revision 1 is on ash, birch" in said[winner]
     assert "Yours is not in effect" in said[1 - winner]
     assert "This one has won" in said[winner] or re.search("meanwhile", said[1 - winner])
+
+
+def test_the_guide(tmp_path):
+    office = {"map": str(bundled("office.yaml"))}
+    old, new = (yaml.safe_load(text) | office for text in blocks("docs/updating.md", "yaml"))
+    (tmp_path / "spill.yaml").write_text(json.dumps(new))
+    lines = iter(commands("docs/updating.md", "console"))
+    with machines(4) as (*hosts, newcomer, laptop):
+        site = Site(tmp_path, hosts, {x["name"]: x["speed"] for x in old["robots"]}, radio={}, **old)
+        for host in (*hosts, newcomer, laptop):
+            host.plug_in()
+        for name in site.hosts:
+            site.start_base(name)
+            site.start_robot(name)
+
+        def run_next():
+            done = laptop.run(
+                "env", f"--chdir={tmp_path}", *ROS_DRA, *next(lines), *site.credentials
+            )
+            assert done.returncode == 0, done.stderr
+            return done.stdout
+
+        assert "Nothing was sent." in run_next()
+        assert site.revision_of("ash") is None
+        shown = blocks("docs/updating.md", "console")[0].split("spill.yaml\n")[-1]
+        assert run_next().startswith(shown)
+        site.hosts["cedar"] = newcomer
+        site.start_base("cedar", start=(10.5, 2.5))
+        site.robots["cedar"] = newcomer.start(
+            tmp_path / "cedar.log",
+            *(*ROS_DRA, *next(lines), site.credentials[0], f"--peers={hosts[0].address}"),
+            *("--pose=odom", "--drive=cmd_vel"),
+            ROS_HOME=str(tmp_path),
+        )
+        until((tmp_path / "cedar.moved").exists)
+        status = run_next()
+        assert len(re.findall(r"member +directly .* 1  ", status)) == 3, status
+        assert "removes the robot cedar" in run_next()
+        until(lambda: '"reason":"left the team"' in site.states_of("cedar")[-3000:])
+        assert [*lines] == []
+        assert site.total_is_exact()
+    assert not any("Traceback" in site.log(name) for name in site.hosts)
+
+
+def test_status_and_doctor_say_how_a_robots_file_differs(tmp_path):
+    with machines(3) as hosts:
+        site = Site(tmp_path, hosts, TRIO)
+        keys, own = json.loads(site.scenario.read_text()), site.scenario
+        files = {
+            "birch": keys | {"chargers": [[9.5, 1.5]]},
+            "elm": keys | {"robots": [*keys["robots"], {"name": "elm"}]},
+            "ash": keys,
+        }
+        site.hosts = dict(zip(files, hosts, strict=True))
+        for name, host in site.hosts.items():
+            host.plug_in()
+            site.scenario = tmp_path / f"{name}.yaml"
+            site.scenario.write_text(json.dumps(files[name]))
+            site.start_robot(name, "--drive=route")
+        until(lambda: all("in domain" in site.log(name) for name in files))
+        with ThreadPoolExecutor() as pool:
+            status, doctor = pool.map(
+                lambda command: hosts[2].run(*ROS_DRA, command, own, *site.credentials).stdout,
+                ("status", "doctor"),
+            )
+    differs = "has another scenario: its file adds"
+    assert f"birch: it {differs} the charger at 9.5,1.5" in status
+    assert f"elm: it is not in this team; it {differs} the robot elm" in status
+    assert f"FAULT  birch: {differs} the charger at 9.5,1.5" in doctor
+    assert "FAULT  elm: is not in this team" in doctor
