@@ -20,10 +20,11 @@ from ros_dra.report.results.watch_summary import proof_text
 from ros_dra.report.run_folder import prepare_folder, write_folder
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.orders import checked_id
-from ros_dra.scenario.prepared import PreparedScenario
+from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
 from ros_dra.scenario.units import TIME, parse_quantity
 from ros_dra.storage.pose_log import PoseLog
 from ros_dra.updates.store import SUFFIX, RevisionStore
+from ros_dra.updates.succession import revision_of
 from ros_dra.wire.pose_packets import PoseRequest
 
 
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """The exit code is 1 if no robot has a record of it."""
-    prepared = load(args.scenario)
+    file = prepared = load(args.scenario)
     if prepared.team.floor is None:
         raise InputError(f"{args.scenario}: it has no map, so no floor is covered.")
     wanted = _wanted(args, prepared)
@@ -51,8 +52,15 @@ def run(args: argparse.Namespace) -> int:
         else:
             prepared, records = _fetch(args, prepared, wanted)
         team = RecordedTeam(prepared, dict(records), wanted)
+        if prepared is not file and not prepared.team.has_zones(team.zones):  # an update took one
+            prepared = prepare_scenario(
+                file.scenario, revision_of(prepared).lineage, prepared.team.version
+            )
+            team = RecordedTeam(prepared, dict(records), wanted)
     if not prepared.team.has_zones(team.zones):
-        raise InputError(f"{args.scenario}: it lacks a zone of this job. Give the team's own file.")
+        raise InputError(
+            f"{args.scenario}: it lacks a zone of this job. Give the file of its time."
+        )
     folder = prepare_folder(args.out, f"{Path(args.scenario).stem}-proof")
     with showing_progress("writing the report"):
         summary = write_folder(folder, team)
@@ -98,8 +106,17 @@ def _read(
     given: str, prepared: PreparedScenario, wanted: Wanted
 ) -> Iterator[tuple[int, RobotRecord]]:
     folder, now, found = Path(given).expanduser(), time.time(), False
+    logs = {
+        path: RevisionStore.beside(path.with_suffix("")).robot
+        for path in sorted(folder.rglob("*.journal.poses"))
+    }
     for robot, spec in enumerate(prepared.scenario.robots):
-        paths = sorted(folder.rglob(f"{spec.namespace}.journal.poses"))
+        paths = [
+            path
+            for path, name in logs.items()
+            if name == spec.name
+            or (name is None and path.name == f"{spec.namespace}.journal.poses")
+        ]
         if paths[1:]:
             raise InputError(f"--records: {paths[0]} and {paths[1]} are of one robot. Keep one.")
         for log in (PoseLog(path, anew=False) for path in paths):

@@ -8,7 +8,7 @@ from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options
 from ros_dra.dds.environment import require_ros
 from ros_dra.dds.wifi_profiles import DdsProfile
-from ros_dra.errors import StartAgain
+from ros_dra.errors import RunError, StartAgain
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.fields import Fields
 from ros_dra.signals import StopRequest
@@ -67,6 +67,8 @@ def run(args: argparse.Namespace) -> int:
                     prepared = listener.find_team(_PATIENCE, is_updated=True)
             except StartAgain as again:
                 raise StartAgain(*again.arguments, f"--out={folder}") from None
+            except RunError:  # it was told to stop
+                return 0 if heard else 1
 
 
 def _watch(node: "WatchNode", dds: DdsProfile, stop: StopRequest, outdated: StopRequest) -> None:

@@ -46,8 +46,11 @@ class Capabilities:
 
     def revised(self, old: "Capabilities", new: "Capabilities") -> "Capabilities":
         """With what an update changes in the robot's entry. What it was told otherwise stays."""
-        keys = "speed", "limits", "body"
+        keys = "speed", "body"
         changes = {key: getattr(new, key) for key in keys if getattr(old, key) != getattr(new, key)}
+        sides = zip(*(astuple(x.limits) for x in (self, old, new)), strict=True)
+        low, high = (told if was == now else now for told, was, now in sides)
+        changes["limits"] = Limits(low, high) if low <= high else new.limits
         same_cost = (old.cost and cost_text(old.cost)) == (new.cost and cost_text(new.cost))
         same_cost &= type(old.cost) is type(new.cost)
         return replace(self, cost=self.cost if same_cost else new.cost, **changes)

@@ -36,6 +36,8 @@ class Lineage(NamedTuple):
     """Each first member, and its first share in quanta. Later robots join as spares do."""
     centres: tuple[tuple[int, float, float], ...]
     """Each robot and the middle of its territory, in the order of the Voronoi diagram."""
+    import_paths: tuple[tuple[str, str], ...] = ()
+    """Each robot whose first cost was one, and that path. No update may name another."""
 
     @property
     def names(self) -> list[str]:

@@ -30,7 +30,7 @@ class Datagram(NamedTuple):
 
 @dataclass
 class Heard:
-    """The latest offer of one name, and the step in which it came."""
+    """The latest offer of one sender, and the step in which it came."""
 
     offer: Offer
     at: int
@@ -44,7 +44,8 @@ class RevisionGossip:
         self.held: Revision | None = None
         self.offer = Offer(name)
         """What it says of itself. Its owner may set ``trouble``, ``addresses`` and ``peers``."""
-        self.heard: dict[str, Heard] = {}
+        self.heard: dict[str | Version, Heard] = {}
+        """By a robot's name. Operators have none, and go by what they offer."""
         self.rejected = self.pieces = self.requests = 0
         """How many it has heard: of packets that it has refused, of pieces, and of wants."""
         self.wants_images = False
@@ -86,8 +87,8 @@ class RevisionGossip:
 
     def fetch(self, offer: Offer, with_images: bool = True) -> Revision | None:
         """Call at each step, until the revision is here. Raises InputError if it is unreadable."""
-        holders = (k for k, x in self.heard.items() if x.offer.version == offer.version)
-        sources = sorted(k for k in holders if self._is_near(self.heard[k])) or [offer.name]
+        holders = (each for each in self.heard.values() if each.offer.version == offer.version)
+        sources = sorted(x.offer.name for x in holders if self._is_near(x)) or [offer.name]
         if (manifest := self._files.fetch(offer.version.digest, offer.size, sources)) is None:
             return None
         wanted = Revision(manifest).wanted if with_images else {}
@@ -112,7 +113,7 @@ class RevisionGossip:
         elif packet.name != self.name and (
             packet.name in self.heard or len(self.heard) < _MOST_HEARD
         ):
-            self.heard[packet.name] = Heard(packet, self._steps)
+            self.heard[packet.name or packet.version] = Heard(packet, self._steps)
             self._learn(packet)
             self._is_asked |= not packet.size or _is_behind(packet.version, self.offer.version)
             self._has_newcomer |= not packet.size

@@ -14,6 +14,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import yaml
+
 from ros_dra.errors import InputError
 from ros_dra.scenario.fields import plain_key
 from ros_dra.scenario.model import Scenario
@@ -131,12 +133,12 @@ class Revision:
             keys = {k: x for k, x in self.keys.items() if plain_key(k) not in MAPS}
             for key, each in self.maps.items():
                 keys[key] = f"{key}.yaml"
-                Path(folder, keys[key]).write_bytes(_text(each.keys | {"image": f"{key}.image"}))
+                Path(folder, keys[key]).write_bytes(_yaml(each.keys | {"image": f"{key}.image"}))
                 if each.digest in images:
                     image = zlib.decompressobj().decompress(images[each.digest], MAX_IMAGE)
                     Path(folder, f"{key}.image").write_bytes(image)
             path = Path(folder, f"revision-{self.version.label}.yaml")
-            path.write_bytes(_text(keys))
+            path.write_bytes(_yaml(keys))
             try:
                 return read(path)
             except InputError as error:
@@ -159,7 +161,7 @@ def make_revision(
 ) -> Revision:
     """Raises InputError for one that is too large."""
     fields = {"version": version[:3], "lineage": lineage, "scenario": keys, "maps": maps}
-    if len(manifest := _text({"format": FORMAT} | fields)) > MAX_MANIFEST:
+    if len(manifest := json.dumps({"format": FORMAT} | fields).encode()) > MAX_MANIFEST:
         raise InputError(f"the scenario takes over {MAX_MANIFEST // 10**6} MB to send.")
     return Revision(manifest, images)
 
@@ -187,6 +189,6 @@ def pack(scenario: Scenario, version: Version, lineage: Lineage) -> Revision:
         raise InputError(f"{scenario.path}: {error} That is the limit of an update.") from error
 
 
-def _text(data: object) -> bytes:
-    """JSON, which is YAML too."""
-    return json.dumps(data, ensure_ascii=False).encode()
+def _yaml(data: object) -> bytes:
+    """With escapes, since a reader tidies the characters that are typed as they are."""
+    return yaml.safe_dump(data, sort_keys=False).encode()

@@ -15,7 +15,7 @@ from ros_dra.storage.journal_file import revision_in
 from ros_dra.team.capabilities import is_built_in
 from ros_dra.updates.changes import changes
 from ros_dra.updates.revision import Revision, pack
-from ros_dra.updates.store import RevisionStore
+from ros_dra.updates.store import SUFFIX, RevisionStore
 from ros_dra.updates.succession import joined, revision_of
 
 
@@ -32,6 +32,11 @@ class RobotSite:
             entry.name if entry else read_name(Fields(None, "", ["name"], {"name": name}), ())
         )
         self.journal = journal_of(entry.namespace if entry else namespace_for(name, ()))
+        if (
+            self.journal != journal_of("") and self.journal.parent.is_dir()
+        ):  # its name was not given
+            stores = map(RevisionStore, self.journal.parent.glob(f"*{SUFFIX}"))
+            self.journal = next((x.journal for x in stores if x.robot == self.name), self.journal)
         self.store = RevisionStore.beside(self.journal)
         self.notes: list[str] = []
         self.prepared: PreparedScenario | None = None
@@ -40,6 +45,7 @@ class RobotSite:
         """None too if its own files are more than an update can carry."""
         self._own_cost = entry and entry.cost
         if self.revision:
+            self._find_name(self.revision)
             self.prepared = self._prepare(self.revision)
             self._note_revision(self.revision, scenario)
         elif scenario:
@@ -55,11 +61,18 @@ class RobotSite:
 
         If the team has never listed this robot, the result is a further one that does.
         """
-        if self.name not in revision.lineage.names:
+        if not self._find_name(revision):
             revision = joined(revision, self.name, revision.prepare().team.floor)
         prepared = self._prepare(revision)
-        self.store.put(revision)
+        self.store.put(revision, self.name)
         return revision, prepared
+
+    def _find_name(self, revision: Revision) -> bool:
+        """Whether the team has ever listed it. It may have been given its namespace as a name."""
+        if self.name not in revision.lineage.names:
+            names = (name for name, namespace in revision.lineage.robots if namespace == self.name)
+            self.name = next(names, self.name)
+        return self.name in revision.lineage.names
 
     def _prepare(self, revision: Revision) -> PreparedScenario:
         """A robot imports no cost but its own, and only one that its own file names."""
@@ -76,8 +89,8 @@ class RobotSite:
 
     def _stored(self, has_file: bool) -> Revision | None:
         digest = revision_in(self.journal)
-        if digest == "" and has_file:
-            return None
+        if digest == "":  # so any update in the store has not taken effect
+            return None if has_file else self.store.latest(is_first=True) or self.store.latest()
         stored = (self.store.get(digest) if digest else None) or self.store.latest()
         return None if stored and stored.version.is_first and has_file else stored
 

@@ -26,9 +26,22 @@ class RevisionStore:
         """That of the robot with this journal."""
         return cls(journal.with_name(journal.name + SUFFIX))
 
-    def put(self, revision: Revision) -> None:
+    @property
+    def journal(self) -> Path:
+        """The one that it is beside."""
+        return self.folder.with_suffix("")
+
+    @property
+    def robot(self) -> str | None:
+        """Whose it is. The journal's name may not say: it is from a file that can change."""
+        with suppress(OSError, ValueError):
+            return (self.folder / "robot").read_text("utf-8")
+        return None
+
+    def put(self, revision: Revision, robot: str) -> None:
         """Raises OSError."""
         self.folder.mkdir(parents=True, exist_ok=True)
+        write_durably(self.folder / "robot", robot.encode())
         for digest, image in revision.images.items():
             if self._read(digest, "image") is None:
                 write_durably(self.folder / f"{digest}.image", image)
@@ -45,10 +58,11 @@ class RevisionStore:
         images = {each: image for each in wanted if (image := self._read(each, "image"))}
         return Revision(manifest, images) if len(images) == len(wanted) else None
 
-    def latest(self) -> Revision | None:
-        """For a robot that has lost its journal."""
+    def latest(self, is_first: bool = False) -> Revision | None:
+        """For a robot whose journal names none. ``is_first`` leaves out the updates."""
         stored = filter(None, (self.get(path.stem) for path in self.folder.glob("*.json")))
-        return max(stored, key=lambda revision: revision.version, default=None)
+        chosen = (each for each in stored if each.version.is_first or not is_first)
+        return max(chosen, key=lambda revision: revision.version, default=None)
 
     def keep_images_of(self, revision: Revision) -> None:
         """Delete the others. The manifests are small, and stay as a record."""

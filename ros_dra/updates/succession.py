@@ -28,14 +28,17 @@ def revision_of(prepared: PreparedScenario) -> Revision:
     """The one that it came from, or else its files as a team's first. Raises InputError."""
     if isinstance(prepared, PreparedRevision) and prepared.revision:
         return prepared.revision
-    namespaces = [robot.namespace for robot in prepared.scenario.robots]
-    return pack(prepared.scenario, Version(), first_lineage(prepared.team, namespaces))
+    robots = prepared.scenario.robots
+    namespaces = [robot.namespace for robot in robots]
+    paths = ((x.name, x.cost) for x in robots if x.cost and not is_built_in(x.cost))
+    lineage = first_lineage(prepared.team, namespaces)
+    return pack(prepared.scenario, Version(), lineage._replace(import_paths=tuple(paths)))
 
 
 def next_revision(last: Revision, prepared: PreparedScenario, issued: float) -> Revision:
     """An operator's update, at some seconds since 1970. Raises InputError."""
     scenario = prepared.scenario
-    check_update(last.scenario, scenario)
+    _check_update(last, scenario)
     names = [robot.name for robot in scenario.robots]
     version = Version(last.version.number + 1, round(1000 * issued))
     return pack(scenario, version, with_robots(last.lineage, names, prepared.team.floor))
@@ -53,14 +56,14 @@ def joined(last: Revision, name: str, floor: Floor | None) -> Revision:
     return last.changed(version, lineage, robots=[*entries, entry])
 
 
-def check_update(old: Scenario, new: Scenario) -> None:
+def _check_update(last: Revision, new: Scenario) -> None:
     """Raise InputError for a change that a running team cannot make."""
+    old, known = last.scenario, dict(last.lineage.import_paths).values()
     if bool(old.map) != bool(new.map) or np.sign(old.demand) != np.sign(new.demand):
         raise InputError(
             f"{new.path}: an update cannot give a team its first map, take its map away, or change "
             "the sign of its demand. Start the robots anew with this file."
         )
-    known = {robot.cost for robot in old.robots}
     for number, robot in enumerate(new.robots, start=1):
         if robot.cost and robot.cost not in known and not is_built_in(robot.cost):
             raise InputError(

@@ -156,6 +156,13 @@ def test_of_two_updates_at_once_the_later_wins_and_its_operator_hears_of_the_oth
     assert air.operators[1].later()[0].version == air.operators[0].held.version
 
 
+def test_a_lone_robot_takes_the_later_of_two_updates_whichever_it_hears_last(tmp_path):
+    air = Air(old := first(tmp_path), NAMES[:1])
+    for issued in (7.0, 5.0):
+        air.give(after(old, tmp_path, issued, retire_after=100 * issued))
+    assert air.run(10) == [air.operators[0].held.version]
+
+
 def test_another_team_with_the_same_key_is_left_alone(tmp_path):
     air = Air(ours := first(tmp_path))
     air.give(after(first(tmp_path, robots=2), tmp_path, zones=[SPILL]))
@@ -178,4 +185,4 @@ def test_with_no_key_any_bytes_are_refused_or_read(place, noise):
     robot, whole = RevisionGossip("scout", None), encode(Offer("mule", peers=("192.0.2.1",)), None)
     robot.receive(whole[:place] + noise + whole[place + 1 :])
     assert robot.rejected or [*robot.heard.values()]
-    assert all(name.isprintable() or not name.isascii() for name in robot.heard)
+    assert all(name.isprintable() or not name.isascii() for name in map(str, robot.heard))

@@ -89,6 +89,22 @@ def test_a_robot_keeps_its_revision_with_no_journal_no_file_or_an_edited_one(tmp
     assert start(tmp_path, "disk").revision.version == new.version
 
 
+def test_a_robot_with_no_file_that_stops_in_mid_update_keeps_its_journal(tmp_path):
+    start(tmp_path, "disk", file=None).made_ready(old := first(tmp_path))
+    run(site := start(tmp_path, "disk", file=None))
+    site.made_ready(after(old, tmp_path, zones=[SPILL]))
+    assert run(start(tmp_path, "disk", file=None))[1]
+
+
+def test_a_robot_finds_its_journal_though_its_file_now_gives_it_another_namespace(tmp_path):
+    names = ["\u7532", "\u4e59"]
+    new = after(first(tmp_path, robots=names), tmp_path, zones=[SPILL])
+    run(site := start(tmp_path, "disk", names[1]), new)
+    edited(tmp_path, "turned.yaml", robots=names[::-1])
+    assert start(tmp_path, "disk", names[1], "turned.yaml").journal == site.journal
+    assert start(tmp_path, "other", "robot_2", None).made_ready(new)[0] is new
+
+
 def test_a_file_edited_by_hand_destroys_no_record(tmp_path):
     first(tmp_path)
     run(site := start(tmp_path, "disk"))

@@ -1,9 +1,15 @@
+import json
+
 import pytest
 from maps import room, write_map
 from revisions import SPILL, after, first
 from teams import TRIO, prepare
 
+from ros_dra.allocation.costs import Limits
 from ros_dra.errors import InputError
+from ros_dra.scenario.prepared import prepare_scenario
+from ros_dra.scenario.reader import read_scenario
+from ros_dra.team.capabilities import Capabilities
 from ros_dra.updates import revision as revision_module
 from ros_dra.updates.changes import changes
 from ros_dra.updates.revision import Revision
@@ -16,6 +22,19 @@ def test_a_first_revision_prepares_to_the_same_team_as_its_files(tmp_path):
     prepared = prepare(tmp_path, keepout=mask, events=events, zones=[SPILL | {"name": "null"}])
     again = revision_of(prepared).prepare()
     assert (again.team.fingerprints, again.team.names[-1]) == (prepared.team.fingerprints, "007")
+
+
+@pytest.mark.parametrize("name", ["a\u00a0b", "Zoe\u0308", "\u7532", "a: #b"])
+def test_a_name_that_was_written_with_escapes_stays_as_it_is(tmp_path, name):
+    keys = {"demand": 5, "title": "\U0001f9f9", "robots": [name]}
+    (tmp_path / "team.yaml").write_text(json.dumps(keys))
+    prepared = prepare_scenario(read_scenario(tmp_path / "team.yaml"))
+    assert revision_of(prepared).prepare().team.names == (name,)
+
+
+def test_what_a_robot_was_told_stays_unless_the_update_changes_that_key():
+    old, new = Capabilities(0.5, Limits(0, 50)), Capabilities(0.5, Limits(0, 40))
+    assert Capabilities(0.3, Limits(5, 50)).revised(old, new) == Capabilities(0.3, Limits(5, 40))
 
 
 def test_robots_keep_their_numbers_and_the_total_its_quanta(tmp_path):
@@ -68,7 +87,8 @@ def test_a_new_import_path_is_refused_and_never_imported(tmp_path):
     costly = [TRIO[0] | {"cost": "no.such:module"}, *TRIO[1:]]
     with pytest.raises(InputError, match=r"entry 1: the import path no.such:module is new"):
         after(first(tmp_path), tmp_path, robots=costly)
-    assert after(first(tmp_path, robots=costly), tmp_path, zones=[SPILL]).version.number == 1
+    without = after(first(tmp_path, robots=costly), tmp_path, robots=TRIO[1:])
+    assert after(without, tmp_path).version.number == 2
 
 
 def test_a_manifest_can_name_no_file_of_the_robot(tmp_path):

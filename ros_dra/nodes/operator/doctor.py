@@ -109,7 +109,7 @@ class Doctor:
             yield _other_scenario(name, found[name])
         for robot, name in enumerate(team.names):
             record = heard.records.get(robot)
-            if name in heard.revisions.offers and found[name].problem:
+            if name in heard.revisions.offers.keys() & found.keys() and found[name].problem:
                 yield _other_scenario(name, found[name])
             elif robot in heard.mismatched:
                 yield Finding(FAULT, name, f"has {heard.mismatched[robot]} (use the same files)")

@@ -34,7 +34,8 @@ class RevisionListener:
     @property
     def offers(self) -> dict[str, Offer]:
         """Each robot's latest."""
-        return {name: heard.offer for name, heard in sorted(self.gossip.heard.items()) if name}
+        offers = sorted(heard.offer for heard in self.gossip.heard.values())
+        return {offer.name: offer for offer in offers if offer.name}
 
     @property
     def peers(self) -> set[str]:

@@ -60,10 +60,12 @@ def _problems(
 ) -> Iterator[str]:
     if not offer.size:
         yield "it has no scenario yet"
+    elif offer.version[:2] == team.version[:2] and offer.version.joins > team.version.joins:
+        return  # a robot has just added itself
     elif offer.version != team.version:
         if offer.name not in team.lineage.names:
             yield "it is not in this team"
-        elif not team.version.is_first:
+        elif not team.version.is_first and offer.version < team.version:
             yield f"it is behind, with revision {offer.version.label}"
         if found or (found is None and team.version.is_first):
             yield f"it has {mismatch}" + (f": its file {listed(found)}" if found else "")

@@ -31,7 +31,10 @@ def give_update(
     )
     if not found and not (has_strays and last.version.is_first):
         yield f"The team has this scenario already, as revision {last.version.label}."
+        behind = [] if dry_run or last.version.is_first else _wait(listener, last, patience)
         yield from _who_has(listener, last)
+        if behind:
+            raise _not_taken_up(last, behind)
         return
     yield f"Revision {label}{':' if found else ' gives every robot the same scenario.'}"
     yield from (f"  {change}" for change in found)
@@ -52,7 +55,7 @@ def give_update(
     if heard.gossip.offer.had_rival:
         yield "Another update was given at the same time. This one has won, and that one is undone."
     if behind:
-        raise RunError(f"Revision {label} was not taken up by {', '.join(behind)}.")
+        raise _not_taken_up(revision, behind)
     yield f"It took {seconds:.0f} s. Robots out of range get it from those that they meet."
 
 
@@ -97,6 +100,10 @@ def _winner(heard: RevisionListener, revision: Revision) -> str | None:
     """The label of another operator's update that outranks this one."""
     latest = heard.teams_offer
     return latest.version.label if latest and latest.version[:2] > revision.version[:2] else None
+
+
+def _not_taken_up(revision: Revision, robots: list[str]) -> RunError:
+    return RunError(f"Revision {revision.version.label} was not taken up by {', '.join(robots)}.")
 
 
 def _outranked(how: str, label: str) -> str:

@@ -93,9 +93,9 @@ class UpdateNode(Node):  # type: ignore[misc]
     def _learn_addresses(self) -> None:
         """Each robot's own, for the next start of DDS. A newcomer also takes all that they know."""
         gossip, book = self._gossip, self._book.copy()
-        for name, heard in gossip.heard.items() if self._takes_updates else ():
-            if name and heard.offer.addresses:
-                book[name] = [*heard.offer.addresses]
+        for heard in gossip.heard.values() if self._takes_updates else ():
+            if heard.offer.name and heard.offer.addresses:
+                book[heard.offer.name] = [*heard.offer.addresses]
             if gossip.held is None and heard.offer.peers:
                 book[""] = sorted({*book.get("", ()), *heard.offer.peers})[:MAX_PEERS]
         if book != self._book:

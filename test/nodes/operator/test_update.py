@@ -200,7 +200,9 @@ def test_the_guide(tmp_path):
     (tmp_path / "spill.yaml").write_text(json.dumps(new))
     lines = iter(commands("docs/updating.md", "console"))
     with machines(4) as (*hosts, newcomer, laptop):
-        site = Site(tmp_path, hosts, {x["name"]: x["speed"] for x in old["robots"]}, radio={}, **old)
+        site = Site(
+            tmp_path, hosts, {x["name"]: x["speed"] for x in old["robots"]}, radio={}, **old
+        )
         for host in (*hosts, newcomer, laptop):
             host.plug_in()
         for name in site.hosts:
