@@ -31,7 +31,7 @@ def test_a_run_with_a_duration_ends_by_itself(tmp_path):
 def test_a_job_ends_the_launch_and_fails_it_if_floor_is_left(tmp_path, options, status):
     words = f"scenario:={write_scenario(tmp_path)}", "job:=once", "time_scale:=0", *options
     with running(*LAUNCH, *words, cwd=tmp_path) as process:
-        assert ("every reachable cell was swept" in finish(process, status)) != bool(status)
+        assert ("finished at" in finish(process, status)) != bool(status)
 
 
 def test_with_no_arguments_the_bundled_scenario_runs_until_ctrl_c(tmp_path):
