@@ -16,11 +16,12 @@ from patrol_run import name_of
 from shift import MAPS
 
 from ros_dra.report.record.recorder import Recorder
+from ros_dra.report.results.proof import proof_of
 from ros_dra.report.results.summary import summarise
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits
+from ros_dra.simulation.track import longest_waits_of
 
 SPEEDS, NEW_SPEED = (1.0, 0.3, 0.8, 0.5), 0.6
 BEFORE, AFTER = 6, 5  # ideal laps
@@ -62,7 +63,8 @@ def measure(path, seed, folder):
             lap = np.median([state.lap for state in states if state])
     summary = summarise(recorder, None)
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
-    waits = longest_waits(recorder.prepared.team.floor, recorder.track_rows(), at, end) / lap
+    cells = len(recorder.prepared.team.floor)
+    waits = longest_waits_of(proof_of(recorder).visits, cells, at, end) / lap
     spread = max(time for time, text in recorder.event_log.captions if "has revision" in text) - at
     figures = f"{waits.max():.2f}", f"{np.percentile(waits, 99):.2f}", str(truth.collisions)
     return f"{lap:.0f}", f"{spread:.0f}", *figures

@@ -100,6 +100,13 @@ class Cells(Protocol):
         """The sweep width."""
 
 
+class Waypoints(NamedTuple):
+    """Cells with no floor round them."""
+
+    points: Floats
+    cell_size: float
+
+
 class Visits(NamedTuple):
     """The spans of time in which a robot was at a cell, sorted by cell and then by time."""
 

@@ -48,6 +48,15 @@ def test_a_keep_out_and_a_new_robot_cost_the_rest_of_the_floor_little(tmp_path, 
     assert waits.max() < laps * lap
 
 
+def test_a_waypoint_that_an_update_moves_has_not_waited_since_the_start(tmp_path):
+    shelf = {"keepout": True, "area": [[3.25, 1.75], [5.25, 1.75], [5.25, 2.75], [3.25, 2.75]]}
+    prepared = updated(tmp_path, (220, {"zones": [shelf]}), duration=330)
+    summary, recorder = simulate(prepared)
+    floor = recorder.prepared.team.floor
+    assert longest_waits(floor, recorder.track_rows(), 220, 330).max() > 220  # so some have moved
+    assert summary["revisit_worst"] < 3 * summary["revisit_ideal"] < 110
+
+
 def test_a_robot_leaves_a_new_keep_out_by_the_door_and_round_an_old_one(tmp_path):
     free = room(160, 80)
     free[20:, 79:82] = False

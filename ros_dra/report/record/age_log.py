@@ -2,25 +2,19 @@
 
 import zlib
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ros_dra.arrays import Floats, Point
+from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.motion.corners import VISIT
-from ros_dra.simulation.track import visits
+from ros_dra.simulation.track import Waypoints, visits
 from ros_dra.simulation.world import WorldState
 
 LEVELS, LEVELS_IN_A_LAP = 16, 4
 """An age is kept in quarters of an ideal lap, up to four laps."""
 
 _REACH = 0.6  # cell sizes; a tool's passes need not lead over the waypoints
-
-
-class _Cells(NamedTuple):
-    points: Floats
-    cell_size: float
 
 
 class AgeLog:
@@ -44,7 +38,7 @@ class AgeLog:
     def levels(self, now: float, excused: Iterable[int]) -> bytes:
         """A byte for each cell, deflated. The ``excused`` cells have not waited."""
         if self._rows:
-            cells = _Cells(self._floor.points, _REACH * self._floor.cell_size / VISIT)
+            cells = Waypoints(self._floor.points, _REACH * self._floor.cell_size / VISIT)
             seen, self._rows = visits(cells, np.array(self._rows)), []
             np.maximum.at(self._visited_at, seen.cells, seen.left)
         self._visited_at[list(excused)] = now

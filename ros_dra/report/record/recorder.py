@@ -25,6 +25,7 @@ from ros_dra.simulation.track import Span
 from ros_dra.simulation.world import WorldState
 from ros_dra.team.member_status import Status
 from ros_dra.team.orders import zones_of_all
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import OwnershipMap, Runs
 
 
@@ -59,6 +60,7 @@ class Recorder(Recording[Sample]):
         prepared = with_updates(prepared)
         super().__init__(prepared, Bounds())
         self._stages = stages_of(prepared)
+        self._in_use_until: dict[int, float] = {}
         self._on_last_floor = OnLastFloor(self._stages)
         team = prepared.team
         self.balance = BalanceCheck(team)
@@ -191,12 +193,18 @@ class Recorder(Recording[Sample]):
     def tool_spans(self) -> list[Span]:
         return self._tools.spans(self.truth.time)
 
+    def earlier_revisions(self) -> list[tuple[TeamConfig, float]]:
+        """Each but the last, and the time until which some robot ran it."""
+        stages, times = self._stages[:-1], self._in_use_until
+        return [(stage.team, times[k]) for k, stage in enumerate(stages) if k in times]
+
     def _follow_revisions(self, truth: WorldState, states: Sequence[State | None]) -> None:
         """The shares are compared with the demand of the earliest revision that is at work."""
         for name, before, state in zip(self.prepared.team.names, self.states, states, strict=False):
             if before and state and state.revision != before.revision:
                 self.event_log.note(truth.time, f"{name} has revision {state.revision}")
-        running = (s.revision for s, on in zip(states, truth.running, strict=True) if s and on)
+        running = {s.revision for s, on in zip(states, truth.running, strict=True) if s and on}
+        self._in_use_until |= dict.fromkeys(running, truth.time)
         self._optimum.quantum = self._stages[min(running, default=0)].team.quantum
 
     def _follow_links(self, truth: WorldState) -> None:

@@ -9,12 +9,12 @@ from ros_dra.arrays import Floats, Ints, Mask
 from ros_dra.floor.polygons import pixels_in
 from ros_dra.passes.footprint import thinned
 from ros_dra.report.record.recorder import Recorder
-from ros_dra.report.record.shift_log import CHARGING
 from ros_dra.report.record.watch_recorder import WatchRecorder
+from ros_dra.report.results.added_visits import with_charging, with_earlier_waypoints
 from ros_dra.report.results.coverage import coverage_of
 from ros_dra.report.results.floor_pixels import FloorPixels, Patch
 from ros_dra.report.results.tool_visits import planned_cells, tool_visits
-from ros_dra.simulation.track import Span, Visits, sampled_track, visits
+from ros_dra.simulation.track import Span, sampled_track, visits
 
 NO_PROOF: dict[str, Any] = {
     "finished_at": None,
@@ -43,7 +43,9 @@ class Proof:
             is_wide = floor.cell_size > 4 * team.robot_radius  # or no wall fits within a visit
             self.visits = visits(floor, lines, team.walls if is_wide else None)
         if isinstance(recorder, Recorder) and not recorder.prepared.scenario.once:
-            self.visits = _with_charging(self.visits, recorder)
+            if not team.tool:
+                self.visits = with_earlier_waypoints(self.visits, recorder)
+            self.visits = with_charging(self.visits, recorder)
         self.cells = coverage_of(self.visits, len(floor), recorder.seconds, unreachable)
         if team.tool and not team.tool.is_sensor:  # the lanes on both sides may touch a cell
             counts = np.maximum(times.round().astype(np.int64), self.cells.visits > 0)
@@ -133,24 +135,6 @@ def proof_of(recorder: Recorder | WatchRecorder) -> Proof | None:
 @lru_cache(maxsize=1)
 def _latest(recorder: Recorder | WatchRecorder, _ticks: int) -> Proof:
     return Proof(recorder)
-
-
-def _with_charging(seen: Visits, recorder: Recorder) -> Visits:
-    """The floor under a robot that charges is not neglected. It counts as visited, by nobody."""
-    spans = [each for each in recorder.shift.absences() if each["why"] == CHARGING]
-    if not spans:
-        return seen
-    rows, more = recorder.track_rows(), []
-    for span in spans:
-        robot = recorder.prepared.team.names.index(span["robot"])
-        _, _, x, y = rows[(rows[:, 1] == robot) & (rows[:, 0] <= span["from"])][-1].tolist()
-        times = span["from"], span["to"] or recorder.seconds
-        more += [(cell, -1, *times) for cell in recorder.cells_under(robot, (x, y))]
-    cells, robots, came, left = np.concatenate((np.transpose(seen), np.reshape(more, (-1, 4)))).T
-    order = np.lexsort((came, cells))
-    return Visits(
-        cells[order].astype(np.int64), robots[order].astype(np.int64), came[order], left[order]
-    )
 
 
 def _places(rows: Floats, pixel: float) -> Floats:

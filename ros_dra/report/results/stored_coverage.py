@@ -20,7 +20,7 @@ from ros_dra.report.results.floor_pixels import Patch
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
 from ros_dra.report.results.text import covered_text
-from ros_dra.simulation.track import unbroken, visits
+from ros_dra.simulation.track import Waypoints, unbroken, visits
 
 # The values of a map in the mode "raw". RViz draws the first 98 as a ramp.
 _LATEST, _MISSED, _NO_FLOOR = 98, 100, 255
@@ -53,11 +53,6 @@ class StoredCoverage(NamedTuple):
     def meaning(self) -> str:
         """Of the heat."""
         return "Time of the first visit" if self.once else "Longest wait for a visit"
-
-
-class _Cells(NamedTuple):
-    points: Floats
-    cell_size: float
 
 
 def read_coverage(folder: Path, replay: Json) -> StoredCoverage:
@@ -95,7 +90,7 @@ def _from_track(folder: Path, replay: Json, points: Floats, unreachable: Ints) -
     if setting.get("watched"):
         rows = unbroken(rows, setting["period"], rows[:, 0].min())
         end = rows[:, 0].max()
-    seen = visits(_Cells(points, _cell_size(replay, len(points))), rows)
+    seen = visits(Waypoints(points, _cell_size(replay, len(points))), rows)
     return coverage_of(seen, len(points), end, unreachable)
 
 
