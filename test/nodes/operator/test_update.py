@@ -194,6 +194,30 @@ def test_of_two_updates_at_once_one_wins_and_both_operators_are_told(tmp_path):
     assert "This one has won" in said[winner] or re.search("meanwhile", said[1 - winner])
 
 
+@pytest.mark.long
+def test_a_watch_and_copied_records_follow_an_update(tmp_path):
+    with machines(4) as hosts:
+        plant = Plant(tmp_path, hosts, loss=0)
+        log, out = tmp_path / "watch.log", tmp_path / "watch"
+        words = "watch", plant.scenario, "--port=0", f"--out={out}", *plant.credentials
+        watch = plant.laptop.start(log, *ROS_DRA, *words)
+        until(lambda: "Watch it at" in log.read_text())
+        plant.run("status", plant.scenario)
+        area = [[2, 11], [4, 11], [4, 13], [2, 13]]
+        plant.run("update", plant.write(zones=[{"keepout": True, "area": area}]))
+        until(lambda: log.read_text().count("Watch it at") == 2)
+        plant.run("status", plant.scenario)
+        watch.terminate()
+        assert watch.wait(60) == 0, log.read_text()
+        copies = f"--records={tmp_path}", "--since=1h", f"--out={tmp_path / 'proof'}"
+        plant.run("proof", plant.scenario, *copies)
+    before, after, proof = (
+        len((folder / "cells.csv").read_text().splitlines())
+        for folder in (out, out / "next", tmp_path / "proof")
+    )
+    assert before > after == proof
+
+
 def test_the_guide(tmp_path):
     office = {"map": str(bundled("office.yaml"))}
     old, new = (yaml.safe_load(text) | office for text in blocks("docs/updating.md", "yaml"))
