@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.motion.route import NEAR_ENOUGH
 from ros_dra.motion.stall import AT_REST, STILL, Stall
 from ros_dra.navigation.obstacles import Obstacles
 
@@ -143,7 +144,10 @@ class GivingWay:
             if clear or self._aside_for > _STAY_ASIDE + min(self._attempts, _MOST_ATTEMPTS):
                 self._wanted = ()
             return False
-        if gap > _HELD_WITHIN or not obstacles.block((position, *coming[:2])):
+        # Where a route doubles back, the base may have yet to reach a point that seems passed.
+        has_far_to_go = any(math.dist(position, point) > NEAR_ENOUGH for point in coming)
+        is_stopped = has_far_to_go and gap < _STOPPED_WITHIN and self._stall.seconds > AT_REST
+        if gap > _HELD_WITHIN or not (is_stopped or obstacles.block((position, *coming[:2]))):
             self._held_for = self._stood_firm = 0.0
             return False
         if math.dist(position, self._held_at) > _SAME_PLACE:

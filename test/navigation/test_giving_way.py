@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from teams import prepare
 
 from ros_dra.motion.stall import Stall
@@ -19,6 +20,16 @@ def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_e
         standing.append(giving_way.stands_aside)
     assert standing[0]
     assert not standing[-1]
+
+
+@pytest.mark.parametrize(("x", "acts"), [(2.0, True), (2.9, False)], ids=["turning", "at its end"])
+def test_a_base_that_is_stopped_short_of_a_turn_acts_though_the_route_beyond_is_clear(x, acts):
+    giving_way, ahead = GivingWay(0, 0.2, 0.5, stall := Stall()), Obstacles([(3.23, 1.0)], 0.2)
+    acted = []
+    for _ in range(30):
+        stall.follow((3.0, 1.0), 0.5)
+        acted.append(giving_way.must_act((3.0, 1.0), ahead, [(x, 1.0)]))
+    assert any(acted) == acts
 
 
 def test_a_robot_that_is_a_hair_too_near_to_a_wall_can_still_back_off(tmp_path):
