@@ -8,7 +8,7 @@ robot_radius: 0.3     # for Nav2, 0.13 m more than its own robot_radius
 body: turtlebot4      # or limits: {acceleration: 0.5, turn_rate: 1.5, turn_acceleration: 2.0}
 radio: {range: 10}    # how near two robots must be to hear each other for certain
 robots:
-  - {name: scout, speed: 0.45}
+  - {name: scout, speed: 0.3}    # a TurtleBot 4 keeps to 0.306 unless its safety_override is full
   - {name: mule, speed: 0.2}
-  - {name: badger, speed: 0.3}
+  - {name: badger, speed: 0.25}
   - {name: reserve, speed: 0.3, spare: true}

@@ -31,10 +31,10 @@ class Server:
     def running(self):
         return self._ending is not None
 
-    def end(self, how):
+    def end(self, how, number=0):
         ending, self._ending = self._ending, None
         if ending:
-            ending.set_result(how)
+            ending.set_result((how, number))
 
     def crash(self):
         self._server.destroy()
@@ -53,5 +53,6 @@ class Server:
         self.end("abort")
         self.goals.append(handle.request.order)
         self._ending = ending = Future(executor=self._node.executor)
-        getattr(handle, await ending)()
-        return Fibonacci.Result()
+        how, number = await ending
+        getattr(handle, how)()
+        return Fibonacci.Result(sequence=[number])

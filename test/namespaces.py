@@ -59,6 +59,13 @@ class Machine:
     def plug_in(self):
         self.shell(f"ip address add {self.address}/24 dev wifi; ip link set wifi up")
 
+    def add_ethernet(self):
+        """A second interface, which Cyclone would choose. Every machine's has the same address."""
+        self.shell(
+            "ip link add eth0 type veth peer name socket; ip link set socket up;"
+            "ip address add 192.0.2.3/24 dev eth0; ip link set eth0 up"
+        )
+
     def cut_off(self):
         """Drop all that arrives and all that leaves, until the next ``lose``."""
         self.shell(
@@ -96,7 +103,8 @@ def machines(count):
             for k, host in enumerate(hosts, start=1):
                 host.address = f"198.51.100.{k}"
                 switch.shell(
-                    f"ip link add port{k} type veth peer name wifi netns {host.pid};"
+                    f"ip link add port{k} index {100 + k} type veth peer name wifi index 99 "
+                    f"netns {host.pid};"
                     f"ip link set port{k} master switch up"
                 )
                 host.lose(0)

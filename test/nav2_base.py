@@ -5,12 +5,13 @@ import time
 from random import Random
 
 import numpy as np
-from geometry_msgs.msg import PoseWithCovarianceStamped, TransformStamped, Twist
+from geometry_msgs.msg import PoseWithCovarianceStamped, Twist
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
+from transforms import link
 
 from ros_dra.motion.pose import Pose
 from ros_dra.motion.tracking.dead_reckoning import approach
@@ -30,9 +31,9 @@ class Base(Node):
     With ``localiser``, it corrects that itself after each 0.25 m or 0.2 rad, as AMCL does.
     """
 
-    def __init__(self, occupancy, body, start, localiser=True):
+    def __init__(self, occupancy, body, start, localiser=True, heading=0.0):
         super().__init__("base")
-        self.pose = self._odometry = self._localised_at = Pose(*start, 0.0)
+        self.pose = self._odometry = self._localised_at = Pose(*start, heading)
         self.track = []
         """Rows of time, robot, x and y."""
         self.believed = []
@@ -49,7 +50,7 @@ class Base(Node):
         self._scan = self.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
         self._initial = self.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
         self.create_publisher(OccupancyGrid, "map", LATEST).publish(_grid(occupancy))
-        footprint = link("base_footprint", "base_link", Pose(0.0, 0.0, 0.0), 0.0)
+        footprint = tf_message("base_footprint", "base_link", Pose(0.0, 0.0, 0.0), 0.0)
         self.create_publisher(TFMessage, "tf_static", LATEST).publish(footprint)
         self.create_subscription(Twist, "cmd_vel", self._obey, 10)
         if not localiser:
@@ -83,13 +84,13 @@ class Base(Node):
         turn = approach(0.0, asked.angular.z, body.turn_rate)
         self._turn = approach(self._turn, turn, body.turn_acceleration * step)
         way, turn = self._forward * step, self._turn * step
-        self.pose = self.pose.moved(way, turn)
+        self.pose = self._where_it_gets(self.pose.moved(way, turn))
         self._odometry = self._odometry.moved(way * (1 + DRIFT), turn + DRIFT * way)
         self.track.append((now, 0, *self.pose.position))
         x, y, turn = self._correction
         believed = complex(x, y) + complex(*self._odometry[:2]) * np.exp(1j * turn)
         self.believed.append((believed.real, believed.imag))
-        self._tf.publish(link("odom", "base_footprint", self._odometry, now))
+        self._tf.publish(tf_message("odom", "base_footprint", self._odometry, now))
         message = Odometry(child_frame_id="base_link")
         message.header.frame_id, message.header.stamp = "odom", to_time(now)
         message.twist.twist.linear.x, message.twist.twist.angular.z = self._forward, self._turn
@@ -104,10 +105,17 @@ class Base(Node):
         scan = LaserScan(range_min=0.1, range_max=8.0, angle_increment=math.radians(1))
         scan.angle_min, scan.angle_max = float(BEAMS[0]), float(BEAMS[-1])
         scan.header.frame_id, scan.header.stamp = "base_link", to_time(self._time)
-        scan.ranges = np.where(hits.any(axis=1), REACH[hits.argmax(axis=1)], math.inf).tolist()
+        ranges = np.where(hits.any(axis=1), REACH[hits.argmax(axis=1)], math.inf)
+        scan.ranges = np.minimum(ranges, self._ranges_to_others()).tolist()
         self._scan.publish(scan)
         if self._localiser:
             self._localise(pose, self._localised_at)
+
+    def _where_it_gets(self, pose):
+        return pose
+
+    def _ranges_to_others(self):
+        return math.inf
 
     def _localise(self, pose, last):
         if math.dist(pose[:2], last[:2]) > 0.25 or abs(pose.heading - last.heading) > 0.2:
@@ -116,15 +124,11 @@ class Base(Node):
             shift = complex(*pose[:2]) + error - complex(*self._odometry[:2]) * np.exp(1j * turn)
             self._correction = Pose(shift.real, shift.imag, turn)
         # AMCL dates its correction a second ahead.
-        self._tf.publish(link("map", "odom", self._correction, self._time + 1.0))
+        self._tf.publish(tf_message("map", "odom", self._correction, self._time + 1.0))
 
 
-def link(parent, child, pose, stamp):
-    one = TransformStamped(child_frame_id=child)
-    one.header.frame_id, one.header.stamp = parent, to_time(stamp)
-    one.transform.translation.x, one.transform.translation.y = map(float, pose.position)
-    one.transform.rotation = to_pose((0, 0), pose.heading, one.header.stamp).pose.orientation
-    return TFMessage(transforms=[one])
+def tf_message(*link_parts):
+    return TFMessage(transforms=[link(*link_parts)])
 
 
 def _grid(occupancy):

@@ -28,10 +28,16 @@ class Process:
         words = [sys.executable, "-m", "ros_dra", *self.arguments, f"--parent={os.getpid()}"]
         return [*words, "--ros-args", *self.ros_arguments] if self.ros_arguments else words
 
-    def start(self, environment: Mapping[str, str]) -> "subprocess.Popen[bytes]":
+    def start(
+        self, environment: Mapping[str, str], descriptors: Collection[int] = ()
+    ) -> "subprocess.Popen[bytes]":
         """Start it outside our process group, so that Ctrl-C reaches it through us alone."""
         return subprocess.Popen(
-            self.command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
+            self.command,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            pass_fds=descriptors,
+            start_new_session=True,
         )
 
 

@@ -15,6 +15,7 @@ from ros_dra.scenario.fields import Fields
 from ros_dra.storage.key_file import read_key
 
 DRIVES = ("nav2", "goal_pose", "cmd_vel", "twist", "twist_stamped", "route")
+DOCKS = ("auto", "dock", "dock_robot", "none")
 
 TEAM_OPTIONS = {
     "key": ("FILE", "the team's key, from 'ros-dra keygen'"),
@@ -33,6 +34,11 @@ BASE_OPTIONS = {
     ),
     "battery": ("TOPIC", "a BatteryState (default: battery_state)"),
     "scan": ("TOPIC", "a LaserScan, by which it avoids obstacles (default: scan)"),
+    "dock": (
+        "ACTION",
+        "dock for a Create 3's; dock_robot for Nav2's; none for a base that is plugged in by hand; "
+        "or auto (the default) for the first of these that the base can do",
+    ),
     "goal_pose": ("TOPIC", "where goals go (default: goal_pose)"),
     "cmd_vel": (
         "TOPIC",
@@ -77,6 +83,7 @@ class BaseOptions:
     tf: bool = False
     """Whether the pose comes from the transform tree."""
     base_frame: str = "base_link"
+    dock: str = "auto"
 
     @classmethod
     def read(cls, options: Mapping[str, str]) -> "BaseOptions":
@@ -105,6 +112,7 @@ class BaseOptions:
             topics=topics,
             tf=tf,
             base_frame=frames.get("base_frame", cls.base_frame),
+            dock=fields.choice("dock", DOCKS) if "dock" in fields else cls.dock,
         )
 
     def body(self, in_scenario: Body | None) -> Body:

@@ -22,6 +22,10 @@ MAX_PROCESSES = 24
 MAX_ROBOTS = 400
 _CROWD = 8  # more robots than this in a process need more of its shared memory
 _LEAN = 50  # a larger team's nodes start without services
+_ZENOH = (
+    "warning: rmw_zenoh's nodes meet only through a router, which may pass their messages beyond "
+    "this machine. Start 'ros2 run rmw_zenoh_cpp rmw_zenohd', or unset RMW_IMPLEMENTATION."
+)
 
 ROS_OPTIONS = {
     "processes": ("N", f"processes for the robots (default: one each, up to {MAX_PROCESSES})"),
@@ -57,6 +61,8 @@ class SwarmPlan:
             f"{len(names)} robots in {count} processes, on loopback, "
             f"with ROS_DOMAIN_ID={self.loopback.domain}. Ctrl-C stops and keeps the results.",
         ]
+        if "zenoh" in self.environment.get("RMW_IMPLEMENTATION", ""):
+            self.notes.append(_ZENOH)
         shared = ("--scenario=" + (path or ""), "--options=" + json.dumps(run_options))
         lean = ["--lean"] if len(names) > _LEAN else []
         groups = [names[k::count] for k in range(count)]

@@ -1,5 +1,6 @@
 """The team's chargers on the cell graph, and the places to wait for them."""
 
+import math
 from collections.abc import Container, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.places import Place, place_at
 from ros_dra.floor.standing_places import APART, places_near
 
 MAX_CHARGERS = 100
@@ -19,11 +21,12 @@ class Charger(NamedTuple):
     """As the scenario gives it."""
 
     position: Point
-    heading: float = 0.0
+    heading: float | None = None
+    """The way that a robot faces on it."""
 
 
 class Chargers:
-    """A charger is known by its cell. A robot stops on that cell, and docks from there."""
+    """A charger is known by its cell. A base that does not dock by itself stops on that cell."""
 
     def __init__(self, floor: Floor, chargers: Sequence[Charger]) -> None:
         self.at = {floor.nearest(charger.position): charger for charger in chargers}
@@ -39,6 +42,14 @@ class Chargers:
     def furthest(self) -> float:
         """The longest way from a charger to a cell."""
         return max(float(metres.max()) for metres in self._metres.values())
+
+    def staging(self, charger: int, stand_off: float) -> Place:
+        """The place from which a base docks by itself: some metres before it, and facing it."""
+        (x, y), heading = self.at[charger]
+        if stand_off:  # Nav2 takes a dock with no heading to have 0
+            heading = heading or 0.0
+            x, y = x - stand_off * math.cos(heading), y - stand_off * math.sin(heading)
+        return place_at(self.floor, (x, y), heading)
 
     def in_the_way_of(self, cell: int) -> int | None:
         """A charger that a robot could block by standing on this cell."""

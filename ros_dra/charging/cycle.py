@@ -4,9 +4,11 @@ import math
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
+from ros_dra.arrays import Point
 from ros_dra.charging.battery_rate import BatteryRate
 from ros_dra.charging.chargers import Charger, Chargers
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase, departure
+from ros_dra.floor.places import Place
 from ros_dra.motion.stall import STUCK, Stall
 
 # Parts of a full charge.
@@ -74,6 +76,9 @@ class ChargingCycle:
         """The cell to drive to and stop at."""
         self.is_parked = False
         """Whether it is on a charger, or at its place in the queue."""
+        self.stand_off: float | None = None
+        """A real robot's driver sets this if the base docks by itself, from these metres away."""
+        self._staging: Place | None = None
         self._by_choice = False
         self._robot = robot
         self._chargers = chargers
@@ -89,6 +94,12 @@ class ChargingCycle:
     def docked_at(self) -> Charger | None:
         """The charger that the robot should be on now."""
         return self._chargers.at[self._charger] if self._phase == Phase.CHARGING else None
+
+    @property
+    def lead_in(self) -> tuple[Point, ...]:
+        """The points from the destination on, at whose end a base that docks faces its dock."""
+        staging = self._staging if self._phase == Phase.DRIVING else None
+        return staging.points if staging and staging.cell == self.destination else ()
 
     @property
     def can_work(self) -> bool:
@@ -236,11 +247,16 @@ class ChargingCycle:
     def _approach(self, now: float, own: Condition, here: int) -> None:
         """A charger that seemed to be blocked is looked at again from nearby."""
         charger, chargers, self._phase = self._charger, self._chargers, Phase.DRIVING
-        blocked = charger in own.blocked
-        self.destination = chargers.place_by(charger, 0, own.blocked) if blocked else charger
+        self._staging = (
+            None if self.stand_off is None else chargers.staging(charger, self.stand_off)
+        )
+        stop = self._staging.cell if self._staging else charger
+        self.destination = (
+            chargers.place_by(charger, 0, own.blocked) if stop in own.blocked else stop
+        )
         if chargers.metres(here, charger) < _IN_SIGHT or own.arrived:
             self._approaching.follow(chargers.floor.waypoints[here], self._period)
-        if own.arrived and own.at_rest and here == charger:
+        if own.arrived and own.at_rest and here == stop:
             self._phase, self._gained_to, self._gained_at = Phase.CHARGING, own.level, now
         elif self._approaching.is_stuck(own.speed):
             self.docking_failed(now)

@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print each finding. The exit code is 1 if any is a fault."""
     require_ros()
-    from ros_dra.nodes.operator.base_checks import FAULT
     from ros_dra.nodes.operator.doctor import Doctor
+    from ros_dra.nodes.operator.finding import FAULT
 
     wait = timeout(args)
     options = team_options(args)

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--port", default=0, type=int, metavar="N", help="the live view's port")
     add("--body", type=json.loads, metavar="JSON", help="the limits of a follower's base")
     add("--period", default=0.5, type=float, metavar="S", help="between a follower's routes")
+    add("--heartbeat", type=int, metavar="FD", help="where a follower shows that it runs")
     add("--parent", type=int, metavar="PID", help="stop when this process is gone")
     add("--ros-args", nargs=argparse.REMAINDER, default=[])
 
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> int:
                 args.ros_args,
                 stop,
                 watchdog,
+                args.heartbeat,
             )
             return 0
 

@@ -32,9 +32,14 @@ def parse_peers(text: str, place: str) -> tuple[str, ...]:
 
 def own_addresses() -> set[str]:
     """The IPv4 address of each interface that has a link, but for loopback."""
+    return set(interfaces())
+
+
+def interfaces() -> dict[str, str]:
+    """For each of those addresses, its interface's name."""
     stats = psutil.net_if_stats()
     return {
-        entry.address
+        entry.address: name
         for name, entries in psutil.net_if_addrs().items()
         if name != "lo" and name in stats and stats[name].isup
         for entry in entries

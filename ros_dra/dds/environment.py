@@ -2,6 +2,7 @@
 
 import os
 from importlib.util import find_spec
+from pathlib import Path
 
 from ros_dra.errors import InputError
 
@@ -19,8 +20,16 @@ def require_ros(hint: str = "") -> None:
 
 def fast_dds_variables(profile: str) -> dict[str, str]:
     """The variables that name a profile. Fast DDS 2 knows only the first, which 3 complains of."""
+    is_newer = _libraries("libfastdds.so") and not _libraries("libfastrtps.so")
+    return dict.fromkeys(FAST_DDS_PROFILES[1:] if is_newer else FAST_DDS_PROFILES, profile)
+
+
+def cyclone_gives_up() -> bool:
+    """Whether Cyclone is of version 11 or later, which stops calling a silent peer after 30 s."""
+    versions = (path.name.split(".")[2] for path in _libraries("libddsc.so.[0-9]*"))
+    return not next(versions, "0").startswith("0")
+
+
+def _libraries(pattern: str) -> list[Path]:
     folders = os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep)
-    newer = any(os.path.exists(f"{folder}/libfastdds.so") for folder in folders)
-    older = any(os.path.exists(f"{folder}/libfastrtps.so") for folder in folders)
-    names = FAST_DDS_PROFILES[1:] if newer and not older else FAST_DDS_PROFILES
-    return dict.fromkeys(names, profile)
+    return [path for folder in folders if folder for path in Path(folder).glob(pattern)]

@@ -14,14 +14,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ros_dra.dds.addresses import Addresses, parse_peers
+from ros_dra.dds.cyclone_interfaces import chosen_interfaces, interfaces_element
 from ros_dra.dds.domains import MULTICAST, ROBOT_INDEX, multicast_port, own_domain, unicast_port
-from ros_dra.dds.environment import FAST_DDS_PROFILES, fast_dds_variables
+from ros_dra.dds.environment import FAST_DDS_PROFILES, cyclone_gives_up, fast_dds_variables
 from ros_dra.scenario.bundled import bundled
 
 SERVER, SUPER_CLIENT = "ROS_DISCOVERY_SERVER", "ROS_SUPER_CLIENT"
 
 _LOCAL_PROCESSES = 64
 _RANGE, _STATIC_PEERS = "ROS_AUTOMATIC_DISCOVERY_RANGE", "ROS_STATIC_PEERS"
+_CYCLONE_URI = "CYCLONEDDS_URI"
+_NEVER_GIVE_UP = "<InitialLocatorPruneDelay>inf</InitialLocatorPruneDelay>"
 
 
 def stays_local() -> bool:
@@ -49,10 +52,8 @@ class DdsProfile:
         self.server = os.environ.get(SERVER) or None
         self.set_aside: str | None = None
         """The server, if this process finds its team without it. The base may still need it."""
-        self.base_on_loopback = (
-            "cyclone" in os.environ.get("RMW_IMPLEMENTATION", "")
-            and os.environ.get("ROS_LOCALHOST_ONLY") == "1"
-        )
+        self.rmw = rmw = os.environ.get("RMW_IMPLEMENTATION", "")
+        self.base_on_loopback = os.environ.get("ROS_LOCALHOST_ONLY") == "1"
         """Whether the other nodes here have only the loopback interface, as on Humble."""
         self._file: str | None = None
         self._announce_every = announce_every
@@ -62,12 +63,15 @@ class DdsProfile:
         self.network = Addresses((*peers, *static), known)
         self._peers = self.network.addresses_of((*peers, *static))
         self._others = self.network.addresses_of(static)
+        self.interfaces = chosen_interfaces(
+            self._peers, os.environ.get(_CYCLONE_URI, ""), self.base_on_loopback
+        )
+        """Cyclone's, each with whether it leads to a peer."""
         self._robot = robot
         self._listens = robot and bool(peers or static) and _is_free(unicast_port(self.domain))
         if static:  # rmw refuses to start with a name that it cannot resolve
             os.environ[_STATIC_PEERS] = ";".join(self._others)
-        rmw = os.environ.get("RMW_IMPLEMENTATION", "")
-        own = (*FAST_DDS_PROFILES, SERVER, "CYCLONEDDS_URI")
+        own = (*FAST_DDS_PROFILES, SERVER, _CYCLONE_URI)
         own_settings = [name for name in own if os.environ.get(name)]
         if rmw and not ("fastrtps" in rmw or "cyclone" in rmw):
             if peers:
@@ -83,38 +87,29 @@ class DdsProfile:
         group = [(MULTICAST, multicast_port(self.domain))] if self.multicast else []
         local = [("127.0.0.1", unicast_port(self.domain, k)) for k in range(_LOCAL_PROCESSES)]
         peers = [(peer, robots) for peer in self._peers] + [(other, 0) for other in self._others]
-        own = [("0.0.0.0", 0)]  # any address, and the usual port
-        if self._listens:
-            own.append(("0.0.0.0", robots))
-        lists = {
-            "metatrafficUnicastLocatorList": own,
-            "metatrafficMulticastLocatorList": group,
-            "initialPeersList": group + local + peers,
-        }
-        locator = "<locator><udpv4><address>{}</address><port>{}</port></udpv4></locator>"
-        filling = "".join(
-            f"<{tag}>{''.join(locator.format(*entry) for entry in entries)}</{tag}>"
-            for tag, entries in lists.items()
-            if entries
+        # Humble's nodes drop any address but 127.0.0.1, which "any address" leaves out. It goes
+        # first, since only four are kept. Port 0 is the usual one.
+        own = [("127.0.0.1", 0)] * self.base_on_loopback + [("0.0.0.0", 0)]
+        discovery = _locators(
+            metatrafficUnicastLocatorList=own + [("0.0.0.0", robots)] * self._listens,
+            metatrafficMulticastLocatorList=group,
+            initialPeersList=group + local + peers,
         )
-        return self._filled("fastdds.xml", filling)
+        data = _locators(defaultUnicastLocatorList=own if self.base_on_loopback else [])
+        return self._filled("fastdds.xml", discovery).replace("<builtin>", f"{data}<builtin>")
 
     def cyclone_profile(self) -> str:
         """``config/cyclonedds.xml``, filled in."""
         robots = unicast_port(self.domain)
         addresses = ["localhost", *self._others, *(f"{peer}:{robots}" for peer in self._peers)]
         peers = "".join(f'<Peer address="{address}"/>' for address in addresses)
-        text = self._filled("cyclonedds.xml", f"<Peers>{peers}</Peers>")
+        patience = _NEVER_GIVE_UP if cyclone_gives_up() else ""  # an older one refuses it
+        text = self._filled("cyclonedds.xml", f"{patience}<Peers>{peers}</Peers>")
         if self._listens:
             text = text.replace(">auto</ParticipantIndex>", f">{ROBOT_INDEX}</ParticipantIndex>")
         if not self.multicast:
             text = text.replace(">spdp</AllowMulticast>", ">false</AllowMulticast>")
-        if self.base_on_loopback and self.network.own:
-            both = (  # with the same priority, it would send to the peers from loopback
-                '<NetworkInterface autodetermine="true" priority="3"/>'
-                '<NetworkInterface address="127.0.0.1" priority="0"/>'
-            )
-            text = text.replace("<General>", f"<General><Interfaces>{both}</Interfaces>")
+        text = text.replace("<General>", f"<General>{interfaces_element(self.interfaces)}")
         return text[text.index("<CycloneDDS") :]
 
     def discard(self) -> None:
@@ -138,7 +133,16 @@ class DdsProfile:
         for name in (*FAST_DDS_PROFILES, _STATIC_PEERS, "ROS_LOCALHOST_ONLY", SERVER):
             os.environ.pop(name, None)
         os.environ.update(fast_dds_variables(self._file))
-        os.environ.update({"CYCLONEDDS_URI": self.cyclone_profile(), _RANGE: "SYSTEM_DEFAULT"})
+        os.environ.update({_CYCLONE_URI: self.cyclone_profile(), _RANGE: "SYSTEM_DEFAULT"})
+
+
+def _locators(**lists: list[tuple[str, int]]) -> str:
+    locator = "<locator><udpv4><address>{}</address><port>{}</port></udpv4></locator>"
+    return "".join(
+        f"<{tag}>{''.join(locator.format(*entry) for entry in entries)}</{tag}>"
+        for tag, entries in lists.items()
+        if entries
+    )
 
 
 def _is_free(port: int) -> bool:

@@ -19,6 +19,9 @@ class Body:
 MODEST = Body(acceleration=0.5, turn_rate=1.5, turn_acceleration=2.0)
 """What a real robot plans for if its scenario gives it no body."""
 
+CREATE3_SAFE_SPEED = 0.306
+"""A TurtleBot 4's base keeps to this, unless its ``safety_override`` is ``full``."""
+
 # docs/scenario.md names the makers' files that these figures come from.
 NAMED = {
     "turtlebot3_burger": Body(2.5, 2.84, 3.2, top_speed=0.22, radius=0.105),

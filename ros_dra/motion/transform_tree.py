@@ -13,6 +13,8 @@ Quaternion = tuple[float, float, float, float]
 
 MAX_FRAMES = 1000
 
+_LATE = 1.0  # seconds; a stamp that goes back further is of a clock that has been set
+
 
 class Transform(NamedTuple):
     """Where a frame is in its parent."""
@@ -34,13 +36,30 @@ class TransformTree:
     def set(self, frame: str, transform: Transform) -> None:
         """A transform that repeats the last stamp is no newer: its publisher may be frozen."""
         old = self.frames.get(frame)
-        if old and old.stamp == transform.stamp != 0 and transform.arrived < math.inf:
-            transform = transform._replace(arrived=old.arrived)
+        if old and transform.stamp and transform.arrived < math.inf:
+            if 0 < old.stamp - transform.stamp < _LATE:  # it was overtaken on its way
+                return
+            if old.stamp == transform.stamp:
+                transform = transform._replace(arrived=old.arrived)
         if old or len(self.frames) < MAX_FRAMES:
             self.frames[frame] = transform
 
     def chain(self, frame: str, root: str) -> list[Transform]:
-        """The transforms from a frame up to the root, or as far as they go."""
+        """The transforms from a frame to the root, or as far up as they go.
+
+        A root on another branch is reached by going up to the fork, and then down.
+        """
+        up = self._up(frame, root)
+        if up and up[-1].parent == root:
+            return up
+        ancestors, down = [frame, *(link.parent for link in up)], list[Transform]()
+        for link in self._up(root, frame):
+            down.insert(0, _inverse(link, root))
+            if (root := link.parent) in ancestors:
+                return up[: ancestors.index(root)] + down
+        return up
+
+    def _up(self, frame: str, root: str) -> list[Transform]:
         links: list[Transform] = []
         while frame != root and frame in self.frames and len(links) < len(self.frames):
             links.append(self.frames[frame])
@@ -57,6 +76,13 @@ def compose(chain: list[Transform]) -> tuple[Vector, Quaternion]:
         dx, dy, dz, _ = _product(_product((a, b, c, d), (*position, 0.0)), (-a, -b, -c, d))
         position, rotation = (x + dx, y + dy, z + dz), _product((a, b, c, d), rotation)
     return position, rotation
+
+
+def _inverse(link: Transform, child: str) -> Transform:
+    (x, y, z), (a, b, c, d) = link.translation, link.rotation
+    back = link._replace(parent=child, translation=(0.0, 0.0, 0.0), rotation=(-a, -b, -c, d))
+    shift = Transform(child, (-x, -y, -z), (0.0, 0.0, 0.0, 1.0))
+    return back._replace(translation=compose([shift, back])[0])
 
 
 def _product(p: Quaternion, q: Quaternion) -> Quaternion:

@@ -132,9 +132,10 @@ class Shift(Behaviour):
         return self.cycle is not None and self.cycle.destination is not None
 
     def steer(self, situation: Situation) -> Intent:
-        cell = self.cycle.destination if self.cycle else None
-        assert cell is not None
-        return GoTo(cell, ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else "making room")
+        assert self.cycle
+        assert self.cycle.destination is not None
+        why = ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else "making room"
+        return GoTo(self.cycle.destination, why, self.cycle.lead_in)
 
     def _on_long_calls(self) -> set[int]:
         """A short stay is over before others could cover for it."""
@@ -147,8 +148,11 @@ class Shift(Behaviour):
         position = None if self.is_docking else situation.position
         if position and cell is None and self.phase != Phase.CHARGING:
             cell = navigator.floor.nearest(position)
-        end = navigator.floor.waypoints[cell or 0]
-        arrived = position is not None and math.dist(position, end) <= NEAR_ENOUGH
+        if self.cycle and self.cycle.lead_in:
+            left = navigator.metres_to_stop
+        else:
+            left = math.dist(position or (0, 0), navigator.floor.waypoints[cell or 0])
+        arrived = position is not None and left <= NEAR_ENOUGH
         blocked = work.ways.unreachable.union(navigator.skipped)
         whereabouts = cell, arrived, navigator.stall.seconds >= AT_REST, blocked
         idle = not (self._view.membership.own.max_cells or len(work.handover.territory))

@@ -22,8 +22,7 @@ def read_chargers(fields: Fields) -> tuple[Charger, ...]:
     for number, entry in enumerate(fields.items("chargers", MAX_CHARGERS), start=1):
         where = fields.where_entry("chargers", number)
         remedy = "this is no charger. Write a list, such as [[2, 1], [3, 1]]."
-        position, heading = as_pose(entry, where, remedy)
-        chargers.append(Charger(position, heading or 0.0))
+        chargers.append(Charger(*as_pose(entry, where, remedy)))
     if chargers and "map" not in fields:
         raise fields.fault("chargers", "robots can drive to one only on a map. Give a map.")
     return tuple(chargers)

@@ -1,8 +1,11 @@
+import math
+
 import pytest
 from teams import prepare
 
 from ros_dra.charging.cycle import ChargingCycle, Condition
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
+from ros_dra.motion.pose import bearing
 
 
 @pytest.fixture
@@ -33,6 +36,18 @@ def test_a_robot_that_cannot_drive_gives_up_its_claim(chargers, stranded):
     assert cycle.plan.charger in chargers.at
     cycle.step(0.5, stranded, {})
     assert cycle.plan[:2] == (Phase.DRIVING, NO_CHARGER)
+
+
+@pytest.mark.parametrize(("stand_off", "end"), [(0.0, (4.0, 3.0)), (0.7, (4.0, 2.3))])
+def test_a_base_that_docks_by_itself_stops_before_its_dock_and_faces_it(tmp_path, stand_off, end):
+    chargers = prepare(tmp_path, chargers=[[4, 3, math.pi / 2]]).team.chargers
+    cycle = ChargingCycle(0, chargers, 0.5)
+    cycle.stand_off = stand_off
+    cycle.step(0.0, at(0.2), {})
+    assert cycle.lead_in[-1] == pytest.approx(end)
+    assert bearing(*cycle.lead_in[-2:]) == pytest.approx(math.pi / 2)
+    cycle.step(0.5, at(0.2)._replace(cell=cycle.destination, arrived=True, at_rest=True), {})
+    assert cycle.docked_at.position == (4, 3)
 
 
 def test_a_robot_that_gets_a_full_battery_in_the_queue_goes_back_to_work(chargers):

@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -71,15 +72,17 @@ def test_the_base_is_stopped_however_the_robot_ends(site, ending):
 
 
 @pytest.mark.slow
-def test_a_follower_that_is_killed_is_started_again(site):
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_follower_that_dies_or_hangs_has_its_base_stopped_and_is_replaced(site, fault):
     with ros_bench() as bench, robot("ash", "--pose=/odom", "--cmd-vel=/cmd_vel") as process:
         base = SimulatedBase(bench.probe, 1.0, 1.0)
-        bench.until(lambda: base.travelled)
-        os.kill(first := follower_of(process), signal.SIGKILL)
-        bench.until(lambda: follower_of(process) not in (0, first))
-        base.localised = False
-        base.commands.clear()
-        bench.until(lambda: (0, 0) in base.commands)
+        bench.until(lambda: base.travelled > 0.5 and base.commands[-1][0] > 0.2)
+        os.kill(first := follower_of(process), fault)
+        since = time.monotonic()
+        bench.until(lambda: base.commands[-1] == (0, 0))
+        print(f"the base was stopped after {time.monotonic() - since:.2f} s")
+        assert fault == signal.SIGKILL or follower_of(process) == first
+        bench.until(lambda: follower_of(process) not in (0, first) and base.commands[-1][0] > 0.2)
 
 
 @pytest.mark.slow

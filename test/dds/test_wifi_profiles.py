@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 import pytest
 
 from ros_dra.bringup.robot_options import BaseOptions, journal_path
+from ros_dra.dds import addresses, cyclone_interfaces
 from ros_dra.dds.addresses import Addresses, parse_peers
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
+from ros_dra.nodes.operator.middleware_checks import middleware_findings
 from ros_dra.scenario.bundled import bundled
 
 PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
@@ -89,15 +91,69 @@ def test_a_robot_announces_itself_as_often_as_it_is_told(seconds):
     assert ElementTree.fromstring(cyclone).findtext(".//{*}SPDPInterval") == f"{seconds}s"
 
 
-def test_cyclone_uses_loopback_too_where_the_base_is_pinned_to_it(environment, monkeypatch):
-    monkeypatch.setattr("ros_dra.dds.addresses.own_addresses", lambda: {"198.51.100.1"})
-    environment.update(RMW_IMPLEMENTATION="rmw_cyclonedds_cpp", ROS_LOCALHOST_ONLY="1")
+@pytest.mark.parametrize(
+    ("settings", "for_the_base"),
+    [
+        ({}, {"eth0": "1", "usb0": "1"}),
+        ({"ROS_LOCALHOST_ONLY": "1"}, {"lo": "0"}),
+        ({"CYCLONEDDS_URI": "<NetworkInterface priority='2' name='usb0'/>"}, {"usb0": "1"}),
+        ({"CYCLONEDDS_URI": '<NetworkInterface address="127.0.0.1"/>'}, {"lo": "0"}),
+        ({"CYCLONEDDS_URI": "<NetworkInterfaceAddress> eth0 </>"}, {"eth0": "1"}),
+        ({"CYCLONEDDS_URI": "missing.xml,file://own.xml"}, {}),
+    ],
+)
+def test_cyclone_prefers_the_interface_to_the_peers_and_keeps_the_bases(
+    environment, monkeypatch, tmp_path, settings, for_the_base
+):
+    links = {"192.0.2.1": "eth0", "198.51.100.1": "wlan0", "203.0.113.1": "usb0"}
+    monkeypatch.setattr(cyclone_interfaces, "interfaces", lambda: links)
+    monkeypatch.setattr(cyclone_interfaces, "_source_for", lambda _: "198.51.100.1")
+    monkeypatch.chdir(tmp_path)
+    named = '<NetworkInterface name="{}"/>'.format
+    Path("own.xml").write_text(f"<!-- {named('eth0')} --> {named('wlan0')} {named('wlan9')}")
+    environment.update(settings)
     DdsProfile(["127.0.0.2"], robot=True)
     found = ElementTree.fromstring(environment["CYCLONEDDS_URI"]).findall(".//{*}NetworkInterface")
-    assert [one.attrib for one in found] == [
-        {"autodetermine": "true", "priority": "3"},
-        {"address": "127.0.0.1", "priority": "0"},
-    ]
+    assert {one.get("name"): one.get("priority") for one in found} == {"wlan0": "3", **for_the_base}
+
+
+@pytest.mark.parametrize(("version", "delay"), [("0.10.5", None), ("11.0.1", "inf")])
+def test_only_a_cyclone_that_would_give_up_on_a_peer_is_told_not_to(
+    environment, tmp_path, version, delay
+):
+    (tmp_path / f"libddsc.so.{version}").touch()
+    environment["LD_LIBRARY_PATH"] = str(tmp_path)
+    DdsProfile(["127.0.0.2"], robot=True)
+    profile = ElementTree.fromstring(environment["CYCLONEDDS_URI"])
+    assert profile.findtext(".//{*}InitialLocatorPruneDelay") == delay
+
+
+def test_fast_dds_announces_loopback_first_where_the_base_is_pinned_to_it(environment):
+    environment["ROS_LOCALHOST_ONLY"] = "1"
+    DdsProfile(["127.0.0.2"], robot=True)
+    for kind in ("metatrafficUnicastLocatorList", "defaultUnicastLocatorList"):
+        assert locators(kind)[:2] == [("127.0.0.1", 0), ("0.0.0.0", 0)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "peers", "words"),
+    [
+        ({"ROS_LOCALHOST_ONLY": "1"}, [], "pins the base to 127.0.0.1 (give --peers)"),
+        ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, [], "prefer the wrong one (give --peers)"),
+        ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, [], "InitialLocatorPruneDelay to inf"),
+        ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, ["127.0.0.2"], "given wlan0 for the team"),
+        ({"RMW_IMPLEMENTATION": "rmw_zenoh_cpp", "ZENOH_CONFIG_OVERRIDE": "x"}, [], "rmw_zenohd"),
+    ],
+)
+def test_the_doctor_knows_each_middlewares_trap(
+    environment, monkeypatch, tmp_path, settings, peers, words
+):
+    for module in (addresses, cyclone_interfaces):
+        monkeypatch.setattr(module, "interfaces", lambda: {"192.0.2.1": "eth0", "a": "wlan0"})
+    monkeypatch.setattr(cyclone_interfaces, "_source_for", lambda _: "a")
+    (tmp_path / "libddsc.so.11").touch()
+    environment.update(settings, LD_LIBRARY_PATH=str(tmp_path))
+    assert any(words in finding.text for finding in middleware_findings(DdsProfile(peers)))
 
 
 def test_static_peers_are_tried_at_the_usual_ports_too(environment):

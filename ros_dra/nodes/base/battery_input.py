@@ -1,5 +1,8 @@
 """A robot's charge, from its base's ``BatteryState``."""
 
+from collections import deque
+from statistics import median_high
+
 from sensor_msgs.msg import BatteryState
 
 from ros_dra.nodes.base.base_topics import BaseTopics
@@ -10,22 +13,27 @@ _READINGS_TO_TRUST = 3
 
 
 class BatteryInput:
-    """``reading`` is the last charge, from 0 to 1. Call ``refresh`` now and then.
+    """Call ``refresh`` now and then.
 
     Some drivers send 0 to 100, against the definition. A reading of 2 or less is on that scale only
     if several in a row have been, and have run down to nearly flat.
     """
 
     def __init__(self, topics: BaseTopics) -> None:
-        self.reading: float | None = None
+        self._latest: deque[float] = deque(maxlen=3)
         self._in_per_cent = 0  # readings in a row
         self._topics = topics
         self._subscribe(topics.published("battery_state"))
 
     @property
+    def reading(self) -> float | None:
+        """The charge, from 0 to 1: the median of three, so that one wrong reading does nothing."""
+        return median_high(self._latest) if self._latest else None
+
+    @property
     def level(self) -> float:
-        """The charge to work with. It is full until a reading says otherwise."""
-        return 1.0 if self.reading is None else self.reading
+        """The charge to work with. It is full until two readings say otherwise."""
+        return median_high(self._latest) if len(self._latest) > 1 else 1.0
 
     def refresh(self) -> None:
         """Follow the ROS graph."""
@@ -42,6 +50,6 @@ class BatteryInput:
         reading = message.percentage
         # A driver that measures only the voltage sends NaN, or leaves the other fields at zero.
         if 0 < reading < 200 or (reading == 0 and message.present):
-            run_down = self._in_per_cent >= _READINGS_TO_TRUST and self.level <= _NEARLY_FLAT
+            run_down = self._in_per_cent >= _READINGS_TO_TRUST and self._latest[-1] <= _NEARLY_FLAT
             self._in_per_cent = self._in_per_cent + 1 if reading > 2 or run_down else 0
-            self.reading = min(reading / (100 if self._in_per_cent else 1), 1.0)
+            self._latest.append(min(reading / (100 if self._in_per_cent else 1), 1.0))

@@ -12,6 +12,7 @@ from sensor_msgs.msg import LaserScan
 
 from ros_dra.floor.occupancy_grid import GridFrame
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.motion.own_body import without_own_body
 from ros_dra.motion.pose import Pose
 from ros_dra.motion.range_scan import Scan, scan_points
 from ros_dra.motion.scan_matching import ScanMatcher
@@ -25,7 +26,6 @@ TIMEOUT = 0.7
 
 _MAX_BYTES = 1_000_000
 _SPACING = 0.04  # metres; of points nearer together, one is kept
-_IN_THE_BODY = 0.8  # of the radius: the robot's own posts and cables
 
 
 class ScanInput:
@@ -113,10 +113,9 @@ class ScanInput:
         increment = way_up * message.angle_increment + turn / max(steps, 1)
         limits = message.range_min, message.range_max
         ranges = np.array(message.ranges, float)
-        # Minus infinity is too near to measure, and is put at the body's edge, not inside it.
-        ranges[ranges == -np.inf] = max(message.range_min, self._radius)
+        on_base = way_up * (message.angle_min + message.angle_increment * np.arange(steps + 1))
+        ranges = without_own_body(ranges, mount, on_base, self._radius, message.range_min)
         points = scan_points(ranges, first, increment, limits, scanner)
-        points = points[np.hypot(*(points - pose.position).T) > _IN_THE_BODY * self._radius]
         _, kept = np.unique(np.round(points / _SPACING) @ (1, 1j), return_index=True)
         points = self.matcher.match(pose, points[kept]) if self.matcher else points[kept]
         half = increment * steps / 2

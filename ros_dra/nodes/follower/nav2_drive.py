@@ -10,6 +10,7 @@ from rclpy.publisher import Publisher
 from ros_dra.motion.pose import Pose
 from ros_dra.motion.route import Route
 from ros_dra.motion.tracking.short_paths import ShortPaths
+from ros_dra.motion.tracking.speeding import Speeding
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.base.pose_input import SHARED, timekeeper
@@ -51,6 +52,8 @@ class Nav2Drive:
         self._served = False
         self._speed = 0.0
         self._limit_listeners = 0
+        self._speeding = Speeding()
+        self._is_limit_due = False
         self._sent_end: Pose | None = None
         self._aborted_at: Pose | None = None
         self._paused_until = -math.inf
@@ -78,7 +81,7 @@ class Nav2Drive:
         controller = self._controller
         if controller is None:
             return
-        if speed != self._speed:
+        if self._speeding.is_seen(now, pose.position, speed) or speed != self._speed:
             self._limit_speed(speed)
         path = self._paths.path(now, pose)
         if not (path and speed and self._served and controller.ready):
@@ -112,7 +115,7 @@ class Nav2Drive:
         )
 
     def _limit_speed(self, speed: float) -> None:
-        """It is not repeated while the robot drives, so as not to undo a speed zone's limit."""
+        """MPPI forgets it when it resets itself. To repeat it always would undo a speed zone's."""
         self._speed = speed
         self._limits.publish(self._nav2.limit_to(speed))
 
@@ -128,12 +131,16 @@ class Nav2Drive:
             return
         if state == GoalState.ACTIVE and not self._aborted_near(pose):
             self._problem, self._aborted_at = None, None
+        if state == GoalState.ACTIVE and self._is_limit_due:  # Humble's resets as it sets off
+            self._is_limit_due = False
+            self._limit_speed(self._speed)
         moved = not self._sent_end or math.dist(self._sent_end[:2], path[-1][:2]) > _END_MOVED
         if state == GoalState.SENT or (
             state == GoalState.ACTIVE and not moved and controller.age < _RESEND_AFTER
         ):
             return
-        if state == GoalState.NONE:
+        if state != GoalState.ACTIVE:
+            self._is_limit_due = True
             self._limit_speed(self._speed)
         poses = [self._stamped(step) for step in path]
         controller.send(self._nav2.path_goal(Path(header=poses[0].header, poses=poses)))

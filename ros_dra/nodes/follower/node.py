@@ -8,6 +8,7 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
+from ros_dra.bringup.heartbeat import BEAT, beat
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.exit_watchdog import ExitWatchdog
@@ -18,7 +19,7 @@ from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces
 from ros_dra.nodes.base.pose_input import PoseSource, timekeeper
 from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.conversions import to_route
-from ros_dra.nodes.executor import every, ros, spin
+from ros_dra.nodes.executor import every, ros, spin, steady_clock
 from ros_dra.nodes.follower.drive import Drive
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
@@ -35,6 +36,7 @@ def follow(
     ros_arguments: Sequence[str],
     stop: StopRequest,
     watchdog: ExitWatchdog,
+    heartbeat: int | None = None,
 ) -> None:
     """Run the follower's process. However it ends, short of SIGKILL, the base is told to stop."""
     base = BaseOptions.read(options)
@@ -42,6 +44,8 @@ def follow(
     with ros(base.rclpy_arguments(ros_arguments)):
         node = FollowerNode(namespace, base, body, period)
         watchdog.last_act = node.halt
+        if heartbeat is not None:
+            node.create_timer(BEAT, lambda: beat(heartbeat), clock=steady_clock())
         dds.discard()
         try:
             spin([node], stop, watchdog.parent)

@@ -1,11 +1,8 @@
 """Drive a base with velocities on ``cmd_vel``."""
 
 from collections import Counter
-from contextlib import suppress
 
-from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid
-from rclpy.publisher import Publisher
 
 from ros_dra.motion.body import Body
 from ros_dra.motion.pose import Pose, Velocity
@@ -16,7 +13,7 @@ from ros_dra.motion.tracking.path_tracking import OFF_ROUTE, PathTracker
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import PoseSource
 from ros_dra.nodes.base.scan_input import ScanInput, to_pixel_set
-from ros_dra.nodes.follower.drive import FLUSH, STAMPED, TAKES, listeners
+from ros_dra.nodes.follower.velocity_output import VelocityOutput
 from ros_dra.nodes.topics import LATEST
 
 # More than the robot allows before it plans again, by what an arc cuts off a corner.
@@ -40,11 +37,8 @@ class VelocityDrive:
         self._node.create_subscription(OccupancyGrid, "open_floor", self._hear_floor, LATEST)
         self._node.create_subscription(OccupancyGrid, "walls", self._hear_walls, LATEST)
         self._route = Route()
-        self._publisher: Publisher | None = None
-        self._topic = self._kind = ""
+        self._output = VelocityOutput(topics)
         self._zeros = 0
-        if topics.base.drive != "cmd_vel":
-            self._advertise(topics.candidates("cmd_vel")[0], TAKES[topics.base.drive][0])
 
     def follow(self, route: Route) -> None:
         self._route = route
@@ -59,7 +53,7 @@ class VelocityDrive:
                 f"nothing publishes {self._topics.either('scan')}, so nothing is avoided "
                 "that is not on the map (see --scan)"
             )
-        return self._find_base() or (self._scans.problem() if self._route.points else None)
+        return self._output.refresh() or (self._scans.problem() if self._route.points else None)
 
     def _hear_floor(self, grid: OccupancyGrid) -> None:
         self._scans.open_floor = to_pixel_set(grid) or self._scans.open_floor
@@ -67,18 +61,6 @@ class VelocityDrive:
     def _hear_walls(self, grid: OccupancyGrid) -> None:
         if walls := to_pixel_set(grid):
             self._scans.matcher = ScanMatcher(WallFaces(walls))
-
-    def _find_base(self) -> str | None:
-        topic, agreed, problem = listeners(self._topics)
-        own = self._topics.candidates("cmd_vel")[0]
-        if self._publisher is not None and self._topic not in (topic, own):
-            self._withdraw()
-        # Until its pose shows where its base is, one at the root may be another robot's.
-        if not (self._topics.has_pose or topic.startswith(own)):
-            return problem
-        if agreed and (self._publisher is None or self._topic != topic or self._kind not in agreed):
-            self._advertise(topic, agreed[0])
-        return problem
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
         scan = self._scans.scan(pose)
@@ -95,37 +77,10 @@ class VelocityDrive:
             self._tracker.follow(self._route)
         self._zeros = 0 if self._tracker.segments_left else self._zeros + 1
         if self._zeros <= _ZEROS:
-            self._send(velocity)
+            self._output.send(velocity)
 
     def stop(self, pose: Pose | None) -> None:
-        self._send(self._tracker.stop())
+        self._output.send(self._tracker.stop())
 
     def flush(self) -> None:
-        if self._publisher is not None:
-            self._publisher.wait_for_all_acked(FLUSH)
-
-    def _withdraw(self) -> None:
-        if self._publisher is not None:
-            self._send(Velocity())
-            self._node.destroy_publisher(self._publisher)
-        self._publisher = None
-
-    def _advertise(self, topic: str, kind: str) -> None:
-        self._withdraw()
-        self._topic, self._kind = topic, kind
-        # DDS refuses while the topic's former type is still in use: the next refresh tries again.
-        with suppress(RuntimeError):
-            self._publisher = self._node.create_publisher(
-                TwistStamped if kind == STAMPED else Twist, topic, 1
-            )
-
-    def _send(self, velocity: Velocity) -> None:
-        if self._publisher is None:
-            return
-        message = Twist()
-        message.linear.x, message.angular.z = float(velocity.forward), float(velocity.turn)
-        if self._kind == STAMPED:
-            message = TwistStamped(twist=message)
-            message.header.stamp = self._node.get_clock().now().to_msg()
-            message.header.frame_id = "base_link"
-        self._publisher.publish(message)
+        self._output.flush()

@@ -1,40 +1,34 @@
 """The doctor's checks of a robot's base: its pose, its drive, and how stock Nav2 differs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from rclpy.node import Node
 
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.charging.chargers import Charger
 from ros_dra.errors import InputError
+from ros_dra.motion.body import CREATE3_SAFE_SPEED
 from ros_dra.nodes.base.base_topics import BaseTopics
-from ros_dra.nodes.base.nav2_interfaces import dock_interfaces, nav2_interfaces
+from ros_dra.nodes.base.dock_kinds import CREATE3
+from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces
 from ros_dra.nodes.base.pose_input import PoseInput, PoseSource
 from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.follower.drive import command_topic, listeners
 from ros_dra.nodes.follower.nav2_drive import find_controller
-
-OK, NOTE, FAULT = "ok", "note", "FAULT"
+from ros_dra.nodes.operator.dock_checks import dock_findings
+from ros_dra.nodes.operator.finding import FAULT, NOTE, OK, Finding
 
 _POSE_TIMEOUT = 2.0  # seconds
 _WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 
 
-class Finding(NamedTuple):
-    """One line of the doctor's answer."""
-
-    level: str
-    subject: str
-    text: str
-
-
 class BaseChecks:
     """Looks at the base as the robot would. Call ``refresh`` for some seconds, then judge."""
 
-    def __init__(self, node: Node, base: BaseOptions, has_chargers: bool = False) -> None:
-        self._has_chargers = has_chargers
+    def __init__(self, node: Node, base: BaseOptions, chargers: Sequence[Charger] = ()) -> None:
+        self._chargers = chargers
         self._node = node
         self._base = base
         self._topics = BaseTopics(node, base)
@@ -79,22 +73,17 @@ class BaseChecks:
             yield from self._goals()
         elif self._base.drive not in ("nav2", "route"):
             yield from self._collision_monitor()
-        if dock := self._topics.action("dock") or self._topics.action("dock_robot"):
-            yield self._dock(dock)
+        yield from dock_findings(self._topics, self._chargers, self._poses.pose is not None)
 
-    def _dock(self, action: str) -> Finding:
-        if not self._has_chargers:
-            return Finding(
+    def speed(self, speed: float) -> Iterator[Finding]:
+        """Whether the base would keep to the robot's ``speed``."""
+        if self._topics.action(CREATE3) and speed > CREATE3_SAFE_SPEED:
+            yield Finding(
                 NOTE,
-                "dock",
-                f"the base can dock ({action}), but the scenario names no charger. A TurtleBot 4 "
-                "powers off 60 s after it reaches 12% (add 'chargers')",
+                "speed",
+                f"a Create 3 keeps to {CREATE3_SAFE_SPEED} m/s, and not {speed:g} "
+                "(lower its speed in the scenario, or set its safety_override to full)",
             )
-        try:
-            dock_interfaces(action.rpartition("/")[2])
-        except InputError as error:
-            return Finding(FAULT, "dock", str(error))
-        return Finding(OK, "dock", f"it docks with {action}")
 
     def _namespace(self) -> Iterator[Finding]:
         name = "tf" if self._base.tf else "pose"

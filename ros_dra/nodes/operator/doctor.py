@@ -5,10 +5,12 @@ from contextlib import closing
 
 from ros_dra.bringup.robot_options import BaseOptions, TeamCredentials, journal_path
 from ros_dra.dds.domains import OtherDomains, local_domains
-from ros_dra.dds.wifi_profiles import SUPER_CLIENT, DdsProfile
+from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.nodes.executor import steady_clock
-from ros_dra.nodes.operator.base_checks import FAULT, NOTE, OK, BaseChecks, Finding
+from ros_dra.nodes.operator.base_checks import BaseChecks
+from ros_dra.nodes.operator.finding import FAULT, NOTE, OK, Finding
+from ros_dra.nodes.operator.middleware_checks import middleware_findings
 from ros_dra.nodes.operator.revision_report import Standing
 from ros_dra.nodes.operator.survey import file_changes, survey
 from ros_dra.nodes.operator.team_listener import TeamListener, team_listener
@@ -50,7 +52,7 @@ class Doctor:
             ) as heard,
             server_client(heard.node, dds.set_aside, self._base.rclpy_arguments([])) as client,
         ):
-            base = BaseChecks(client or heard.node, self._base, bool(heard.team.chargers))
+            base = BaseChecks(client or heard.node, self._base, self._prepared.scenario.chargers)
             heard.node.create_timer(0.25, base.refresh, clock=steady_clock())
             heard.dds = dds
             found = survey(heard, timeout, in_full=True)
@@ -76,17 +78,7 @@ class Doctor:
             yield Finding(OK, "network", f"{', '.join(sorted(network.own))}, domain {dds.domain}")
         else:
             yield Finding(NOTE, "network", "no interface but loopback is up")
-        if dds.server:
-            job = "only the base is" if dds.set_aside else "the base and the team are"
-            text = f"{job} found through {dds.server[:80]}. ros_dra makes itself a super client"
-            yield Finding(
-                NOTE, "discovery server", f"{text} (for ros2 topic, set {SUPER_CLIENT}=TRUE)"
-            )
-        if dds.base_on_loopback:
-            text = "Cyclone with ROS_LOCALHOST_ONLY=1 pins the base to 127.0.0.1"
-            yield Finding(
-                NOTE, "network", f"{text} (give --peers, and the robot uses both interfaces)"
-            )
+        yield from middleware_findings(dds)
         if not (dds.multicast or network.hosts or dds.server):
             yield Finding(NOTE, "network", "discovery is kept to this machine (give --peers)")
         for host in network.unresolved:
@@ -141,6 +133,7 @@ class Doctor:
         if self._prepared.team.floor:
             yield from () if report and follower else base.connections()
             yield from base.stock_nav2()
+            yield from base.speed(self._prepared.scenario.robots[robot].speed)
 
     def _domains(self, senders: Mapping[str, set[int]]) -> Iterator[Finding]:
         """Only asked when something is missing: other domains are often in use for good reason."""

@@ -10,6 +10,7 @@ from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.floor.pose_check import why_impossible
+from ros_dra.motion.jump_filter import JumpFilter
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import Route
 from ros_dra.motion.scan_matching import ScanMatcher
@@ -19,6 +20,7 @@ from ros_dra.nodes.base.battery_input import BatteryInput
 from ros_dra.nodes.base.scan_input import ScanInput, to_grid
 from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.conversions import to_path, to_time
+from ros_dra.nodes.robot.brake import Brake
 from ros_dra.nodes.robot.docking import Docking
 from ros_dra.nodes.topics import LATEST
 from ros_dra.team.team_config import TeamConfig
@@ -43,12 +45,17 @@ class BaseConnection:
         topics = BaseTopics(client or node, base)
         self.poses = pose_source(topics)
         self.battery = BatteryInput(topics)
-        self.docking = Docking(topics, team.chargers) if team.chargers else None
+        is_driven = bool(team.floor) and base.drive != "route"
+        docks = base.dock != "none" and (is_driven or team.chargers)
+        self.docking = Docking(topics, team.chargers) if docks else None
+        self.brake = Brake(topics, self.poses) if is_driven else None
         self.is_tracked = base.drive not in ("nav2", "goal_pose", "route")
         """Whether our own tracker drives it. Any other goes by the localiser's pose."""
         self.way_out: WayOut | None = None
         """Its robot's. A pose on a floor that an update has taken away is possible."""
         self._scans = ScanInput(topics, radius, self.poses.pose_at)
+        self._jumps = JumpFilter()
+        self._points_seen = 0
         self._topics = topics
         self._team = team
         self._speeds = [n.create_publisher(Float64, "speed", LATEST) for n in (node, client) if n]
@@ -58,7 +65,7 @@ class BaseConnection:
     @property
     def warnings(self) -> list[str]:
         """What is wrong with the pose, and with docking."""
-        problems = [self.locate()[1], self.docking.problem if self.docking else None]
+        problems = [self._locate()[1], *(self.docking.problems if self.docking else ())]
         if self.poses.crowded and self.poses.pose:
             problems.append(
                 f"several nodes publish {self.poses.topic} (give each base a namespace)"
@@ -82,6 +89,8 @@ class BaseConnection:
         self.battery.refresh()
         if self.docking:
             self.docking.refresh()
+        if self.brake:
+            self.brake.refresh()
         if self._team.occupancy:
             self._scans.refresh()
         if self._scans.topic and self._scans.open_floor is None:  # the follower has no map
@@ -96,12 +105,24 @@ class BaseConnection:
         publisher.publish(to_grid(pixels, self._topics.base.frame))
 
     def scan(self) -> Scan | None:
-        """What the scanner sees now. A stale scan covers nothing, so nothing is forgotten by it."""
-        pose = self.poses.pose
-        scan = self._scans.scan(pose) if pose else None
-        return Scan(half_field=-1.0) if scan and self._scans.problem() else scan
+        """What the scanner sees now. Call it once in each step.
 
-    def locate(self) -> tuple[Point | None, str | None]:
+        Nothing is forgotten by a scan that is stale, nor by one that has lost most of its points.
+        """
+        pose = self.poses.pose
+        if (scan := self._scans.scan(pose) if pose else None) is None:
+            return None
+        if self._scans.problem():
+            return Scan(half_field=-1.0)
+        before, self._points_seen = self._points_seen, len(scan.points)
+        return scan._replace(half_field=-1.0) if 2 * len(scan.points) < before else scan
+
+    def position(self, longest_step: float) -> Point | None:
+        """Where to take the robot to be. Call it once in each step."""
+        reading = None if self.poses.latched else self.poses.pose
+        return self._jumps.follow(self._locate()[0], reading, longest_step)
+
+    def _locate(self) -> tuple[Point | None, str | None]:
         """The position, or why there is none. With no map, none is needed."""
         poses, team = self.poses, self._team
         if not (team.floor and team.occupancy):

@@ -57,6 +57,7 @@ class HardwareDriver:
         self._base = BaseConnection(
             node, base, team, team.radius_of(node.capabilities.body), client
         )
+        self.brake = self._base.brake
         self._planner = planner or PlannerThread()
         if before:
             self.robot.carry_on_from(before.robot)
@@ -109,11 +110,11 @@ class HardwareDriver:
         robot.set_battery_level(self._base.battery.level)
         scan = self._base.scan()
         self._base.way_out = robot.work.navigator.way_out if robot.work else None
-        position, _ = self._base.locate()
+        position = self._base.position(self._node.prepared.team.period * robot.capabilities.speed)
         if position:
             self._replan_if_off_route(position)
         if not robot.is_standing_by:
-            self._dock_or_undock()
+            self._dock_or_undock(position)
         with self._planner.stepping:
             packets = robot.step(now, position, scan)
         if self._inboxes:
@@ -129,13 +130,15 @@ class HardwareDriver:
         self._node.publish(self._ticks, now, robot.state, [each for each in packets if each.to < 0])
         self._ticks += 1
 
-    def _dock_or_undock(self) -> None:
+    def _dock_or_undock(self, position: Point | None) -> None:
         docking, shift = self._base.docking, self.robot.shift
         if docking:
             wanted = shift.cycle.docked_at if shift.cycle else None
-            if not docking.step(wanted, self._base.poses.pose, shift.paused) and shift.cycle:
+            if not docking.step(wanted, position, shift.paused) and shift.cycle:
                 shift.cycle.docking_failed(self.robot.view.now)
-            shift.is_docking = not docking.may_drive
+            if shift.cycle:
+                shift.cycle.stand_off = docking.stand_off
+            shift.is_docking = docking.is_under_way or bool(position and not docking.may_drive)
 
     def _replan_if_off_route(self, position: Point) -> None:
         robot = self.robot

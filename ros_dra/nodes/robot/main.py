@@ -142,8 +142,8 @@ class RobotProcess:
                     stop.ask()
                 if updates.ready:
                     is_due.ask()
-                if not stop and self._follower.revive():
-                    logger.warning("the follower was killed, and is started again")
+                if not stop and driver.brake and (news := self._follower.watch(driver.brake.apply)):
+                    logger.warning(news)
 
             def watch_network() -> None:
                 driver.trouble = updates.trouble

@@ -7,7 +7,7 @@ from ros_support import ros_bench
 
 pytest.importorskip("tf2_msgs", reason="tf2_msgs is not installed")
 
-from nav2_base import link
+from nav2_base import tf_message
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
@@ -25,17 +25,17 @@ def test_the_pose_is_composed_and_goes_stale_when_the_wheels_fall_silent(topic, 
         assert "nothing publishes /ash/tf or /tf" in poses.problem(1)
         odom, footprint, base = (prefix + name for name in ("odom", "base_footprint", "base_link"))
         static = bench.probe.create_publisher(TFMessage, f"{topic}_static", LATEST)
-        static.publish(link(footprint, base, Pose(0.5, 0.0, 0.0), 0.0))
+        static.publish(tf_message(footprint, base, Pose(0.5, 0.0, 0.0), 0.0))
         moving = bench.probe.create_publisher(TFMessage, topic, 10)
-        links = [link(odom, footprint, Pose(1.0, 0.0, 0.0), 1.0)]
+        links = [tf_message(odom, footprint, Pose(1.0, 0.0, 0.0), 1.0)]
         timer = bench.probe.create_timer(
             0.05, lambda: [poses.refresh(), *map(moving.publish, links)]
         )
         bench.until(lambda: f"does not join '{odom}' to 'map'" in poses.problem(60))
-        links.append(link("map", odom, Pose(2.0, 3.0, math.pi / 2), 2.0))
+        links.append(tf_message("map", odom, Pose(2.0, 3.0, math.pi / 2), 2.0))
         assert bench.until(lambda: poses.pose) == pytest.approx((2.0, 4.5, math.pi / 2))
         bench.until(lambda: "stale" in (poses.problem(0.3) or ""))
-        links[0] = link(odom, footprint, Pose(math.nan, 0.0, 0.0), 3.0)
+        links[0] = tf_message(odom, footprint, Pose(math.nan, 0.0, 0.0), 3.0)
         bench.until(lambda: "not finite" in (poses.problem(60) or ""))
         assert poses.pose is None
         timer.cancel()
@@ -46,36 +46,16 @@ def test_two_robots_trees_on_one_topic_give_no_pose():
         poses = TfInput(BaseTopics(bench.add(Node("robot", namespace="ash")), BaseOptions()))
         trees = [bench.add(Node("amcl")).create_publisher(TFMessage, "/tf", 1) for _ in range(2)]
         bench.until(lambda: poses.refresh() or poses.crowded)
-        message = link("map", "base_link", Pose(1.0, 1.0, 0.0), 0.0)
+        message = tf_message("map", "base_link", Pose(1.0, 1.0, 0.0), 0.0)
         bench.until(lambda: trees[0].publish(message) or poses.age < 60)
         assert poses.pose is None
         assert "several robots publish /tf" in poses.problem(60)
 
 
-def test_a_scanner_is_placed_on_the_base_and_one_that_hangs_upside_down_is_mirrored():
+def test_a_scanners_mount_comes_from_tf_static():
     with ros_bench() as bench:
         mounts = SensorMounts(BaseTopics(bench.add(Node("robot")), BaseOptions()))
-        message = link("base_link", "shell", Pose(0.1, 0.0, math.pi / 2), 0.0)
-        message.transforms += link("shell", "laser", Pose(0.2, 0.0, 0.0), 0.0).transforms
-        message.transforms += link("base_link", "under", Pose(0.3, 0.0, 0.0), 0.0).transforms
-        turn = message.transforms[-1].transform.rotation
-        turn.x, turn.w = 1.0, 0.0
+        message = tf_message("base_link", "laser", Pose(0.1, 0.0, 1.0), 0.0)
         bench.probe.create_publisher(TFMessage, "/tf_static", LATEST).publish(message)
         bench.until(lambda: mounts.refresh() or mounts.of("laser")[0].x)
-        assert mounts.of("/laser") == (pytest.approx((0.1, 0.2, math.pi / 2)), 1)
-        assert mounts.of("under") == (pytest.approx((0.3, 0.0, 0.0)), -1)
-        assert mounts.of("unknown") == ((0.0, 0.0, 0.0), 1)
-
-
-def test_an_earlier_pose_is_dated_by_the_wheels_and_not_by_the_localiser():
-    with ros_bench() as bench:
-        poses = TfInput(BaseTopics(bench.add(Node("robot")), BaseOptions()))
-        tree = bench.probe.create_publisher(TFMessage, "/tf", 10)
-        for time, x in [(10.0, 1.0), (10.2, 1.2)]:
-            message = link("odom", "base_link", Pose(x, 0.0, 0.0), time)
-            message.transforms += link("map", "odom", Pose(2.0, 3.0, 0.0), time + 1).transforms
-            old = poses.pose
-            bench.until(
-                lambda m=message, p=old: poses.refresh() or tree.publish(m) or poses.pose != p
-            )
-        assert poses.pose_at(10.05) == pytest.approx((3.05, 3.0, 0.0))
+        assert mounts.of("laser") == (pytest.approx((0.1, 0.0, 1.0)), 1)

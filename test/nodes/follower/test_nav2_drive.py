@@ -21,8 +21,10 @@ from ros_dra.motion.pose import Pose
 from ros_dra.motion.route import Route
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
+from ros_dra.nodes.base.pose_input import PoseInput
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
+from ros_dra.nodes.robot.brake import Brake
 
 
 class Follower:
@@ -36,7 +38,7 @@ class Follower:
         )
         self.drive = Nav2Drive(BaseTopics(node, BaseOptions("nav2")), nav2)
         self.drive.follow(Route(0, ((0.0, 0.0), (2.0, 0.0), (4.0, 0.0))))
-        node.create_timer(0.05, self._step)
+        self.timer = node.create_timer(0.05, self._step)
 
     def _goal(self, content):
         self.sent.append(content)
@@ -75,6 +77,32 @@ def test_paths_stream_at_the_robots_speed_and_a_stop_cancels(bench, namespace):
     bench.until(lambda: controller.cancelled and not controller.running)
     follower.drive.flush()
     bench.until(lambda: limits[-1].data == 0)
+
+
+def test_the_limit_is_repeated_once_the_goal_is_active_and_when_the_base_exceeds_it(bench):
+    limits, controller = bench.collect(Float64, "/speed_limit", 10), Server(bench, "/follow_path")
+    follower = Follower(bench)
+    bench.until(lambda: len(controller.goals) > 2)
+    controller.end("succeed")
+    limits.clear()
+    bench.until(lambda: len(limits) >= 2)
+    follower.drive.follow(Route(3, ((0.0, 0.0), (1000.0, 0.0))))
+    began = time.monotonic()
+
+    def speed():
+        follower.pose = Pose(0.6 * (time.monotonic() - began), 0.0, 0.0)
+
+    bench.until(lambda: speed() or len(limits) > 5)
+    assert {limit.data for limit in limits} == {0.3}
+
+
+def test_the_brake_cancels_a_hung_followers_path(bench):
+    controller, follower = Server(bench, "/follow_path"), Follower(bench)
+    topics = BaseTopics(bench.probe, BaseOptions("nav2"))
+    brake, topics.has_pose = Brake(topics, PoseInput(topics)), True
+    bench.until(lambda: controller.running)
+    follower.timer.cancel()
+    bench.until(lambda: brake.refresh() or brake.apply() or controller.cancelled)
 
 
 def test_it_waits_for_a_server_that_is_late_then_inactive_and_then_restarts(bench):

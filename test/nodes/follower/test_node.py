@@ -130,6 +130,18 @@ def test_a_charge_is_read_on_either_scale(bench, readings, level):
     assert battery.level == pytest.approx(level)
 
 
+@pytest.mark.parametrize("readings", [[0.02, 0.7, 0.7], [0.7, 0.7, 0.02, 0.7, 1.0, 0.7, 70.0]])
+def test_one_wrong_charge_changes_nothing(bench, readings):
+    battery = BatteryInput(BaseTopics(bench.probe, BaseOptions()))
+    arrived = bench.collect(BatteryState, "battery_state", 10)
+    publisher = bench.probe.create_publisher(BatteryState, "battery_state", 10)
+    bench.until(lambda: publisher.get_subscription_count() == 2)
+    for count, reading in enumerate(readings):
+        publisher.publish(BatteryState(percentage=reading))
+        bench.until(lambda count=count: len(arrived) > count)
+        assert battery.level == pytest.approx(0.7) or (count < 2 and battery.level == 1)
+
+
 class Robot(Node):
     """Stands at (0, 0) with a route along x and then y, and says so until it is told not to."""
 

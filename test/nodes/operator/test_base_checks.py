@@ -11,6 +11,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist
 from rclpy.node import Node
 
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.charging.chargers import Charger
 from ros_dra.nodes.conversions import to_pose, to_time
 from ros_dra.nodes.operator.base_checks import BaseChecks
 from ros_dra.nodes.topics import LATEST
@@ -19,11 +20,11 @@ from ros_dra.nodes.topics import LATEST
 class Site:
     """The robot ash, and nodes of a base round it."""
 
-    def __init__(self, bench, options):
+    def __init__(self, bench, chargers, options):
         self.bench = bench
         base = BaseOptions.read(options)
         node = Node("doctor", namespace="ash", cli_args=["--ros-args", *base.ros_arguments])
-        self._checks = BaseChecks(bench.add(node), base)
+        self._checks = BaseChecks(bench.add(node), base, chargers)
 
     def node(self, name):
         return self.bench.add(Node(name))
@@ -40,7 +41,7 @@ class Site:
 
     def text(self):
         self._checks.refresh()
-        findings = *self._checks.connections(), *self._checks.stock_nav2()
+        findings = *self._checks.connections(), *self._checks.stock_nav2(), *self._checks.speed(0.4)
         return "\n".join(f"{level} {subject}: {text}" for level, subject, text in findings)
 
     def says(self, *parts):
@@ -50,7 +51,7 @@ class Site:
 @pytest.fixture
 def site():
     with ros_bench() as bench:
-        yield lambda **options: Site(bench, options)
+        yield lambda chargers=(), **options: Site(bench, chargers, options)
 
 
 def test_a_base_with_no_namespace_is_found_until_one_in_the_namespace_is(site):
@@ -94,6 +95,22 @@ def test_goals_on_a_topic_are_advised_against_where_nav2_runs_and_a_dock_is_noti
     ash.serves("/navigate_to_pose")
     ash.serves("/dock")
     ash.says("brakes for each goal", "has no result (use --drive nav2)", "12%")
+
+
+def test_what_would_keep_a_base_from_docking_is_named_with_its_remedy(site):
+    chargers = [Charger((1.0, 1.0))]
+    ash, insisting = site(chargers), site(chargers, dock="dock_robot")
+    insisting.says("FAULT dock: no one server has /ash/dock_robot or /dock_robot")
+    ash.takes(PoseStamped, "/detected_dock_pose")
+    ash.serves("/dock_robot")
+    ash.says("note dock: nothing publishes detected_dock_pose", "plugged in", "--dock none")
+    insisting.says("FAULT dock: nothing publishes detected_dock_pose", "error 904")
+    ash.localiser("/detected_dock_pose")
+    ash.says("write [x, y, heading]", "set use_battery_status to true")
+    ash.serves("/dock")
+    text = ash.says("set power_saver to false", "keeps to 0.306 m/s", "safety_override")
+    assert "use_battery_status" not in text
+    assert "dock:" not in site(chargers, dock="none").text()
 
 
 def test_velocities_go_before_the_collision_monitor_unless_the_user_says_otherwise(site):

@@ -1,0 +1,28 @@
+"""Take a robot's own posts and cables out of its laser scan."""
+
+import numpy as np
+from scipy.ndimage import binary_dilation, binary_opening
+
+from ros_dra.arrays import Floats
+from ros_dra.motion.pose import Pose
+
+_NOISE = 0.05  # metres by which a reading of a post, or of its edge, may be too long
+_POST = 0.25  # radians; the widest that one looks
+
+
+def without_own_body(
+    ranges: Floats, mount: Pose, angles: Floats, radius: float, least: float
+) -> Floats:
+    """Nothing else can be inside the body's radius. Such readings become NaN.
+
+    Minus infinity is nearer than ``least``, and so has no place. Where more than a post's width is
+    like that, something is taken to touch the body.
+    """
+    too_near = ranges == -np.inf
+    ranges = np.where(np.isfinite(ranges) & (ranges >= max(least, 1e-3)), ranges, np.nan)
+    apart = abs(complex(*mount.position) + ranges * np.exp(1j * (mount.heading + angles)))
+    beams = int(_POST * len(angles) / max(np.ptp(angles), _POST))
+    own = binary_dilation(apart <= radius, np.ones(2 * (beams // 4) + 1))
+    ranges[own & (apart <= radius + _NOISE)] = np.nan
+    ranges[binary_opening(too_near, np.ones(beams + 1))] = max(least, radius)
+    return ranges
