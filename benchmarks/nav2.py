@@ -24,7 +24,7 @@ from scipy.spatial import cKDTree
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 
 from nav2_base import Base
-from nav2_stack import NAVIGATION, Nav2
+from nav2_stack import CONTROLLERS, NAVIGATION, Nav2
 
 from ros_dra.bringup.child_process import stop_all
 from ros_dra.bringup.robot_options import robot_process
@@ -168,7 +168,7 @@ def main():
     add = parser.add_argument
     add("maps", type=Path, metavar="MAPS_FOLDER")
     add("--amcl", action="store_true", help="localise with the real AMCL")
-    add("--controller", choices=("mppi", "rpp"), default="mppi")
+    add("--controller", choices=CONTROLLERS, default="mppi")
     add("--body", help="a named body (default: the bundled scenario's limits)")
     add("--speed", type=float, default=0.5)
     add("--robot-radius", type=float, default=0.35, metavar="M")

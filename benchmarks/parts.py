@@ -79,4 +79,8 @@ EXTRAS = {
     "gazebo": Part(["gazebo.py DATA/maps"], alone=True),
     "gazebo-tool": Part(["gazebo.py DATA/maps --tool"], alone=True),
     "nav2": Part(each("nav2.py DATA/maps {}", ("", "--controller rpp", "--amcl")), alone=True),
+    "nav2-dwb": Part(
+        ["nav2.py DATA/maps --controller dwb --speed 0.26 --duration 800"], alone=True
+    ),
+    "nav2-team": Part(each("nav2_team.py --controller {}", ("mppi", "rpp")), alone=True),
 }

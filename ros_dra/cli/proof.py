@@ -137,9 +137,7 @@ def _fetch(
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials = TeamCredentials.read(team_options(args))
-    dds = DdsProfile(credentials.peers)
-    with team_listener(prepared, credentials.key) as listener:
-        listener.dds = dds
+    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as listener:
         prepared = listener.find_team(timeout(args))
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
             return prepared, records

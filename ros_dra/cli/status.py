@@ -31,9 +31,7 @@ def run(args: argparse.Namespace) -> int:
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    dds = DdsProfile(credentials.peers)
-    with team_listener(prepared, credentials.key) as heard:
-        heard.dds = dds
+    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as heard:
         found = survey(heard, wait)
         rows = [_row(heard, k, found.pop(name, None)) for k, name in enumerate(heard.team.names)]
         rows = [

@@ -67,9 +67,8 @@ def run(args: argparse.Namespace) -> int:
         if credentials.key is None:
             raise
         wait = min(wait, _BRIEFLY)
-    dds = DdsProfile(credentials.peers)
-    with team_listener(prepared, credentials.key) as listener:
-        deadline, listener.dds = time.monotonic() + wait, dds
+    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as listener:
+        deadline = time.monotonic() + wait
         chosen = sender(listener.find_team(wait))
         is_found = listener.revisions.offers or listener.heartbeats
         effect = chosen.give(listener, timeout(args) if is_found else deadline - time.monotonic())

@@ -33,9 +33,7 @@ def run(args: argparse.Namespace) -> int:
     revision_of(prepared)  # so that one that is too large is refused at once
     for note in prepared.notes:
         print(note, file=sys.stderr)
-    dds = DdsProfile(credentials.peers)
-    with team_listener(prepared, credentials.key) as listener:
-        listener.dds = dds
+    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as listener:
         for line in give_update(listener, prepared, wait, args.dry_run):
             print(line, flush=True)
     return 0

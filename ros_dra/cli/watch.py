@@ -62,8 +62,7 @@ def run(args: argparse.Namespace) -> int:
             if is_kept:
                 folder = prepare_folder(folder / "next", stem)
             try:
-                with listening(prepared, credentials.key, stop=stop) as listener:
-                    listener.dds = dds
+                with listening(prepared, credentials.key, dds, stop=stop) as listener:
                     prepared = listener.find_team(_PATIENCE, is_updated=True)
             except StartAgain as again:
                 raise StartAgain(*again.arguments, f"--out={folder}") from None

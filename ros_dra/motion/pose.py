@@ -28,6 +28,12 @@ class Pose(NamedTuple):
         """The shorter turn to the other's heading, positive to the left."""
         return math.remainder(other.heading - self.heading, math.tau)
 
+    def carried(self, start: "Pose", end: "Pose") -> "Pose":
+        """Where it comes to if it is fixed to something that moves from one pose to another."""
+        turn, (x, y) = end.heading - start.heading, (self.x - start.x, self.y - start.y)
+        cos, sin = math.cos(turn), math.sin(turn)
+        return Pose(end.x + x * cos - y * sin, end.y + x * sin + y * cos, self.heading + turn)
+
     def towards(self, other: "Pose", part: float) -> "Pose":
         """A part of the way to another pose."""
         x, y = self.x + part * (other.x - self.x), self.y + part * (other.y - self.y)

@@ -31,13 +31,18 @@ class Scan(NamedTuple):
 
 
 def scan_points(
-    ranges: ArrayLike, first: float, increment: float, limits: tuple[float, float], at: Pose
+    ranges: ArrayLike,
+    first: float,
+    increment: float,
+    limits: tuple[float, float],
+    at: Pose,
+    within: float = RANGE,
 ) -> Floats:
-    """The points within ``RANGE``, for a scanner ``at`` a pose. The increment may be negative.
+    """The points ``within`` reach of a scanner ``at`` a pose. The increment may be negative.
 
     NaN, zero, infinity and all other readings beyond the limits show nothing.
     """
-    least, most = max(limits[0], 1e-3), min(limits[1] or math.inf, RANGE)
+    least, most = max(limits[0], 1e-3), min(limits[1] or math.inf, within)
     readings = np.asarray(ranges, float)
     beams = np.flatnonzero((readings >= least) & (readings < most))
     angles = at.heading + first + increment * beams

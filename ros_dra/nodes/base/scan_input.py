@@ -14,7 +14,7 @@ from ros_dra.floor.occupancy_grid import GridFrame
 from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.own_body import without_own_body
 from ros_dra.motion.pose import Pose
-from ros_dra.motion.range_scan import Scan, scan_points
+from ros_dra.motion.range_scan import RANGE, Scan, scan_points
 from ros_dra.motion.scan_matching import ScanMatcher
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import SENSOR, timekeeper
@@ -25,6 +25,7 @@ TIMEOUT = 0.7
 """In seconds. The slowest scanners turn five times a second."""
 
 _MAX_BYTES = 1_000_000
+_MATCHED = 6.0  # metres; walls that are further than any obstacle still correct the pose
 _SPACING = 0.04  # metres; of points nearer together, one is kept
 
 
@@ -115,9 +116,12 @@ class ScanInput:
         ranges = np.array(message.ranges, float)
         on_base = way_up * (message.angle_min + message.angle_increment * np.arange(steps + 1))
         ranges = without_own_body(ranges, mount, on_base, self._radius, message.range_min)
-        points = scan_points(ranges, first, increment, limits, scanner)
+        points = scan_points(
+            ranges, first, increment, limits, scanner, _MATCHED if self.matcher else RANGE
+        )
         _, kept = np.unique(np.round(points / _SPACING) @ (1, 1j), return_index=True)
-        points = self.matcher.match(pose, points[kept]) if self.matcher else points[kept]
+        is_near = np.hypot(*(points[kept] - scanner.position).T) < RANGE
+        points = (self.matcher.match(pose, points[kept]) if self.matcher else points[kept])[is_near]
         half = increment * steps / 2
         return Scan(
             floor.holding((x, y) for x, y in points.tolist()),

@@ -14,6 +14,7 @@ from ros_dra.motion.tracking.speeding import Speeding
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.base.pose_input import SHARED, timekeeper
+from ros_dra.nodes.base.scan_input import ScanInput
 from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import FLUSH
 from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
@@ -39,13 +40,20 @@ def find_controller(topics: BaseTopics) -> tuple[str | None, str | None]:
 
 
 class Nav2Drive:
-    """Nav2 keeps clear of obstacles. It may start late, and may restart."""
+    """Nav2 keeps clear of obstacles. It may start late, and may restart.
 
-    def __init__(self, topics: BaseTopics, nav2: Nav2Interfaces) -> None:
+    Where ``scans`` show the localiser to be off, each path is moved by as much.
+    """
+
+    def __init__(
+        self, topics: BaseTopics, nav2: Nav2Interfaces, scans: ScanInput | None = None
+    ) -> None:
         self.counts: Counter[str] = Counter(paths=0, aborts=0, detours=0)
         self._topics = topics
         self._node = topics.node
         self._nav2 = nav2
+        self._scans = scans
+        self._localised = self._corrected = Pose(0.0, 0.0, 0.0)
         self._paths = ShortPaths()
         self._controller: GoalClient | None = None
         self._route = Route()
@@ -66,6 +74,8 @@ class Nav2Drive:
         self._paths.follow(route)
 
     def refresh(self) -> str | None:
+        if self._scans and self._scans.matcher:
+            self._scans.refresh()
         action, problem = find_controller(self._topics)
         self._served = action is not None
         if action is None:
@@ -81,6 +91,10 @@ class Nav2Drive:
         controller = self._controller
         if controller is None:
             return
+        self._localised = pose
+        if self._scans and self._scans.scan(pose) and not self._scans.problem():
+            pose = self._scans.corrected(pose)
+        self._corrected = pose
         if self._speeding.is_seen(now, pose.position, speed) or speed != self._speed:
             self._limit_speed(speed)
         path = self._paths.path(now, pose)
@@ -174,6 +188,7 @@ class Nav2Drive:
         return False
 
     def _stamped(self, pose: Pose) -> PoseStamped:
+        pose = pose.carried(self._corrected, self._localised)
         message = to_pose(pose.position, pose.heading, self._node.get_clock().now().to_msg())
         message.header.frame_id = self._topics.base.frame
         return message

@@ -21,6 +21,7 @@ from ros_dra.nodes.base.tf_input import pose_source
 from ros_dra.nodes.conversions import to_route
 from ros_dra.nodes.executor import every, ros, spin, steady_clock
 from ros_dra.nodes.follower.drive import Drive
+from ros_dra.nodes.follower.follower_scans import follower_scans
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.follower.velocity_drive import VelocityDrive
@@ -55,7 +56,9 @@ def follow(
 
 def _drive(topics: BaseTopics, body: Body, poses: PoseSource) -> Drive:
     if topics.base.drive == "nav2":
-        return Nav2Drive(topics, nav2_interfaces())
+        return Nav2Drive(
+            topics, nav2_interfaces(), follower_scans(topics, body.radius or 0.0, poses)
+        )
     if topics.base.drive == "goal_pose":
         return GoalDrive(topics)
     return VelocityDrive(topics, body, poses)

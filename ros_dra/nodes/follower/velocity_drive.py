@@ -2,19 +2,15 @@
 
 from collections import Counter
 
-from nav_msgs.msg import OccupancyGrid
-
 from ros_dra.motion.body import Body
 from ros_dra.motion.pose import Pose, Velocity
 from ros_dra.motion.route import Route
 from ros_dra.motion.safe_speed import REACTION, safe_speed
-from ros_dra.motion.scan_matching import ScanMatcher, WallFaces
 from ros_dra.motion.tracking.path_tracking import OFF_ROUTE, PathTracker
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import PoseSource
-from ros_dra.nodes.base.scan_input import ScanInput, to_pixel_set
+from ros_dra.nodes.follower.follower_scans import follower_scans
 from ros_dra.nodes.follower.velocity_output import VelocityOutput
-from ros_dra.nodes.topics import LATEST
 
 # More than the robot allows before it plans again, by what an arc cuts off a corner.
 _LOST = OFF_ROUTE + 0.15
@@ -32,10 +28,8 @@ class VelocityDrive:
         self._body = body
         self._tracker = PathTracker(body)
         self._radius = body.radius or 0.0
-        self._scans = ScanInput(topics, self._radius, poses.pose_at)
+        self._scans = follower_scans(topics, self._radius, poses)
         self._refreshes_without_scan = 0
-        self._node.create_subscription(OccupancyGrid, "open_floor", self._hear_floor, LATEST)
-        self._node.create_subscription(OccupancyGrid, "walls", self._hear_walls, LATEST)
         self._route = Route()
         self._output = VelocityOutput(topics)
         self._zeros = 0
@@ -54,13 +48,6 @@ class VelocityDrive:
                 "that is not on the map (see --scan)"
             )
         return self._output.refresh() or (self._scans.problem() if self._route.points else None)
-
-    def _hear_floor(self, grid: OccupancyGrid) -> None:
-        self._scans.open_floor = to_pixel_set(grid) or self._scans.open_floor
-
-    def _hear_walls(self, grid: OccupancyGrid) -> None:
-        if walls := to_pixel_set(grid):
-            self._scans.matcher = ScanMatcher(WallFaces(walls))
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
         scan = self._scans.scan(pose)

@@ -48,13 +48,12 @@ class Doctor:
         elsewhere = OtherDomains(dds.domain, dds.multicast)
         with (
             team_listener(
-                self._prepared, self._credentials.key, self._namespace, self._base
+                self._prepared, self._credentials.key, dds, self._namespace, self._base
             ) as heard,
             server_client(heard.node, dds.set_aside, self._base.rclpy_arguments([])) as client,
         ):
             base = BaseChecks(client or heard.node, self._base, self._prepared.scenario.chargers)
             heard.node.create_timer(0.25, base.refresh, clock=steady_clock())
-            heard.dds = dds
             found = survey(heard, timeout, in_full=True)
             senders = elsewhere.close()
             yield from (Finding(NOTE, "key", warning) for warning in self._credentials.warnings)

@@ -180,13 +180,14 @@ class TeamListener:
 def team_listener(
     prepared: PreparedScenario,
     key: bytes | None,
+    dds: DdsProfile | None = None,
     namespace: str = "",
     base: BaseOptions | None = None,
 ) -> Iterator[TeamListener]:
     """Start rclpy with one node. With a namespace and a base, it sees topics as that robot does."""
     with (
         ros((base or BaseOptions()).rclpy_arguments([])),
-        listening(prepared, key, namespace) as listener,
+        listening(prepared, key, dds, namespace) as listener,
     ):
         yield listener
 
@@ -195,6 +196,7 @@ def team_listener(
 def listening(
     prepared: PreparedScenario,
     key: bytes | None,
+    dds: DdsProfile | None = None,
     namespace: str = "",
     stop: StopRequest | None = None,
 ) -> Iterator[TeamListener]:
@@ -202,6 +204,7 @@ def listening(
     name = f"_ros_dra_{os.getpid()}_listener"
     node = Node(name, namespace=namespace, start_parameter_services=False)
     listener = TeamListener(node, prepared, key, stop)
+    listener.dds = dds
     try:
         yield listener
     finally:

@@ -50,7 +50,8 @@ class BaseConnection:
         self.docking = Docking(topics, team.chargers) if docks else None
         self.brake = Brake(topics, self.poses) if is_driven else None
         self.is_tracked = base.drive not in ("nav2", "goal_pose", "route")
-        """Whether our own tracker drives it. Any other goes by the localiser's pose."""
+        """Whether our own tracker drives it."""
+        self._is_corrected = base.drive not in ("goal_pose", "route")
         self.way_out: WayOut | None = None
         """Its robot's. A pose on a floor that an update has taken away is possible."""
         self._scans = ScanInput(topics, radius, self.poses.pose_at)
@@ -130,7 +131,9 @@ class BaseConnection:
         problem = poses.problem(math.inf if poses.latched else _POSE_LOST)
         if problem or poses.pose is None:
             return None, problem
-        position = (self._scans.corrected(poses.pose) if self.is_tracked else poses.pose).position
+        position = (
+            self._scans.corrected(poses.pose) if self._is_corrected else poses.pose
+        ).position
         fault = why_impossible(team.floor, team.occupancy, position)
         if fault and not (self.way_out and self.way_out.is_needed(position)):
             return None, f"the pose on {poses.topic} {fault}"

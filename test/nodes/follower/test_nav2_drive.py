@@ -4,8 +4,10 @@ They are real rclpy servers. ``nav2_msgs`` has no wheel, so a goal is a Fibonacc
 is the number of a path. ``test_real_nav2.py`` runs Nav2's own servers.
 """
 
+import math
 import time
 
+import numpy as np
 import pytest
 from ros_support import ros_bench
 
@@ -14,14 +16,19 @@ from action_server import Fibonacci, Server
 from geometry_msgs.msg import PoseStamped
 from rclpy.action import ActionClient
 from rclpy.node import Node
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Float64
 
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.floor.occupancy_grid import GridFrame
+from ros_dra.floor.open_floor import PixelSet
 from ros_dra.motion.pose import Pose
 from ros_dra.motion.route import Route
+from ros_dra.motion.scan_matching import ScanMatcher, WallFaces
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.base.pose_input import PoseInput
+from ros_dra.nodes.base.scan_input import ScanInput
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.robot.brake import Brake
@@ -30,13 +37,13 @@ from ros_dra.nodes.robot.brake import Brake
 class Follower:
     """A drive with a route along x, stepped as the follower's node does."""
 
-    def __init__(self, bench):
+    def __init__(self, bench, scans=None):
         self.sent, self.pose, self.problem = [], Pose(0.0, 0.0, 0.0), None
         node = bench.add(Node("follower", namespace="ash"))
         nav2 = Nav2Interfaces(
             *(Fibonacci, self._goal) * 2, Float64, lambda speed: Float64(data=speed)
         )
-        self.drive = Nav2Drive(BaseTopics(node, BaseOptions("nav2")), nav2)
+        self.drive = Nav2Drive(BaseTopics(node, BaseOptions("nav2")), nav2, scans)
         self.drive.follow(Route(0, ((0.0, 0.0), (2.0, 0.0), (4.0, 0.0))))
         self.timer = node.create_timer(0.05, self._step)
 
@@ -94,6 +101,23 @@ def test_the_limit_is_repeated_once_the_goal_is_active_and_when_the_base_exceeds
 
     bench.until(lambda: speed() or len(limits) > 5)
     assert {limit.data for limit in limits} == {0.3}
+
+
+def test_where_the_scan_shows_the_localiser_to_be_off_the_path_is_moved_by_as_much(bench):
+    solid = np.zeros((200, 200), bool)
+    solid[180:] = True  # a wall from y = 4, which the scan shows to be 3.85 m away
+    walls = PixelSet(solid, GridFrame(0.05, (-5.0, -5.0, 0.0)))
+    topics = BaseTopics(bench.probe, BaseOptions("nav2"))
+    scans, topics.has_pose = ScanInput(topics, 0.2, lambda stamp: None), True
+    scans.open_floor, scans.matcher = walls, ScanMatcher(WallFaces(walls))
+    angles = np.radians(np.arange(50.0, 131))
+    scan = LaserScan(angle_min=angles[0], angle_increment=math.radians(1), range_max=8.0)
+    scan.ranges = (3.85 / np.sin(angles)).tolist()
+    publisher = bench.probe.create_publisher(LaserScan, "/scan", 1)
+    bench.probe.create_timer(0.1, lambda: publisher.publish(scan))
+    Server(bench, "/follow_path")
+    sent = Follower(bench, scans).sent
+    bench.until(lambda: sent and abs(sent[-1].poses[-1].pose.position.y + 0.15) < 0.01)
 
 
 def test_the_brake_cancels_a_hung_followers_path(bench):

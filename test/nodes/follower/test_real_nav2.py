@@ -28,13 +28,13 @@ pytestmark = [
 class Site:
     """One robot in a room of 8 by 4 m, whose lanes run along x."""
 
-    def __init__(self, stack, folder, controller="mppi", amcl=False, speed=0.5):
+    def __init__(self, stack, folder, controller="mppi", amcl=False, speed=0.5, **keys):
         self._stack, self._folder = stack, folder
         floor = {"map": write_map(folder, 255 * room(160, 80)).name, "start": [1.25, 1.25]}
         robots = [{"name": "ash", "speed": speed}]
         self._scenario = folder / "team.yaml"
         self._scenario.write_text(
-            json.dumps(floor | {"robots": robots, "body": BODY, "robot_radius": 0.3})
+            json.dumps(floor | {"robots": robots, "body": BODY, "robot_radius": 0.3} | keys)
         )
         self.prepared = prepared = prepare_scenario(read_scenario(self._scenario))
         self.bench = bench = stack.enter_context(ros_bench())
@@ -56,6 +56,11 @@ class Site:
         process = self.run("doctor", "--wait=4", *options)
         self.bench.until(lambda: process.poll() is not None)
         return process.stdout.read()
+
+    def tell(self, verb):
+        with running(*ROS_DRA, "tell", self._scenario, "ash", verb) as process:
+            self.bench.until(lambda: process.poll() is not None)
+        assert process.returncode == 0
 
     def drives(self, metres):
         """Wait for that much more. Return the rows of time, x and y."""
@@ -80,14 +85,19 @@ def site(tmp_path):
         yield lambda **options: Site(stack, tmp_path, **options)
 
 
-def test_it_keeps_to_its_speed_through_a_restart_and_stops_at_sigterm(site):
+def test_it_keeps_to_its_speed_through_a_restart_and_an_idle_spell_and_stops_at_sigterm(site):
     ash = site(speed=0.25)
     robot = ash.run("robot", "--drive=nav2")
     before = ash.drives(2)
     ash.nav2.stop("controller_server")
     ash.rests()
     ash.nav2.start("controller_server")
-    for rows in (before, ash.drives(2)):
+    restarted = ash.drives(2)
+    ash.tell("pause")
+    ash.rests()
+    ash.nav2.spin(3)
+    ash.tell("resume")
+    for rows in (before, restarted, ash.drives(2)):
         steps = np.diff(rows[::15], axis=0)
         assert 0.2 < max(np.hypot(*steps[:, 1:].T) / steps[:, 0]) < 0.27
     robot.send_signal(signal.SIGTERM)
@@ -115,13 +125,14 @@ def test_it_gets_round_a_crate_that_is_not_on_the_map(site, controller):
 
 
 def test_under_amcl_the_doctor_advises_tf_and_goals_on_a_topic_do_not_stall(site):
-    ash = site(amcl=True)
+    ash = site(amcl=True, chargers=[[7, 3, 0]])
     words = ash.doctor("--pose=amcl_pose")
     assert "FAULT  localiser: amcl publishes on /amcl_pose only after it has moved" in words
     assert "(use --drive nav2)" in words
     words = ash.doctor("--drive=nav2")
     assert "ok     pose: comes on /tf" in words
     assert "ok     base: takes paths on /follow_path" in words
+    assert "note   dock: nothing publishes detected_dock_pose" in words
     ash.run("robot", "--pose=amcl_pose")
     rows = ash.drives(15)
     print(f"goal_pose under AMCL: {15 / (rows[-1, 0] - rows[0, 0]):.2f} m/s")

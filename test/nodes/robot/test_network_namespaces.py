@@ -1,5 +1,9 @@
-"""Real robots on real DDS, each on a machine of its own. ``pytest -s`` prints the figures."""
+"""Real robots on real DDS, each on a machine of its own. ``pytest -s`` prints the figures.
 
+They use the middleware that ``RMW_IMPLEMENTATION`` names.
+"""
+
+import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -25,6 +29,7 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
         began = time.monotonic()
         for name, host in site.hosts.items():
             host.lose(50)
+            host.add_ethernet()
             if name != "fir":
                 host.plug_in()
             site.start_base(name)
@@ -105,6 +110,26 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
 
 
 @pytest.mark.long
+@pytest.mark.parametrize(
+    "base", [{"ROS_LOCALHOST_ONLY": "1"}, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}]
+)
+def test_robots_with_two_interfaces_hear_their_team_and_a_base_that_stays_local(tmp_path, base):
+    with machines(2) as hosts:
+        site = Site(tmp_path, hosts)
+        for name, host in site.hosts.items():
+            host.add_ethernet()
+            host.plug_in()
+            site.start_base(name, **base)
+            site.start_robot(name, **base)
+        until(lambda: all((tmp_path / f"{name}.moved").exists() for name in site.hosts))
+        until(lambda: all(site.latest(name).heard for name in site.hosts))
+        assert site.total_is_exact()
+
+
+@pytest.mark.long
+@pytest.mark.skipif(
+    "cyclone" in os.environ.get("RMW_IMPLEMENTATION", ""), reason="it is Fast DDS's"
+)
 def test_robots_with_a_discovery_server_each_find_their_bases_and_trade_by_peers(tmp_path):
     with machines(2) as hosts:
         site = Site(tmp_path, hosts)
