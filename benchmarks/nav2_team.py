@@ -124,7 +124,9 @@ def report(folder, free, began, codes, predicted, controller):
     charges = [
         ndimage.label(rows[rows[:, T] < began + seconds, CHARGE] > 0.6)[1] for rows in tracks
     ]
-    stands = ndimage.distance_transform_edt(free) * PIXEL > ROBOT_RADIUS
+    stands = (
+        ndimage.distance_transform_edt(free) - 0.5
+    ) * PIXEL >= ROBOT_RADIUS  # to a wall's face
     coverable = ndimage.distance_transform_edt(~stands) * PIXEL <= TOOL / 2
     columns = {
         "Controller": controller,

@@ -18,16 +18,16 @@ _NAMED = re.compile(
 
 
 def chosen_interfaces(peers: Iterable[str], own_uri: str, loopback: bool) -> dict[str, bool]:
-    """Their names, each with whether it leads to a peer. The others are for the base.
+    """Their names, each with whether it leads to a peer. With none, Cyclone chooses.
 
-    The base is on ``loopback``, or on those that ``own_uri`` names, or else on any.
+    The others are the base's: ``loopback``, or those that ``own_uri`` names. There are no more,
+    since a peer may send its acknowledgements to any address that it is told of.
     """
     names = interfaces() | {"127.0.0.1": LOOPBACK}
     to_peers = [names[a] for a in map(_source_for, peers) if names.get(a, LOOPBACK) != LOOPBACK]
     named = [names.get(each, each) for each in _named_in(own_uri)]
     present = [name for name in named if name in names.values()]
-    to_base = [LOOPBACK] if loopback else present or [*interfaces().values()]
-    wanted = dict.fromkeys([*(to_peers or interfaces().values()), *to_base])
+    wanted = dict.fromkeys([*to_peers, *([LOOPBACK] if loopback else present)])
     return {name: name in to_peers for name in [*wanted][:_MOST]}
 
 

@@ -94,7 +94,7 @@ def test_a_robot_announces_itself_as_often_as_it_is_told(seconds):
 @pytest.mark.parametrize(
     ("settings", "for_the_base"),
     [
-        ({}, {"eth0": "1", "usb0": "1"}),
+        ({}, {}),
         ({"ROS_LOCALHOST_ONLY": "1"}, {"lo": "0"}),
         ({"CYCLONEDDS_URI": "<NetworkInterface priority='2' name='usb0'/>"}, {"usb0": "1"}),
         ({"CYCLONEDDS_URI": '<NetworkInterface address="127.0.0.1"/>'}, {"lo": "0"}),
@@ -142,6 +142,14 @@ def test_fast_dds_announces_loopback_first_where_the_base_is_pinned_to_it(enviro
         ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, [], "prefer the wrong one (give --peers)"),
         ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, [], "InitialLocatorPruneDelay to inf"),
         ({"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, ["127.0.0.2"], "given wlan0 for the team"),
+        (
+            {
+                "RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp",
+                "CYCLONEDDS_URI": '<NetworkInterface name="eth0"/>',
+            },
+            ["127.0.0.2"],
+            "uses wlan0 and eth0",
+        ),
         ({"RMW_IMPLEMENTATION": "rmw_zenoh_cpp", "ZENOH_CONFIG_OVERRIDE": "x"}, [], "rmw_zenohd"),
     ],
 )

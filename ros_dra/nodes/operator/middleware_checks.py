@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ros_dra.dds.cyclone_interfaces import LOOPBACK
 from ros_dra.dds.environment import cyclone_gives_up
 from ros_dra.dds.wifi_profiles import SUPER_CLIENT, DdsProfile
 from ros_dra.nodes.operator.finding import FAULT, NOTE, Finding
@@ -34,6 +35,13 @@ def _cyclone(dds: DdsProfile) -> Iterator[Finding]:
         if to_peers:
             text = f"of several interfaces, Cyclone is given {to_peers} for the team"
         yield Finding(NOTE, "network", text)
+    if len(names := [name for name in dds.interfaces if name != LOOPBACK]) > 1:
+        yield Finding(
+            NOTE,
+            "network",
+            f"Cyclone uses {' and '.join(names)}, and stalls under loss if the peers cannot reach "
+            "each (name only the radio in CYCLONEDDS_URI, if the base allows)",
+        )
     if cyclone_gives_up() and not dds.peers:
         yield Finding(
             NOTE,

@@ -111,16 +111,23 @@ def test_five_robots_live_through_loss_a_late_network_a_kill_and_a_partition(tmp
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    "base", [{"ROS_LOCALHOST_ONLY": "1"}, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}]
+    "base",
+    [
+        {"ROS_LOCALHOST_ONLY": "1"},
+        {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"},
+        {"BASE_NAMESPACE": "{}"},
+    ],
 )
-def test_robots_with_two_interfaces_hear_their_team_and_a_base_that_stays_local(tmp_path, base):
+def test_robots_with_two_interfaces_hear_their_team_and_their_own_bases(tmp_path, base):
     with machines(2) as hosts:
         site = Site(tmp_path, hosts)
         for name, host in site.hosts.items():
             host.add_ethernet()
             host.plug_in()
-            site.start_base(name, **base)
-            site.start_robot(name, **base)
+            host.lose(30)
+            variables = {key: value.format(name) for key, value in base.items()}
+            site.start_base(name, **variables)
+            site.start_robot(name, **variables)
         until(lambda: all((tmp_path / f"{name}.moved").exists() for name in site.hosts))
         until(lambda: all(site.latest(name).heard for name in site.hosts))
         assert site.total_is_exact()
