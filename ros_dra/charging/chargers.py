@@ -21,8 +21,12 @@ class Charger(NamedTuple):
     """As the scenario gives it."""
 
     position: Point
-    heading: float | None = None
+    heading: float = 0.0
     """The way that a robot faces on it."""
+
+
+class ChargerWithoutHeading(Charger):
+    """One written as ``[x, y]``. Nav2 is given a heading of 0, and a Create 3 is not turned."""
 
 
 class Chargers:
@@ -45,11 +49,11 @@ class Chargers:
 
     def staging(self, charger: int, stand_off: float) -> Place:
         """The place from which a base docks by itself: some metres before it, and facing it."""
-        (x, y), heading = self.at[charger]
-        if stand_off:  # Nav2 takes a dock with no heading to have 0
-            heading = heading or 0.0
-            x, y = x - stand_off * math.cos(heading), y - stand_off * math.sin(heading)
-        return place_at(self.floor, (x, y), heading)
+        (x, y), heading = dock = self.at[charger]
+        if isinstance(dock, ChargerWithoutHeading) and not stand_off:
+            return place_at(self.floor, (x, y))
+        point = x - stand_off * math.cos(heading), y - stand_off * math.sin(heading)
+        return place_at(self.floor, point, heading)
 
     def in_the_way_of(self, cell: int) -> int | None:
         """A charger that a robot could block by standing on this cell."""

@@ -4,7 +4,7 @@ import math
 from itertools import combinations
 
 from ros_dra.arrays import Point
-from ros_dra.charging.chargers import MAX_CHARGERS, Charger
+from ros_dra.charging.chargers import MAX_CHARGERS, Charger, ChargerWithoutHeading
 from ros_dra.charging.cycle import least_endurance
 from ros_dra.errors import InputError
 from ros_dra.floor.free_space import nearest_pixel
@@ -22,7 +22,8 @@ def read_chargers(fields: Fields) -> tuple[Charger, ...]:
     for number, entry in enumerate(fields.items("chargers", MAX_CHARGERS), start=1):
         where = fields.where_entry("chargers", number)
         remedy = "this is no charger. Write a list, such as [[2, 1], [3, 1]]."
-        chargers.append(Charger(*as_pose(entry, where, remedy)))
+        at, heading = as_pose(entry, where, remedy)
+        chargers.append(ChargerWithoutHeading(at) if heading is None else Charger(at, heading))
     if chargers and "map" not in fields:
         raise fields.fault("chargers", "robots can drive to one only on a map. Give a map.")
     return tuple(chargers)

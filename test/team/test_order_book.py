@@ -24,7 +24,7 @@ ORDERS = st.builds(
 )
 
 
-@given(st.lists(ORDERS, max_size=8), st.randoms())
+@given(st.lists(ORDERS, max_size=8), st.randoms(use_true_random=True))
 def test_books_agree_whatever_the_sequence_of_the_news(orders, random):
     again = random.sample(orders * 2, 2 * len(orders))
     assert sorted(OrderBook(orders).orders) == sorted(OrderBook(again).orders)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ros_dra.charging.chargers import Charger
+from ros_dra.charging.chargers import Charger, ChargerWithoutHeading
 from ros_dra.errors import InputError
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.dock_kinds import CREATE3, DETECTIONS, dock_kind, find_dock, lacks_detector
@@ -59,7 +59,7 @@ def _before_docking(
         yield Finding(OK, "dock", f"it docks with {action}")
     except InputError as error:
         yield Finding(FAULT, "dock", str(error))
-    if any(charger.heading is None for charger in chargers):
+    if any(isinstance(charger, ChargerWithoutHeading) for charger in chargers):
         text = (
             "a charger has no heading, so the robot may not face its dock (write [x, y, heading])"
         )

@@ -38,7 +38,7 @@ class DockClient:
     def dock(self, charger: Charger) -> Outcome | None:
         """On this charger."""
         stamp = self._topics.node.get_clock().now().to_msg()
-        pose = to_pose(charger.position, charger.heading or 0.0, stamp)
+        pose = to_pose(charger.position, charger.heading, stamp)
         pose.header.frame_id = self._topics.base.frame
         refusal = "it does not see its dock" if self.kind.status else "is Nav2 active?"
         goal, failure = self.kind.dock_goal(pose), self.kind.dock_failure

@@ -93,7 +93,7 @@ def test_a_scan_from_a_turning_base_is_placed_by_the_pose_at_its_stamp(duration)
     assert np.allclose(placed, [(1.0, 1.0)], atol=0.01)
 
 
-def test_the_follower_stops_for_an_obstacle_and_for_a_stale_scan():
+def test_the_follower_stops_for_an_obstacle_and_for_a_stale_scan_but_not_for_its_own_posts():
     with ros_bench() as bench:
         probe, ahead = bench.probe, [math.inf]
         commands = bench.collect(Twist, "/ash/cmd_vel", 10)
@@ -108,7 +108,9 @@ def test_the_follower_stops_for_an_obstacle_and_for_a_stale_scan():
             route.publish(to_path(Route(0, ((0.0, 0.0), (3.0, 0.0))), to_time(0)))
             pose.publish(to_pose((0.0, 0.0), 0.0, to_time(0)))
             if ahead:
-                scan.publish(scan_of([math.inf, *ahead, math.inf]))
+                ranges = np.where(np.abs(np.arange(360) % 90 - 45) <= 3, 0.19, math.inf)
+                ranges[175:185] = ahead[0]
+                scan.publish(scan_of(ranges.tolist(), -math.pi, math.radians(1)))
 
         probe.create_timer(0.05, tell)
         bench.add(FollowerNode("ash", BaseOptions("cmd_vel"), Body(1, 1.5, 3, radius=0.2), 0.5))

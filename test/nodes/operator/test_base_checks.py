@@ -11,7 +11,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist
 from rclpy.node import Node
 
 from ros_dra.bringup.robot_options import BaseOptions
-from ros_dra.charging.chargers import Charger
+from ros_dra.charging.chargers import ChargerWithoutHeading
 from ros_dra.nodes.conversions import to_pose, to_time
 from ros_dra.nodes.operator.base_checks import BaseChecks
 from ros_dra.nodes.topics import LATEST
@@ -98,7 +98,7 @@ def test_goals_on_a_topic_are_advised_against_where_nav2_runs_and_a_dock_is_noti
 
 
 def test_what_would_keep_a_base_from_docking_is_named_with_its_remedy(site):
-    chargers = [Charger((1.0, 1.0))]
+    chargers = [ChargerWithoutHeading((1.0, 1.0))]
     ash, insisting = site(chargers), site(chargers, dock="dock_robot")
     insisting.says("FAULT dock: no one server has /ash/dock_robot or /dock_robot")
     ash.takes(PoseStamped, "/detected_dock_pose")
