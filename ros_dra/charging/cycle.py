@@ -153,6 +153,10 @@ class ChargingCycle:
         self._waited = self._waited + self._period if self._phase == Phase.WAITING else 0.0
         self.is_parked = self._phase == Phase.CHARGING or waiting or stuck
 
+    def forget_level(self) -> None:
+        """Do not count the next change of the charge as use."""
+        self._level = math.nan
+
     def docking_failed(self, now: float) -> None:
         """Try another charger, or this one later."""
         self._not_before[self._charger] = self._shunned_until = now + _PATIENCE

@@ -31,9 +31,14 @@ class BatteryInput:
         return median_high(self._latest) if self._latest else None
 
     @property
+    def is_known(self) -> bool:
+        """Whether two readings have come."""
+        return len(self._latest) > 1
+
+    @property
     def level(self) -> float:
-        """The charge to work with. It is full until two readings say otherwise."""
-        return median_high(self._latest) if len(self._latest) > 1 else 1.0
+        """The charge to work with. It is full until it is known."""
+        return median_high(self._latest) if self.is_known else 1.0
 
     def refresh(self) -> None:
         """Follow the ROS graph."""

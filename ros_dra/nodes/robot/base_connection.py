@@ -105,23 +105,21 @@ class BaseConnection:
         publisher = self._topics.node.create_publisher(OccupancyGrid, topic, LATEST)
         publisher.publish(to_grid(pixels, self._topics.base.frame))
 
-    def scan(self) -> Scan | None:
-        """What the scanner sees now. Call it once in each step.
+    def sense(self, longest_step: float) -> tuple[Point | None, Scan | None]:
+        """Where to take the robot to be, and what it sees. Call it once in each step.
 
-        Nothing is forgotten by a scan that is stale, nor by one that has lost most of its points.
+        A scan that is stale, or placed by a doubtful pose, is empty and covers nothing. So nothing
+        is forgotten by it, nor by one that has lost most of its points.
         """
         pose = self.poses.pose
-        if (scan := self._scans.scan(pose) if pose else None) is None:
-            return None
-        if self._scans.problem():
-            return Scan(half_field=-1.0)
+        scan, measured = self._scans.scan(pose) if pose else None, self._locate()[0]
+        position = self._jumps.follow(measured, None if self.poses.latched else pose, longest_step)
+        if scan is None:
+            return position, None
+        if self._scans.problem() or position != measured:
+            return position, Scan(half_field=-1.0)
         before, self._points_seen = self._points_seen, len(scan.points)
-        return scan._replace(half_field=-1.0) if 2 * len(scan.points) < before else scan
-
-    def position(self, longest_step: float) -> Point | None:
-        """Where to take the robot to be. Call it once in each step."""
-        reading = None if self.poses.latched else self.poses.pose
-        return self._jumps.follow(self._locate()[0], reading, longest_step)
+        return position, scan._replace(half_field=-1.0) if 2 * len(scan.points) < before else scan
 
     def _locate(self) -> tuple[Point | None, str | None]:
         """The position, or why there is none. With no map, none is needed."""

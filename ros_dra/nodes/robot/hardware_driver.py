@@ -53,6 +53,7 @@ class HardwareDriver:
         self._node = node
         self._notes = notes
         self._ticks = self._seconds = 0
+        self._knew_charge = False
         self._said: set[str] = set()
         self._base = BaseConnection(
             node, base, team, team.radius_of(node.capabilities.body), client
@@ -107,10 +108,9 @@ class HardwareDriver:
 
     def _step(self) -> None:
         robot, now = self.robot, self._node.get_clock().now().nanoseconds * 1e-9
-        robot.set_battery_level(self._base.battery.level)
-        scan = self._base.scan()
+        self._read_battery()
         self._base.way_out = robot.work.navigator.way_out if robot.work else None
-        position = self._base.position(self._node.prepared.team.period * robot.capabilities.speed)
+        position, scan = self._base.sense(robot.team.period * robot.capabilities.speed)
         if position:
             self._replan_if_off_route(position)
         if not robot.is_standing_by:
@@ -129,6 +129,14 @@ class HardwareDriver:
         self.is_over = self.job_end.is_due() and not (docking and docking.is_under_way)
         self._node.publish(self._ticks, now, robot.state, [each for each in packets if each.to < 0])
         self._ticks += 1
+
+    def _read_battery(self) -> None:
+        """The step from the assumed charge to the first real one says nothing of its endurance."""
+        battery, cycle = self._base.battery, self.robot.shift.cycle
+        if cycle and battery.is_known and not self._knew_charge:
+            cycle.forget_level()
+        self._knew_charge = battery.is_known
+        self.robot.set_battery_level(battery.level)
 
     def _dock_or_undock(self, position: Point | None) -> None:
         docking, shift = self._base.docking, self.robot.shift

@@ -9,6 +9,7 @@ from itertools import pairwise
 import pytest
 from maps import clearance, room, write_map
 from ros_support import ros_bench
+from teams import prepare
 
 # isort: split
 from diagnostic_msgs.msg import DiagnosticArray
@@ -16,6 +17,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Float64MultiArray
 
 from ros_dra.bringup.robot_options import BaseOptions
@@ -125,6 +127,30 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         poses.publish(to_pose((1.25, 1.05), 0.0, to_time(3)))
         bench.until(lambda: not robot.route.points)
         assert driver.warnings == ["the pose on /ash/pose is in or behind a wall"]
+
+
+def test_the_first_charge_that_is_heard_does_not_look_like_a_battery_that_drains_fast(tmp_path):
+    prepared = prepare(tmp_path, chargers=[[7, 3]], rate=10)
+    with ros_bench() as bench:
+        robot = HardwareDriver(bench.add(RobotNode(prepared, 0)), MemoryJournal(), None).robot
+        poses = bench.probe.create_publisher(PoseStamped, f"/{robot.team.names[0]}/pose", 1)
+        battery = bench.probe.create_publisher(
+            BatteryState, f"/{robot.team.names[0]}/battery_state", 1
+        )
+        started = []
+
+        def tell():
+            x = 1 + 0.02 * len(started)
+            poses.publish(to_pose((x, 1.0), 0.0, to_time(0)))
+            if robot.route.points or started:
+                started.append(robot.shift.activity)
+            if len(started) > 10:
+                battery.publish(BatteryState(percentage=0.96))
+
+        bench.probe.create_timer(0.1, tell)
+        bench.until(lambda: len(started) > 40)
+    assert set(started) == {"working"}
+    assert robot.shift.cycle.plan.endurance > 3600
 
 
 @pytest.mark.parametrize("copied", [False, True])
