@@ -35,6 +35,7 @@ setup(
     ],
     install_requires=[
         "beautifulsoup4>=4.10",
+        "joblib>=0.17",
         "matplotlib>=3.5",
         "networkx>=2.4",
         "numpy>=1.21",

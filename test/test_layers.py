@@ -4,7 +4,7 @@ import pytest
 from support import ROOT
 
 LAYERS = [
-    *("cli", "nodes", "bringup", "dds", "gazebo"),
+    *("cli", "nodes", "bringup", "dds", "gazebo", "study"),
     *("paper", "report", "simulation", "static_allocation", "updates", "scenario"),
     *("robot", "wire", "storage", "work", "team", "navigation", "charging"),
     *("tours", "territory", "motion", "passes", "floor", "analysis", "allocation"),

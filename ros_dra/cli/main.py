@@ -16,6 +16,7 @@ from ros_dra.errors import InputError, RunError, StartAgain
 COMMANDS = {
     "swarm": "run the simulated swarm as ROS 2 nodes",
     "simulate": "run the same robots without ROS: seeded, and as fast as it can",
+    "compare": "simulate each combination of some values, or find the fleet that meets a target",
     "gazebo": "write a scenario as a Gazebo world, with a configuration for its bridge",
     "map": "check a map and choose a start position",
     "export": "draw a finished run as a picture or an animation",

@@ -20,13 +20,16 @@ _QUANTITIES = {
     key: quantity
     for quantity, keys in (
         (units.LENGTH, "range sweep_width robot_radius radius width pose_error"),
-        (units.TIME, "at delay duration endurance recharge retire_after timeout dwell every"),
+        (
+            units.TIME,
+            "at delay duration endurance recharge retire_after timeout dwell every target",
+        ),
         (units.SPEED, "speed actual_speed"),
         (units.ACCELERATION, "acceleration"),
         (units.TURN_RATE, "turn_rate"),
         (units.TURN_ACCELERATION, "turn_acceleration"),
         (units.DEGREES, "grid_angle"),
-        (units.FRACTION, "loss battery wall_factor"),
+        (units.FRACTION, "loss battery wall_factor part"),
         (units.FREQUENCY, "rate"),
         (units.FACTOR, "time_scale priority"),
         (units.AREA, " ".join(AMOUNTS)),

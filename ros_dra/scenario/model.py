@@ -126,6 +126,8 @@ class Scenario:
     checkpoints: tuple[Checkpoint, ...] = ()
     later_events: tuple[Fields, ...] = field(default=(), compare=False)
     """From the first ``update`` on. They may name what it adds, so only a simulation reads them."""
+    target: float | None = None
+    """The longest that a place should wait. Only reports use it."""
 
     @property
     def job(self) -> str:

@@ -29,11 +29,15 @@ OPTIONS = {
     "loss": ("P", "the chance that a packet is lost, in each direction"),
     "delay": ("S", "the longest that a packet takes"),
     "job": ("patrol|once|idle", "sweep the floor again and again, one time, or when told"),
+    "target": ("TIME", "the longest that a place should wait, for the report"),
     "seed": ("N", "the seed of all that is random"),
     "duration": ("S", "simulated seconds"),
     "time_scale": ("X", "simulated seconds in each real one, over ROS; 0 is as fast as it goes"),
 }
 """The run options, each with the word for its value and its meaning."""
+
+RULE_KEYS = ("step", "node_mapping", "link_mapping")
+"""Only the paper's rule has these."""
 
 MAX_DURATION = 1e7
 MAX_POSE_ERROR, MAX_RANGE = 0.3, 20.0  # metres
@@ -43,7 +47,7 @@ _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
     *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after", "cover"),
     *("chargers", "zones", "job", "boundary", "duration", "seed", "time_scale", "title", "format"),
-    *("tool", "pose_error", "checkpoints"),
+    *("tool", "pose_error", "checkpoints", "target"),
 )
 
 
@@ -57,7 +61,9 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         del data["start"], data["title"], data["events"]  # they belong to the bundled map
     if not path and options.get("job", "").lower() == "once" and isinstance(data, dict):
         del data["duration"]
-    fields = Fields(data, str(file), _KEYS, {k: v for k, v in options.items() if k != "robots"})
+    fields = Fields(
+        data, str(file), _KEYS, {k: v for k, v in options.items() if k not in ("robots", "rule")}
+    )
     if (version := fields.whole("format", FORMAT, 1, 10**6)) != FORMAT:
         raise fields.fault(
             "format", f"this release reads {FORMAT}, not {version}. Upgrade ros_dra."
@@ -66,13 +72,13 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
     on_map = _check_kind(fields)
     _check_amounts(fields, data, on_map)
     body = read_body(fields, None)
-    robots = read_robots(fields, on_map, body)
+    robots = read_robots(fields, on_map, body, options)
     zones, keepout_zones = read_zones(fields)
     events, later_events = read_events(fields, robots, on_map, body, zones)
     if "robots" in options:
         asked = Fields(None, "", ["robots"], options)
         count = asked.whole("robots", None, 1, MAX_ROBOTS)
-        robots = resized(robots or read_robots(asked, on_map, body), count)
+        robots = resized(robots or read_robots(asked, on_map, body, options), count)
         events = [event for event in events if (event.robot or 0) < count]
     if all(robot.spare for robot in robots):
         raise fields.fault(
@@ -95,7 +101,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         events=tuple(events),
         later_events=tuple(later_events),
         radio=radio,
-        rule=_rule(fields),
+        rule=_rule(fields, options),
         map=floor_plan,
         keepout=_file(fields, "keepout", file.parent, warnings),
         start=fields.point("start"),
@@ -120,6 +126,7 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         boundary=read_polygon(fields, "boundary") if "boundary" in fields else (),
         tool=tool,
         pose_error=fields.number("pose_error", 0.0, 0, MAX_POSE_ERROR),
+        target=fields.optional("target", 1, MAX_DURATION),
         warnings=tuple(warnings),
         places=_places(fields),
     )
@@ -217,12 +224,17 @@ def _radio(fields: Fields) -> Radio:
     )
 
 
-def _rule(scenario: Fields) -> RuleSpec:
-    data = scenario["rule"] or "auto"
-    keys = [*vars(RuleSpec())]
-    fields = Fields({"name": data} if isinstance(data, str) else data, scenario.where("rule"), keys)
-    name = fields.choice("name", ("auto", "paper", "none"))
-    for key in keys[1:]:
+def _rule(scenario: Fields, options: Mapping[str, str]) -> RuleSpec:
+    data, names = scenario["rule"] or "auto", ("auto", "paper", "none")
+    data = {"name": data} if isinstance(data, str) else data
+    fields = Fields(data, scenario.where("rule"), ("name", *RULE_KEYS), options)
+    name = fields.choice("name", names)
+    if (
+        "rule" in options
+        and (name := Fields(None, "", ["rule"], options).choice("rule", names)) != "paper"
+    ):
+        return RuleSpec(name)
+    for key in RULE_KEYS:
         if key in fields and name != "paper":
             raise fields.fault(key, "only the rule 'paper' has this. Remove it, or choose that.")
     mappings = []

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Limits
@@ -18,6 +18,8 @@ from ros_dra.territory.ownership import MAX_ROBOTS
 
 MAX_NAME = 64
 DEFAULT_SPEED = 0.5
+TEAM_WIDE = ("speed", "actual_speed", "endurance", "recharge")
+"""The keys that an option can set for every robot."""
 
 _KEYS = (
     *("name", "speed", "start", "max_area", "min", "max", "cost"),
@@ -26,7 +28,9 @@ _KEYS = (
 _COST_KEYS = {"quadratic": ("a", "b", "c"), "quartic": ("weight", "centre")}
 
 
-def read_robots(fields: Fields, on_map: bool, team_body: Body | None) -> list[RobotSpec]:
+def read_robots(
+    fields: Fields, on_map: bool, team_body: Body | None, options: Mapping[str, str] = {}
+) -> list[RobotSpec]:
     """A list of robots, or a count of them with speeds spread from 0.3 to 1 m/s."""
     if not isinstance(fields["robots"], str):
         entries = fields.items("robots", MAX_ROBOTS)
@@ -37,10 +41,11 @@ def read_robots(fields: Fields, on_map: bool, team_body: Body | None) -> list[Ro
         )
         entries = [{"speed": f"{speed:.4g}"} for speed in speeds]
     robots: list[RobotSpec] = []
+    for_all = {key: options[key] for key in TEAM_WIDE if key in options}
     for number, entry in enumerate(entries, start=1):
         entry = {"name": entry} if isinstance(entry, str) else entry
         place = fields.where_entry("robots", number)
-        robots.append(read_robot(Fields(entry, place, _KEYS), robots, on_map, team_body))
+        robots.append(read_robot(Fields(entry, place, _KEYS, for_all), robots, on_map, team_body))
     return robots
 
 

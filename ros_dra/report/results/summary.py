@@ -1,6 +1,8 @@
 """A run's figures: ``summary.json``, and the same as text."""
 
+import math
 from dataclasses import asdict
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.orders import order_keys, record_keys
 from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
 from ros_dra.report.results.watch_summary import summarise_watch
+from ros_dra.scenario.model import Scenario
 from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
 from ros_dra.team.member_status import Status
 from ros_dra.territory.connectivity import count_strays
@@ -23,6 +26,7 @@ from ros_dra.territory.connectivity import count_strays
 FORMAT = 1
 
 _SOONEST = 0.001  # seconds; a heat of 0 means cut off, -1 only crossed, and NaN missed
+_CONVERGED = 0.01
 _PLACES = 5
 _NEAR_HOME = 2.5  # metres; a queue for a charger is no longer
 _APART = 10  # cells
@@ -109,6 +113,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "in_transit": optimality.in_transit,
         "shortfall": optimality.shortfall,
         "cost_gap": float(optimality.cost_gap),
+        "converged_at": _converged_at(recorder),
         "balance_error_max": recorder.balance.worst * team.quantum,
         "balance_checked": recorder.balanced_ticks / recorder.ticks,
         "unowned_cells_max": duty.worst if duty else 0,
@@ -134,7 +139,34 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
 
 def _proof_keys(recorder: Recorder | WatchRecorder, waits: Floats | None) -> dict[str, Any]:
     proof, job = proof_of(recorder), recorder.prepared.scenario.job
-    return {"job": job} | (proof.summary(waits) if proof and waits is not None else NO_PROOF)
+    spread = _spread(
+        recorder.prepared.scenario, waits[proof.due] if proof and waits is not None else None
+    )
+    return (
+        {"job": job} | spread | (proof.summary(waits) if proof and waits is not None else NO_PROOF)
+    )
+
+
+def _spread(scenario: Scenario, waits: Floats | None) -> dict[str, float | None]:
+    """How a patrol's waits are spread over the floor."""
+    half = nearly_all = within = None
+    if scenario.job == "patrol" and waits is not None and len(waits):
+        half, nearly_all = (
+            float(np.sort(waits)[math.ceil(p * len(waits)) - 1]) for p in (0.5, 0.99)
+        )
+        within = float(np.mean(waits <= scenario.target)) if scenario.target else None
+    return {
+        "revisit_median": half,
+        "revisit_99": nearly_all,
+        "target": scenario.target,
+        "within_target": within,
+    }
+
+
+def _converged_at(recorder: Recorder) -> float | None:
+    latest_first = reversed([*recorder.samples, recorder.sample()])
+    near = takewhile(lambda sample: sample.optimality.share_error <= _CONVERGED, latest_first)
+    return min((sample.truth.time for sample in near), default=None)
 
 
 def _not_home(recorder: Recorder) -> list[str]:

@@ -94,7 +94,7 @@ def covered_text(covered: dict[str, float]) -> str:
 
 
 def covered_lines(summary: dict[str, Any]) -> list[str]:
-    """What the tool covered, and why not the rest."""
+    """How long the floor has waited, what the tool covered, and why not the rest."""
     left = summary["uncovered"]
     causes = {
         "missed": "missed",
@@ -105,9 +105,24 @@ def covered_lines(summary: dict[str, Any]) -> list[str]:
     parts = [f"{left[key]:.1f} m2 {words}" for key, words in causes.items() if left[key] >= 0.05]
     parts += ["the most behind {x:g},{y:g}".format(**door) for door in left["doors"][:1]]
     return [
+        *_wait_lines(summary),
         f"covered   {covered_text(summary['covered'])}",
         *([f"left      {', '.join(parts)}"] if parts else ()),
     ]
+
+
+def _wait_lines(summary: dict[str, Any]) -> list[str]:
+    """A run of under two ideal laps has no waits that mean much."""
+    if summary.get("revisit_99") is None or summary["duration"] < 2 * (
+        summary.get("revisit_ideal") or 0
+    ):
+        return []
+    spread = "at most {revisit_median:.0f} s on half of the floor, and {revisit_99:.0f} s on 99%"
+    lines = [f"waits     {spread.format(**summary)}"]
+    if (within := summary["within_target"]) is not None:
+        part = math.floor(1000 * within) / 10
+        lines.append(f"target    {part:g}% of the floor is within {summary['target']:g} s")
+    return lines
 
 
 def job_lines(summary: dict[str, Any]) -> list[str]:

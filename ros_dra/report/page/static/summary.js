@@ -10,6 +10,7 @@ function showSummary(run, summary) {
     byId("covered").hidden = false;
     showUncovered(summary.uncovered);
   }
+  figures.unshift(...waitFiguresOf(summary));
   byId("figures").replaceChildren(
     ...figures.map(([value, meaning]) =>
       element("div", "card", element("b", "", value), element("span", "", meaning)),
@@ -60,6 +61,14 @@ function showOrders({ jobs = [], calls = [], checkpoints = [], doubts = [] }) {
 function coveredFigureOf({ area, coverable, fraction }) {
   const amounts = `${fixedText(area, 1)} of ${fixedText(coverable, 1)} m²`;
   return [`${Math.floor(1000 * fraction) / 10}%`, `covered, of the floor that the tool can reach: ${amounts}`];
+}
+
+// A run of under two ideal laps has no waits that mean much.
+function waitFiguresOf({ revisit_median: half, revisit_99: most, revisit_ideal: ideal, duration, target, within_target: within }) {
+  if (!most || duration < 2 * ideal) return [];
+  const spread = [clockText(most), `is the longest wait on 99% of the floor; on half of it, ${clockText(half)}`];
+  if (within === null) return [spread];
+  return [[`${Math.floor(1000 * within) / 10}%`, `of the floor is within the target of ${clockText(target)}`], spread];
 }
 
 function showUncovered(left) {
