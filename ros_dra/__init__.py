@@ -7,17 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ros_dra import moved_modules
+from ros_dra.allocation.account import Account
 from ros_dra.allocation.agent import Agent
 from ros_dra.allocation.auto.rule import Auto
 from ros_dra.allocation.costs import Cost, Limits, Quadratic, Quartic
 from ros_dra.allocation.ledger import Ledger, Link
 from ros_dra.allocation.message import Entry, Message
 from ros_dra.allocation.paper_rule import Paper
+from ros_dra.allocation.rule import Rule, RuleState
 from ros_dra.allocation.solver import Infeasible, Optimum, optimum
 from ros_dra.errors import InputError
 from ros_dra.scenario.table import Table, read_table
 
 __all__ = [
+    "Account",
     "Agent",
     "Allocation",
     "Auto",
@@ -33,6 +36,8 @@ __all__ = [
     "Paper",
     "Quadratic",
     "Quartic",
+    "Rule",
+    "RuleState",
     "Table",
     "allocate",
     "optimum",

@@ -5,7 +5,8 @@ from collections.abc import Hashable
 
 from ros_dra.allocation.account import Account
 from ros_dra.allocation.auto.rule import Auto
-from ros_dra.allocation.costs import Cost, Limits
+from ros_dra.allocation.costs import Cost, Limits, Quadratic
+from ros_dra.allocation.import_path import load
 from ros_dra.allocation.ledger import Ledger, Link
 from ros_dra.allocation.message import NOT_TRADING, Entry, Message
 from ros_dra.allocation.paper_rule import Paper
@@ -80,3 +81,17 @@ class Agent(Account):
                 f"The cost of {self.name} has no finite gradient and curvature near "
                 f"{self.share:g}. Set limits that keep the share where the cost is defined."
             )
+
+
+def load_rule(path: str) -> Rule:
+    """Import a user's own rule, and see that its signal fits a heartbeat. Raises InputError."""
+    rule: Rule = load(path, Rule, "the method start(account)")
+    try:
+        _, *added = Agent(0, Quadratic(1.0), Limits(), Ledger(), 1.0, rule).step().signal
+    except Exception as error:  # the user's own code runs here
+        raise InputError(f"The rule '{path}' fails at its first step ({error!r}).") from error
+    if not (1 <= len(added) <= 3 and added[0] >= 0):
+        raise InputError(
+            f"The rule '{path}' must signal one to three numbers, the first not negative."
+        )
+    return rule

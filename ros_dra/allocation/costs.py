@@ -6,12 +6,11 @@ The built-in costs are plain arithmetic, so they also work elementwise when thei
 
 import math
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from ros_dra.errors import InputError
+from ros_dra.allocation.import_path import load
 
 
 @runtime_checkable
@@ -138,20 +137,5 @@ def _tanh(x: float) -> float:
 
 def load_cost(path: str) -> Cost:
     """Import ``package.module:name``: a cost, or a class or function that makes one."""
-    module, _, name = path.partition(":")
-    if not module or not name:
-        raise InputError(f"The cost '{path}' is not an import path. Write package.module:name.")
-    try:
-        found: Any = getattr(import_module(module), name)
-        if isinstance(found, type) or (callable(found) and not isinstance(found, Cost)):
-            found = found()
-    except Exception as error:  # The user's own code runs here, and may raise anything.
-        raise InputError(
-            f"The cost '{path}' cannot be loaded ({type(error).__name__}: {error}). Check that "
-            "the module is on PYTHONPATH and that the name needs no arguments."
-        ) from error
-    if not isinstance(found, Cost):
-        raise InputError(
-            f"'{path}' is not a cost. Give it the methods value(x), gradient(x) and curvature(x)."
-        )
-    return found
+    cost: Cost = load(path, Cost, "the methods value(x), gradient(x) and curvature(x)")
+    return cost

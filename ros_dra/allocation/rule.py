@@ -1,7 +1,7 @@
 """The interface between an agent and its step rule."""
 
 from collections.abc import Hashable, Mapping
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from ros_dra.allocation.account import Account
 from ros_dra.allocation.message import Message
@@ -22,6 +22,7 @@ class RuleState(Protocol):
         """Drop all that is known of ``peer``."""
 
 
+@runtime_checkable
 class Rule(Protocol):
     """A way to decide how much to transfer. It holds no state, so agents can share one."""
 

@@ -58,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
     with showing_progress("reading the table"):
         table = read_table(args.table)
+    for heading in table.unused:
+        print(f"warning: {args.table}: the column {heading[:40]!r} is not used.", file=sys.stderr)
     if unit and table.unit and unit != table.unit:
         raise InputError(
             f"--demand: this is in {unit}, and {args.table} in {table.unit}. Use that."

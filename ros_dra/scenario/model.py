@@ -62,7 +62,7 @@ class Radio:
 
 @dataclass(frozen=True)
 class RuleSpec:
-    """``auto``, ``paper`` or ``none``. The rest is for ``paper``."""
+    """``auto``, ``paper``, ``none`` or an import path. The rest is for ``paper``."""
 
     name: str = "auto"
     step: float | None = None

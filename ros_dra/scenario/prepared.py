@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ros_dra.allocation.agent import Auto, Paper, Rule
+from ros_dra.allocation.agent import Auto, Paper, Rule, load_rule
+from ros_dra.allocation.import_path import is_import_path
 from ros_dra.allocation.mappings import caveats, parse_mapping
 from ros_dra.allocation.solver import FAR, Infeasible, equal_split
 from ros_dra.arrays import Ints, Mask, Point
@@ -121,6 +122,9 @@ def prepare_scenario(
     chosen: Rule | None = Auto() if rule.name == "auto" else None
     if rule.name == "paper":
         chosen = Paper(rule.step or _safe_step(scenario, demand / len(members)), *mappings)
+    elif is_import_path(rule.name):
+        with faults_at(scenario.where("rule")):
+            chosen = load_rule(rule.name)
     team = TeamConfig(
         names=tuple(robot.name for robot in robots),
         spares=frozenset(range(len(robots))) - frozenset(members),

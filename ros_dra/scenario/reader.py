@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from pathlib import Path
 
+from ros_dra.allocation.import_path import is_import_path
 from ros_dra.allocation.mappings import parse_mapping
 from ros_dra.errors import InputError
 from ros_dra.passes.tool import Tool
@@ -224,14 +225,19 @@ def _radio(fields: Fields) -> Radio:
     )
 
 
+def _rule_name(fields: Fields, key: str) -> str:
+    is_own = is_import_path(text := fields.text(key))
+    return text if is_own else fields.choice(key, ("auto", "paper", "none"))
+
+
 def _rule(scenario: Fields, options: Mapping[str, str]) -> RuleSpec:
-    data, names = scenario["rule"] or "auto", ("auto", "paper", "none")
+    data = scenario["rule"] or "auto"
     data = {"name": data} if isinstance(data, str) else data
     fields = Fields(data, scenario.where("rule"), ("name", *RULE_KEYS), options)
-    name = fields.choice("name", names)
+    name = _rule_name(fields, "name")
     if (
         "rule" in options
-        and (name := Fields(None, "", ["rule"], options).choice("rule", names)) != "paper"
+        and (name := _rule_name(Fields(None, "", ["rule"], options), "rule")) != "paper"
     ):
         return RuleSpec(name)
     for key in RULE_KEYS:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Limits
+from ros_dra.allocation.import_path import is_import_path
 from ros_dra.errors import InputError
 from ros_dra.motion.body import Body
 from ros_dra.scenario.bodies import read_body
@@ -91,7 +92,7 @@ def read_cost(fields: Fields) -> str:
         text = f"{kind}:{','.join(repr(numbers.number(key, 0.0)) for key in _COST_KEYS[kind])}"
     else:
         text = fields.text("cost")
-    if is_built_in(text) or not re.fullmatch(r"[\w.]+:[^\W\d]\w*", text):
+    if is_built_in(text) or not is_import_path(text):
         with faults_at(fields.where("cost")):
             parse_cost(text)
     return text

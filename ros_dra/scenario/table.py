@@ -15,6 +15,7 @@ MAX_ROWS = 20_000
 LARGEST = 1e30
 """Above this a number is a mistake, and its square times a coefficient would near overflow."""
 
+_COLUMNS = ("name", "a", "b", "c", "min", "max", "initial")
 _TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt|all)\b", re.IGNORECASE)
 
 
@@ -28,11 +29,13 @@ class Table:
     initial: tuple[float, ...] | None
     unit: str | None = field(default=None, compare=False)
     """Of the shares, if the file gives one."""
+    unused: tuple[str, ...] = field(default=(), compare=False)
+    """The headings of the columns that were not read."""
 
 
 def read_table(path: str | Path) -> Table:
     """Read a CSV file as a spreadsheet saved it. A limit of ``inf`` or ``-inf`` is no limit."""
-    rows = read_csv(path, ["name"], ["a", "b", "c", "min", "max"], ["initial"])
+    rows = read_csv(path, _COLUMNS[:1], _COLUMNS[1:-1], _COLUMNS[-1:])
     if len(rows) > MAX_ROWS:
         raise InputError(
             f"{path}: there are {len(rows):,} rows, and the limit is {MAX_ROWS:,}. Merge some."
@@ -57,6 +60,7 @@ def read_table(path: str | Path) -> Table:
         limits=limits,
         initial=tuple(_number(row, "initial") for row in rows) if started else None,
         unit=unit,
+        unused=tuple(typed for key, typed in row.headings.items() if typed and key not in _COLUMNS),
     )
 
 

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import Any, Protocol
 
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point, PointStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from std_msgs.msg import Bool, Float64, String
+from std_msgs.msg import Bool, Float64, Header, String
 
 from ros_dra.motion.route import Route
 from ros_dra.nodes.conversions import to_path, to_time
@@ -69,6 +70,9 @@ class RobotNode(Node):  # type: ignore[misc]
         self.capabilities = replace(spec, cost=cost_setting(self, spec.cost) or None).capabilities()
         self._share = self.create_publisher(Float64, "share", LATEST)
         self._duty = self.create_publisher(Float64, "duty", LATEST)
+        self._gradient = (
+            None if lean else self.create_publisher(PointStamped, "stamped_gradient", 10)
+        )
         self._route = self.create_publisher(Path, "route", LATEST)
         self._tour = self.create_publisher(Path, "tour", LATEST)
         self._tool = self.create_publisher(Bool, "tool", LATEST)
@@ -106,6 +110,9 @@ class RobotNode(Node):  # type: ignore[misc]
         if packets and state:
             self._share.publish(Float64(data=float(state.share)))
             self._duty.publish(Float64(data=float(state.duty)))
+            if self._gradient and self._gradient.get_subscription_count():
+                point = Point(x=float(state.share), y=float(state.cost.gradient(state.share)))
+                self._gradient.publish(PointStamped(header=Header(stamp=stamp), point=point))
         if robot.work:
             tour, watchers = robot.work.navigator.tour.nodes, self._tour.get_subscription_count()
             if watchers and (tour is not self._tour_shown[0] or watchers > self._tour_shown[1]):

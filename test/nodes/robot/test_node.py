@@ -9,6 +9,7 @@ from teams import TRIO, StandingTeam, prepare, write_scenario
 
 # isort: split
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import Path
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
@@ -119,6 +120,14 @@ def test_a_robot_publishes_its_gradient_share_route_and_tour(start):
     frame = to_frame(next(m for m in reversed(gradients) if m.layout.dim[2].label == "gradient"))
     assert frame.numbers[7] == pytest.approx(pair.now / 2, abs=5)  # the stamp
     assert frame.numbers[8] == pytest.approx(scout["share"] / 0.5, rel=0.01)  # the lap time
+
+
+def test_the_gradient_is_on_a_plain_topic_with_its_stamp(start):
+    pair = start(demand=140)
+    points = pair.bench.collect(PointStamped, "/mule/stamped_gradient", 10)
+    pair.tick_until(lambda *_: points and abs(points[-1].point.x - 40) < 0.01)
+    assert points[-1].point.y == pytest.approx(40 / 0.4, rel=1e-3)
+    assert 0 < to_seconds(points[-1].header.stamp) <= pair.now / 2
 
 
 def test_costs_limits_and_demand_change_through_parameters(start):
