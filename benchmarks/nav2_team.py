@@ -52,7 +52,7 @@ def write_site(folder, args):
         "tool": {"width": TOOL},
         "pose_error": args.pose_error,
         "robot_radius": ROBOT_RADIUS,
-        "body": {"acceleration": 1.0, "turn_rate": 1.5, "turn_acceleration": 3.2, "radius": 0.2},
+        "body": {"acceleration": 1.0, "turn_rate": 1.5, "turn_acceleration": 3.2, "radius": 0.22},
         "radio": {"range": 20, "loss": LOSS / 100},
         "events": [{"at": 0, "robot": name, "battery": level} for name, level in NAMES.items()],
         "chargers": [[x, 0.55, -1.5708] for x in (1.5, 3.5, 5.5)],

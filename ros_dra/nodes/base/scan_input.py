@@ -41,7 +41,7 @@ class ScanInput:
         self.matcher: ScanMatcher | None = None
         """With one, each scan is first matched to the walls."""
         self._topics = topics
-        self._radius = radius
+        self.radius = radius
         self._pose_at = pose_at
         self._now = timekeeper(topics.node)
         self._mounts: SensorMounts | None = None
@@ -115,7 +115,7 @@ class ScanInput:
         limits = message.range_min, message.range_max
         ranges = np.array(message.ranges, float)
         on_base = way_up * (message.angle_min + message.angle_increment * np.arange(steps + 1))
-        ranges = without_own_body(ranges, mount, on_base, self._radius, message.range_min)
+        ranges = without_own_body(ranges, mount, on_base, self.radius, message.range_min)
         points = scan_points(
             ranges, first, increment, limits, scanner, _MATCHED if self.matcher else RANGE
         )

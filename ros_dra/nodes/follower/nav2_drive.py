@@ -11,6 +11,7 @@ from ros_dra.motion.pose import Pose
 from ros_dra.motion.route import Route
 from ros_dra.motion.tracking.short_paths import ShortPaths
 from ros_dra.motion.tracking.speeding import Speeding
+from ros_dra.navigation.obstacles import Obstacles
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.base.pose_input import SHARED, timekeeper
@@ -28,6 +29,8 @@ _RESEND_AFTER = 1.0  # a server that has restarted has forgotten its path
 _PAUSE_AFTER_FAILURE = 0.5
 _DETOUR_TIMEOUT = 60.0
 
+_LOOKED_AT = 5  # of a path's poses, which is a quarter of a metre
+
 
 def find_controller(topics: BaseTopics) -> tuple[str | None, str | None]:
     """The action of Nav2's controller server, or else why there is none to use."""
@@ -42,7 +45,9 @@ def find_controller(topics: BaseTopics) -> tuple[str | None, str | None]:
 class Nav2Drive:
     """Nav2 keeps clear of obstacles. It may start late, and may restart.
 
-    Where ``scans`` show the localiser to be off, each path is moved by as much.
+    Where ``scans`` show the localiser to be off, each path is moved by as much. Where they show
+    a path to be blocked, it waits for the robot's detour: Nav2 would creep up to the obstacle, and
+    its collision monitor lets no base move again that has something inside its footprint.
     """
 
     def __init__(
@@ -74,7 +79,7 @@ class Nav2Drive:
         self._paths.follow(route)
 
     def refresh(self) -> str | None:
-        if self._scans and self._scans.matcher:
+        if self._scans:
             self._scans.refresh()
         action, problem = find_controller(self._topics)
         self._served = action is not None
@@ -92,15 +97,20 @@ class Nav2Drive:
         if controller is None:
             return
         self._localised = pose
-        if self._scans and self._scans.scan(pose) and not self._scans.problem():
-            pose = self._scans.corrected(pose)
+        scans, seen = self._scans, Obstacles((), 0.0)
+        if scans and (scan := scans.scan(pose)) and not scans.problem():
+            pose, seen = scans.corrected(pose), Obstacles(scan.points, scans.radius)
         self._corrected = pose
         if self._speeding.is_seen(now, pose.position, speed) or speed != self._speed:
             self._limit_speed(speed)
         path = self._paths.path(now, pose)
         if not (path and speed and self._served and controller.ready):
             self.stop(pose)
-        elif not self._on_detour() and now >= self._paused_until:
+        elif self._on_detour() or now < self._paused_until:
+            return
+        elif seen.block([pose.position, path[:_LOOKED_AT][-1].position]):
+            controller.cancel()
+        else:
             self._steer(controller, now, pose, path)
 
     def stop(self, pose: Pose | None) -> None:

@@ -120,6 +120,21 @@ def test_where_the_scan_shows_the_localiser_to_be_off_the_path_is_moved_by_as_mu
     bench.until(lambda: sent and abs(sent[-1].poses[-1].pose.position.y + 0.15) < 0.01)
 
 
+def test_it_does_not_creep_up_to_something_on_its_path_but_may_drive_away(bench):
+    topics = BaseTopics(bench.probe, BaseOptions("nav2"))
+    scans, topics.has_pose = ScanInput(topics, 0.2, lambda stamp: None), True
+    scans.open_floor = PixelSet(np.ones((200, 200), bool), GridFrame(0.05, (-5.0, -5.0, 0.0)))
+    scan = LaserScan(angle_increment=0.01, range_max=8.0, ranges=[1.0] * 3)
+    publisher = bench.probe.create_publisher(LaserScan, "/scan", 1)
+    bench.probe.create_timer(0.1, lambda: publisher.publish(scan))
+    controller, follower = Server(bench, "/follow_path"), Follower(bench, scans)
+    bench.until(lambda: controller.running)
+    scan.ranges = [0.4] * 3
+    bench.until(lambda: controller.cancelled and not controller.running)
+    follower.drive.follow(Route(3, ((0.0, 0.0), (-2.0, 0.0))))
+    bench.until(lambda: controller.running)
+
+
 def test_the_brake_cancels_a_hung_followers_path(bench):
     controller, follower = Server(bench, "/follow_path"), Follower(bench)
     topics = BaseTopics(bench.probe, BaseOptions("nav2"))
