@@ -72,7 +72,9 @@ def test_the_base_is_stopped_however_the_robot_ends(site, ending):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.parametrize(
+    "fault", [signal.SIGSTOP, pytest.param(signal.SIGKILL, marks=pytest.mark.long)]
+)
 def test_a_follower_that_dies_or_hangs_has_its_base_stopped_and_is_replaced(site, fault):
     with ros_bench() as bench, robot("ash", "--pose=/odom", "--cmd-vel=/cmd_vel") as process:
         base = SimulatedBase(bench.probe, 1.0, 1.0)

@@ -61,7 +61,10 @@ def test_each_row_is_what_simulate_gives_and_a_study_resumes(tmp_path, roaming, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("cost", "error"), [("raising", "no such cost"), ("killing", "killed")])
+@pytest.mark.parametrize(
+    ("cost", "error"),
+    [("raising", "no such cost"), pytest.param("killing", "killed", marks=pytest.mark.long)],
+)
 def test_a_run_that_fails_or_dies_leaves_the_others(tmp_path, cost, error):
     (tmp_path / "faulty.py").write_text(COSTS)
     robots = ["ash", "elm", {"name": "fir", "cost": f"faulty:{cost}"}]
@@ -133,6 +136,7 @@ def test_the_search_ends_at_a_fleet_that_is_enough_above_one_that_is_not(need, p
     assert len(rows) <= 14
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_it_names_the_fleet_for_a_target_and_simulate_reports_the_same_part(tmp_path, capsys):
     scenario = str(write_scenario(tmp_path, robots=[{"speed": 0.5}]))

@@ -87,9 +87,6 @@ class Nav2Drive:
             return problem
         if self._controller is None or self._controller.name != action:
             self._connect(action)
-        if (listeners := self._limits.get_subscription_count()) != self._limit_listeners:
-            self._limit_listeners = listeners
-            self._limit_speed(self._speed)
         return self._problem
 
     def go(self, now: float, pose: Pose, speed: float) -> None:
@@ -101,7 +98,10 @@ class Nav2Drive:
         if scans and (scan := scans.scan(pose)) and not scans.problem():
             pose, seen = scans.corrected(pose), Obstacles(scan.points, scans.radius)
         self._corrected = pose
-        if self._speeding.is_seen(now, pose.position, speed) or speed != self._speed:
+        listeners, before = self._limits.get_subscription_count(), self._limit_listeners
+        is_speeding = self._speeding.is_seen(now, pose.position, speed)
+        if is_speeding or speed != self._speed or listeners != before:  # as after a restart
+            self._limit_listeners = listeners
             self._limit_speed(speed)
         path = self._paths.path(now, pose)
         if not (path and speed and self._served and controller.ready):

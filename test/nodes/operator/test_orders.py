@@ -133,6 +133,7 @@ def test_the_guide_to_cleaning(tmp_path):
         assert [*lines] == []
 
 
+@pytest.mark.long
 def test_the_guide_to_patrolling(tmp_path):
     with machines(3) as hosts:
         site, run_next, lines = following("patrolling", tmp_path, hosts)
