@@ -36,7 +36,8 @@ def _start(context: Any) -> list[Any]:
             raise InputError("robot.launch.py: say which robot. Give scenario:=FILE and name:=N.")
         BaseOptions.read(options)
         TeamCredentials.read(options)
-        RobotSite(options.get("scenario"), options["name"], partial(journal_path, options))
+        journal_of = partial(journal_path, options)
+        RobotSite(options.get("scenario"), options["name"], journal_of, options.get("team", ""))
     process = robot_process(options.get("scenario"), options["name"], options)
     return [action(process, os.environ, _on_exit)]
 

@@ -23,6 +23,8 @@ ARGUMENTS = {
     "rviz": "true to open RViz",
 }
 
+_SHOWN = "/clock", "/map", *(f"/markers/{x}" for x in ("territories", "tours", "links", "robots"))
+
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription([*declare(ARGUMENTS), OpaqueFunction(function=_start)])
@@ -44,6 +46,7 @@ def _start(context: Any) -> list[Any]:
                 executable="rviz2",
                 arguments=["-d", str(bundled("swarm.rviz"))],
                 parameters=[{"use_sim_time": True}],
+                remappings=[(topic, f"/{plan.team}{topic}") for topic in _SHOWN if plan.team],
                 env=environment,
             )
         )

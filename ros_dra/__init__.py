@@ -15,9 +15,12 @@ from ros_dra.allocation.ledger import Ledger, Link
 from ros_dra.allocation.message import Entry, Message
 from ros_dra.allocation.paper_rule import Paper
 from ros_dra.allocation.rule import Rule, RuleState
+from ros_dra.allocation.sampled_cost import Sampled
 from ros_dra.allocation.solver import Infeasible, Optimum, optimum
 from ros_dra.errors import InputError
+from ros_dra.motion.own_drive import Drive
 from ros_dra.scenario.table import Table, read_table
+from ros_dra.tours.own_order import DuePass, PassOrder
 
 __all__ = [
     "Account",
@@ -25,6 +28,8 @@ __all__ = [
     "Allocation",
     "Auto",
     "Cost",
+    "Drive",
+    "DuePass",
     "Entry",
     "Infeasible",
     "InputError",
@@ -34,10 +39,12 @@ __all__ = [
     "Message",
     "Optimum",
     "Paper",
+    "PassOrder",
     "Quadratic",
     "Quartic",
     "Rule",
     "RuleState",
+    "Sampled",
     "Table",
     "allocate",
     "optimum",

@@ -8,11 +8,12 @@ import math
 import struct
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ros_dra.allocation.costs import Cost, Limits, Quadratic
+from ros_dra.allocation.weights import own_share, weighted_problem
 from ros_dra.arrays import Floats
 from ros_dra.errors import InputError
 
@@ -43,8 +44,19 @@ class Optimum:
     cost: float
 
 
-def optimum(costs: Sequence[Cost], limits: Sequence[Limits], demand: float) -> Optimum:
-    """Minimise the summed costs of shares that keep their limits and add up to ``demand``."""
+def optimum(
+    costs: Sequence[Cost],
+    limits: Sequence[Limits],
+    demand: float,
+    weights: Sequence[float] | None = None,
+) -> Optimum:
+    """Minimise the summed costs of shares that keep their limits and add up to ``demand``.
+
+    With ``weights``, each share counts so many times in that sum.
+    """
+    if weights is not None:
+        best = optimum(*weighted_problem(costs, limits, weights), demand)
+        return replace(best, shares=tuple(map(own_share, best.shares, limits, weights)))
     _check_feasible(limits, demand)
     for i, cost in enumerate(costs):
         if isinstance(cost, Quadratic) and not (cost.a >= 0 and math.isfinite(cost.value(1))):

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from pathlib import Path
 
+from ros_dra.allocation.import_path import is_import_path
 from ros_dra.bringup.child_process import Process
 from ros_dra.dds.addresses import parse_peers
 from ros_dra.motion.body import MODEST, Body
@@ -25,7 +26,8 @@ BASE_OPTIONS = {
     "drive": (
         "HOW",
         "nav2 for its actions; goal_pose (the default) for goals on a topic; cmd_vel in the type "
-        "that the base takes, or twist or twist_stamped; or route for no follower",
+        "that the base takes, or twist or twist_stamped; route for no follower; or "
+        "package.module:name for your own",
     ),
     "pose": (
         "TOPIC",
@@ -52,6 +54,7 @@ BASE_OPTIONS = {
 }
 ROBOT_OPTIONS = {
     **TEAM_OPTIONS,
+    "team": ("NAME", "for a robot with no scenario: the team to fetch it from, if it is named"),
     "journal": ("FILE", "(default: ros_dra/NAME.journal in ROS_HOME or ~/.ros)"),
     **BASE_OPTIONS,
 }
@@ -91,7 +94,9 @@ class BaseOptions:
         fields = Fields(None, "", BASE_OPTIONS, options)
         arguments = ["-p", "use_sim_time:=true"] if fields.flag("use_sim_time") else []
         usual = "cmd_vel" if "cmd_vel" in fields else cls.drive
-        drive = fields.choice("drive", DRIVES) if "drive" in fields else usual
+        drive = fields.text("drive") if "drive" in fields else usual
+        if "drive" in fields and not is_import_path(drive):
+            drive = fields.choice("drive", DRIVES)
         tf = fields.text("pose") in ("tf", "/tf") if "pose" in fields else drive == "nav2"
         topics = {}
         for option, topic in _TOPICS.items():
@@ -114,6 +119,16 @@ class BaseOptions:
             base_frame=frames.get("base_frame", cls.base_frame),
             dock=fields.choice("dock", DOCKS) if "dock" in fields else cls.dock,
         )
+
+    @property
+    def has_own_drive(self) -> bool:
+        """Whether ``drive`` is the import path of a user's own."""
+        return self.drive not in DRIVES
+
+    @property
+    def sends_velocities(self) -> bool:
+        """Whether our own tracker drives the base."""
+        return self.drive in ("cmd_vel", "twist", "twist_stamped")
 
     def body(self, in_scenario: Body | None) -> Body:
         """The body that a real robot plans for and steers."""

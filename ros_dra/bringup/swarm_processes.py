@@ -53,7 +53,8 @@ class SwarmPlan:
         port = fields.whole("port", 8350, 0, 65535)
         check_costs(prepared)
         self.folder = prepare_folder(out, scenario.path.stem)
-        self.loopback = Loopback()
+        self.loopback = Loopback(scenario.team)
+        self.team = scenario.team
         profile = "fastdds_crowd.xml" if len(names) > _CROWD * count else "fastdds_swarm.xml"
         self.environment = self.loopback.environment | fast_dds_variables(str(bundled(profile)))
         self.notes = [

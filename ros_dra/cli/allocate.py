@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from operator import mul
 from pathlib import Path
 
 from ros_dra.allocation.auto.rule import Auto
@@ -12,6 +13,7 @@ from ros_dra.allocation.costs import Cost, Limits, PowerPenalty, SoftplusPenalty
 from ros_dra.allocation.paper_rule import Paper
 from ros_dra.allocation.rule import Rule
 from ros_dra.allocation.solver import optimum
+from ros_dra.allocation.weights import own_share, weighted_limits
 from ros_dra.errors import InputError, suggest
 from ros_dra.progress_line import showing_progress
 from ros_dra.report.results.allocation_table import as_json, as_text, write_csv
@@ -32,7 +34,12 @@ _PICTURES = (".png", ".svg", ".pdf")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("table", type=Path, metavar="TABLE", help="a CSV file: name,a,b,c,min,max[,initial]")
+    add(
+        "table",
+        type=Path,
+        metavar="TABLE",
+        help="a CSV file: name,a,b,c,min,max[,initial][,weight]",
+    )
     add("--demand", required=True, metavar="B", help="the total to share out")
     add("--graph", help="ring, line, complete, er:P or a CSV file (default: random, of degree 8)")
     add("--loss", default="0", metavar="P", help="the chance that a message is lost")
@@ -60,35 +67,30 @@ def run(args: argparse.Namespace) -> int:
         table = read_table(args.table)
     for heading in table.unused:
         print(f"warning: {args.table}: the column {heading[:40]!r} is not used.", file=sys.stderr)
-    if unit and table.unit and unit != table.unit:
+    if unit and table.unit and unit != table.unit and not table.weights:
         raise InputError(
             f"--demand: this is in {unit}, and {args.table} in {table.unit}. Use that."
         )
     costs, limits = _problem(table, args.limits)
     try:
-        optimum(table.costs, table.limits, demand)
+        optimum(table.costs, table.limits, demand, table.weights)
     except InputError as error:
         raise InputError(f"{args.table}: {error}") from error
     try:
-        optimum(costs, limits, demand)
+        optimum(costs, limits, demand, table.weights)
     except InputError as error:
         raise InputError(
             f"{args.table}: with --limits {args.limits} there is no optimum. Softplus adds at most "
             "1 to a marginal cost, and linear rows differ by more. Use hard or quadratic limits."
         ) from error
-    start = starting_shares(table.limits, demand, table.initial).tolist()
-    if table.initial and math.dist(start, table.initial) > 1e-6 * math.hypot(*start):
-        print(
-            f"warning: {args.table}: the initial shares (total {sum(table.initial):.10g}) miss the "
-            "demand or a limit. Starting from the nearest that do not.",
-            file=sys.stderr,
-        )
+    start = _start(table, demand, args.table)
     with showing_progress("making the graph"):
         graph = make_graph(args.graph, table.names, args.seed) if args.graph else None
     result = allocate(
         costs,
         demand,
         limits,
+        weights=table.weights,
         graph=graph,
         loss=as_number(args.loss, "--loss", FRACTION),
         delay=args.delay,
@@ -113,6 +115,20 @@ def run(args: argparse.Namespace) -> int:
     if not result.converged:
         print(f"ros-dra: {_complaint(result, rule)}", file=sys.stderr)
     return 0 if result.converged else 1
+
+
+def _start(table: Table, demand: float, path: Path) -> list[float]:
+    weights = table.weights or (1.0,) * len(table.names)
+    initial = table.initial and [*map(mul, table.initial, weights)]
+    limits = [*map(weighted_limits, table.limits, weights)]
+    start = starting_shares(limits, demand, initial).tolist()
+    if initial and math.dist(start, initial) > 1e-6 * math.hypot(*start):
+        print(
+            f"warning: {path}: the initial shares (total {sum(initial):.10g}) miss the demand or "
+            "a limit. Starting from the nearest that do not.",
+            file=sys.stderr,
+        )
+    return [*map(own_share, start, table.limits, weights)]
 
 
 def _number(text: str, option: str) -> float:

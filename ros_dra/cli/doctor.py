@@ -39,8 +39,7 @@ def _scenario(args: argparse.Namespace, options: Mapping[str, str]) -> PreparedS
     """For a robot on this machine, the one that it would start with."""
     if args.name is None and args.scenario:
         return load(args.scenario)
-    if args.name and (
-        prepared := RobotSite(args.scenario, args.name, partial(journal_path, options)).prepared
-    ):
+    journal_of, team = partial(journal_path, options), options.get("team", "")
+    if args.name and (prepared := RobotSite(args.scenario, args.name, journal_of, team).prepared):
         return prepared
     raise InputError("Give a scenario, or the --name of a robot here that has fetched one.")

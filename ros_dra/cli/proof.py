@@ -117,6 +117,7 @@ def _read(
             if name == spec.name
             or (name is None and path.name == f"{spec.namespace}.journal.poses")
         ]
+        paths = [path for path in paths if path.parent.name == prepared.team.name] or paths
         if paths[1:]:
             raise InputError(f"--records: {paths[0]} and {paths[1]} are of one robot. Keep one.")
         for log in (PoseLog(path, anew=False) for path in paths):
@@ -137,7 +138,9 @@ def _fetch(
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials = TeamCredentials.read(team_options(args))
-    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as listener:
+    with team_listener(
+        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
+    ) as listener:
         prepared = listener.find_team(timeout(args))
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
             return prepared, records

@@ -31,7 +31,9 @@ def run(args: argparse.Namespace) -> int:
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as heard:
+    with team_listener(
+        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
+    ) as heard:
         found = survey(heard, wait)
         rows = [_row(heard, k, found.pop(name, None)) for k, name in enumerate(heard.team.names)]
         rows = [
@@ -51,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
         print(_table(rows, strangers))
         if unsent:
             print(f"\n{unsent}")
-        total = sum(row["share"] or 0 for row in rows)
+        weights = {robot.name: robot.weight for robot in prepared.scenario.robots}
+        total = sum((row["share"] or 0) * weights[row["name"]] for row in rows)
         if heard.heartbeats:
             print(f"\nThe shares as last heard add up to {total:.6g}, of {demand:.6g}.")
         else:
@@ -85,7 +88,7 @@ def _row(heard: "TeamListener", robot: int, standing: "Standing | None") -> dict
         "activity": report and report.values.get("activity"),
         "heard": "directly" if robot in heard.heartbeats else "relayed" if relayed else None,
         "seconds_without_news": 0 if robot in heard.heartbeats else age,
-        "share": working and working.share,
+        "share": working and working.share / heard.prepared.scenario.robots[robot].weight,
         "lap_time": (working and working.lap) or None,
         "in_range": report and report.values.get("in range"),
         "revision": standing and standing.revision,

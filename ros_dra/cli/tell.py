@@ -33,8 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_team_options(parser, TEAM_OPTIONS, wait=30)
     add = parser.add_argument
     add("name", help="the robot, or 'team'")
-    add("verb", choices=(*VERBS, *_ORDERS), type=lambda word: word.lower().replace("-", "_"))
-    add("value", nargs="*", help="a number; the zones to sweep; or X,Y to visit")
+    add(
+        "verb", choices=(*VERBS, "cost", *_ORDERS), type=lambda word: word.lower().replace("-", "_")
+    )
+    add("value", nargs="*", help="a number; a cost; the zones to sweep; or X,Y to visit")
     add("--id", help="of a job; the same id twice is one job (default: the time)")
     add("--dwell", metavar="S", help="how long a visit lasts (default: 0)")
 
@@ -67,7 +69,9 @@ def run(args: argparse.Namespace) -> int:
         if credentials.key is None:
             raise
         wait = min(wait, _BRIEFLY)
-    with team_listener(prepared, credentials.key, DdsProfile(credentials.peers)) as listener:
+    with team_listener(
+        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
+    ) as listener:
         deadline = time.monotonic() + wait
         chosen = sender(listener.find_team(wait))
         is_found = listener.revisions.offers or listener.heartbeats
@@ -97,11 +101,14 @@ def _order(args: argparse.Namespace, prepared: PreparedScenario) -> Order | None
     return None
 
 
-def _value(verb: str, text: str | None) -> float:
+def _value(verb: str, text: str | None) -> float | str:
     if (text is None) != (verb in _WITHOUT_VALUE):
-        raise InputError("give a number after it." if text is None else "it takes no value.")
+        wanted = "a cost" if verb == "cost" else "a number"
+        raise InputError(f"give {wanted} after it." if text is None else "it takes no value.")
     if text is None:
         return 0.0
+    if verb == "cost":
+        return text
     if verb == "max" and text.lower().lstrip(".") == str(math.inf):
         return MAX_AMOUNT  # only finite numbers travel
     return parse_quantity(text, SPEED) if verb == "speed" else parse_number(text)

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import zlib
 from contextlib import suppress
 
 import psutil
@@ -13,6 +14,7 @@ DOMAINS = 102
 MULTICAST = "239.255.0.1"
 ROBOT_INDEX = 100
 """A robot that has peers listens as if this many processes had started before it."""
+_TEAM_INDICES = 19  # all that a domain's ports leave after that
 
 
 def own_domain() -> int:
@@ -31,6 +33,11 @@ def multicast_port(domain: int) -> int:
 def unicast_port(domain: int, index: int = ROBOT_INDEX) -> int:
     """Where a machine's process with this index is found; with none, where its robot is."""
     return multicast_port(domain) + 10 + 2 * index
+
+
+def robot_index(team: str) -> int:
+    """A robot that is in several teams has a process for each. Their names give their ports."""
+    return ROBOT_INDEX + bool(team) * (1 + zlib.crc32(team.encode()) % _TEAM_INDICES)
 
 
 def local_domains() -> set[int]:

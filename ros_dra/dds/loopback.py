@@ -15,15 +15,18 @@ _LEADING_OUTSIDE = (
 
 
 class Loopback:
-    """Claims a DDS domain until ``close``: the user's own, or the next that no simulation has."""
+    """Claims a DDS domain until ``close``: the user's own, or the next that no simulation has.
 
-    def __init__(self) -> None:
+    Teams of different names have different topics, so those can share one.
+    """
+
+    def __init__(self, team: str = "") -> None:
         wanted = own_domain()
         # An abstract socket's name is a lock that the kernel frees however the process ends.
         self._claim = socket.socket(socket.AF_UNIX)
         for domain in (wanted, *((wanted + k) % DOMAINS for k in range(1, DOMAINS))):
             with suppress(OSError):
-                self._claim.bind(f"\0ros_dra domain {domain}")
+                self._claim.bind(f"\0ros_dra domain {domain} {team}".rstrip())
                 self.domain = domain
                 return
         raise InputError("Simulations hold every DDS domain of this machine. Stop one.")

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ros_dra.dds.addresses import Addresses, parse_peers
 from ros_dra.dds.cyclone_interfaces import chosen_interfaces, interfaces_element
-from ros_dra.dds.domains import MULTICAST, ROBOT_INDEX, multicast_port, own_domain, unicast_port
+from ros_dra.dds.domains import MULTICAST, multicast_port, own_domain, robot_index, unicast_port
 from ros_dra.dds.environment import FAST_DDS_PROFILES, cyclone_gives_up, fast_dds_variables
 from ros_dra.scenario.bundled import bundled
 
@@ -42,6 +42,7 @@ class DdsProfile:
         robot: bool = False,
         known: Mapping[str, list[str]] = {},
         announce_every: int = 1,
+        team: str = "",
     ) -> None:
         self.original = dict(os.environ)
         """The environment as it was, for any process that this one starts."""
@@ -68,7 +69,14 @@ class DdsProfile:
         )
         """Cyclone's, each with whether it leads to a peer."""
         self._robot = robot
-        self._listens = robot and bool(peers or static) and _is_free(unicast_port(self.domain))
+        self._index = robot_index(team)
+        port = unicast_port(self.domain, self._index)
+        self._listens = robot and bool(peers or static) and _is_free(port)
+        if team and robot and peers and not self._listens:
+            self.notes.append(
+                f"warning: port {port} is taken, so peers may not find this robot. If another "
+                f"team runs here, rename {team}: the port follows from the name."
+            )
         if static:  # rmw refuses to start with a name that it cannot resolve
             os.environ[_STATIC_PEERS] = ";".join(self._others)
         own = (*FAST_DDS_PROFILES, SERVER, _CYCLONE_URI)
@@ -83,7 +91,7 @@ class DdsProfile:
 
     def fast_dds_profile(self) -> str:
         """``config/fastdds.xml``, filled in."""
-        robots = unicast_port(self.domain)
+        robots = unicast_port(self.domain, self._index)
         group = [(MULTICAST, multicast_port(self.domain))] if self.multicast else []
         local = [("127.0.0.1", unicast_port(self.domain, k)) for k in range(_LOCAL_PROCESSES)]
         peers = [(peer, robots) for peer in self._peers] + [(other, 0) for other in self._others]
@@ -100,13 +108,13 @@ class DdsProfile:
 
     def cyclone_profile(self) -> str:
         """``config/cyclonedds.xml``, filled in."""
-        robots = unicast_port(self.domain)
+        robots = unicast_port(self.domain, self._index)
         addresses = ["localhost", *self._others, *(f"{peer}:{robots}" for peer in self._peers)]
         peers = "".join(f'<Peer address="{address}"/>' for address in addresses)
         patience = _NEVER_GIVE_UP if cyclone_gives_up() else ""  # an older one refuses it
         text = self._filled("cyclonedds.xml", f"{patience}<Peers>{peers}</Peers>")
         if self._listens:
-            text = text.replace(">auto</ParticipantIndex>", f">{ROBOT_INDEX}</ParticipantIndex>")
+            text = text.replace(">auto</ParticipantIndex>", f">{self._index}</ParticipantIndex>")
         if not self.multicast:
             text = text.replace(">spdp</AllowMulticast>", ">false</AllowMulticast>")
         text = text.replace("<General>", f"<General>{interfaces_element(self.interfaces)}")

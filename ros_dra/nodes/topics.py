@@ -27,6 +27,16 @@ BACKLOG = QoSProfile(depth=4000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Nobody waits for the monitor, so it must be able to fall behind."""
 
 
+def team_topic(team: str, topic: str) -> str:
+    """One of the topics above, for a team that may have a name."""
+    return f"/{team}{topic}" if team else topic
+
+
+def status_name(robot: str, team: str) -> str:
+    """Of a robot's status on ``/diagnostics``."""
+    return f"ros_dra {team}: {robot}" if team else f"ros_dra: {robot}"
+
+
 def robot_topic(namespace: str, name: str) -> str:
     """A robot's topic, such as ``/scout/gradient``."""
     return f"/{namespace}/{name}"

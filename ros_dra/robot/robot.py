@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.allocation.message import NOT_TRADING
+from ros_dra.allocation.weights import own_share, weighted_cost, weighted_limits
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
 from ros_dra.motion.range_scan import Scan
@@ -141,12 +142,13 @@ class Robot:
     def state(self) -> State:
         """A snapshot of the robot, for monitors."""
         agent, ledger = self._allocation.agent, self._allocation.ledger
-        share = agent.share if ledger.status != Status.RETIRED else 0.0
-        duty, terms = agent.ledger.duty * agent.quantum, (agent.cost, agent.limits)
-        amounts = share, duty, *terms, self.peers.heartbeats
+        limits, weight = self.capabilities.limits, self.capabilities.weight
+        share = own_share(agent.share, limits, weight) if ledger.status != Status.RETIRED else 0.0
+        duty = agent.ledger.duty * agent.quantum / weight
+        amounts = share, duty, self._cost, limits, self.peers.heartbeats
         revision = self.team.version.number
         if (assignment := self.assignment) is None:
-            return State(ledger, None, *amounts, revision=revision)
+            return State(ledger, None, *amounts, revision=revision, weight=weight)
         work, job = assignment.work, assignment.order.id if assignment.order else ""
         lap = None if self.index in work.handover.absent else work.present_lap_time
         doing = lap, work.cut_off.cells, self.shift.activity, work.handover.covering, work.reason
@@ -205,11 +207,8 @@ class Robot:
             if not abs(float(value)) <= (limit := _MAX_EXTRA * self.team.quantum):
                 raise InputError(f"the extra demand is out of range. Keep within {limit:.3g}.")
             self._announce(self.own._replace(extra=round(float(value) / self.team.quantum)))
-        elif key == "min" and self.team.floor and not 0 <= float(value) <= self.team.demand:
-            raise InputError(f"a min of {value:g} is out of range. Give 0 to {self.team.demand:g}.")
         else:
-            self.capabilities = self.capabilities.changed(key, value)
-            self._update_cost_and_limits()
+            self._change_capabilities(self.capabilities.changed(key, value))
 
     def leave(self) -> None:
         """Hand over the territory, and then retire."""
@@ -340,6 +339,9 @@ class Robot:
             try:
                 if command.order:
                     self.order(command.order)
+                elif command.terms:
+                    given = {k: x for k, x in command.terms._asdict().items() if x is not None}
+                    self._change_capabilities(replace(self.capabilities, **given))
                 else:
                     self.adjust(command.verb, command.value)
             except InputError:
@@ -406,9 +408,18 @@ class Robot:
         self.membership.hear(own)
         self._allocation.follow_membership()
 
+    def _change_capabilities(self, own: Capabilities) -> None:
+        low, demand = own.limits.low, self.team.demand
+        if self.team.floor and low != self.capabilities.limits.low and not 0 <= low <= demand:
+            raise InputError(f"a min of {low:g} is out of range. Give 0 to {demand:g}.")
+        self.capabilities = own
+        self._update_cost_and_limits()
+
     def _cost_and_limits(self) -> tuple[Cost, Limits]:
+        """As the agent sees them. The cost in the robot's own units is kept for its state."""
         own = self.capabilities
-        return own.cost or self._sweep_cost.at(own.speed), own.limits
+        self._cost = own.cost or self._sweep_cost.at(own.speed)
+        return weighted_cost(self._cost, own.weight), weighted_limits(own.limits, own.weight)
 
     def _update_cost_and_limits(self) -> None:
         self._allocation.agent.cost, self._allocation.agent.limits = self._cost_and_limits()

@@ -53,3 +53,10 @@ class State(NamedTuple):
     """The few that it has last had news of."""
     revision: int = 0
     """The number of the update that it is under."""
+    weight: float = 1.0
+    """The share, the duty, the cost and the limits are in units that count so many times."""
+
+    @property
+    def gradient(self) -> float:
+        """The marginal cost of the team's demand, which the robots even out."""
+        return self.cost.gradient(self.share) / self.weight

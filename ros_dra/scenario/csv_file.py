@@ -59,7 +59,8 @@ def read_csv(
 ) -> list[Row]:
     """The rows under a header with the columns ``labels``, ``numbers`` and perhaps ``optional``.
 
-    Other columns are ignored, unless one looks like a misspelling of an absent one.
+    Other columns are ignored, unless one looks like a misspelling of an absent one. For an
+    optional one it must begin alike too: a ``height`` is no ``weight``.
     """
     text = read_text(path)
     known = [*labels, *numbers, *optional]
@@ -126,7 +127,8 @@ def _check_header(
             raise InputError(f"{place}: there are two columns named '{column}'. Remove one.")
     absent = [column for column in known if column not in header]
     for column in header:
-        if absent and column not in known and (hint := suggest(column, absent)).endswith("?"):
+        alike = [name for name in absent if name not in optional or name[0] == column[:1]]
+        if alike and column not in known and (hint := suggest(column, alike)).endswith("?"):
             raise InputError(f"{place}: '{column}' is not a known column. {hint}")
     for column in absent:
         if column not in optional:

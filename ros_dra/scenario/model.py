@@ -21,6 +21,11 @@ BOX_KEYS = ("block", "unblock")
 UPDATE = "update"
 
 
+def within_team(namespace: str, team: str) -> str:
+    """The namespace of a robot's node in a team, which may have no name."""
+    return f"{namespace}/{team}" if team else namespace
+
+
 @dataclass(frozen=True)
 class RobotSpec:
     """One robot's entry."""
@@ -38,13 +43,13 @@ class RobotSpec:
     body: Body | None = None
     actual_speed: float = math.inf
     """In simulation, the most that the wheels deliver. The robot is not told."""
+    weight: float = 1.0
 
     def capabilities(self) -> Capabilities:
         """What the robot knows of itself. A user's own cost is imported here."""
         read = parse_cost if is_built_in(self.cost or "") else load_cost
-        return Capabilities(
-            self.speed, self.limits, read(self.cost) if self.cost else None, self.body
-        )
+        cost = read(self.cost) if self.cost else None
+        return Capabilities(self.speed, self.limits, cost, self.body, self.weight)
 
 
 @dataclass(frozen=True)
@@ -128,6 +133,20 @@ class Scenario:
     """From the first ``update`` on. They may name what it adds, so only a simulation reads them."""
     target: float | None = None
     """The longest that a place should wait. Only reports use it."""
+    team: str = ""
+    """A name that keeps its topics and journals apart from those of other teams."""
+    pass_order: str | None = None
+    """The import path of a user's own."""
+
+    @property
+    def namespaces(self) -> list[str]:
+        """Of the robots' nodes."""
+        return [within_team(robot.namespace, self.team) for robot in self.robots]
+
+    @property
+    def shared_code(self) -> set[str]:
+        """The import paths that every robot loads."""
+        return {path for path in (self.rule.name, self.pass_order) if path and ":" in path}
 
     @property
     def job(self) -> str:

@@ -10,6 +10,7 @@ from ros_dra.allocation.agent import Auto, Paper, Rule, load_rule
 from ros_dra.allocation.import_path import is_import_path
 from ros_dra.allocation.mappings import caveats, parse_mapping
 from ros_dra.allocation.solver import FAR, Infeasible, equal_split
+from ros_dra.allocation.weights import weighted_limits
 from ros_dra.arrays import Ints, Mask, Point
 from ros_dra.charging.chargers import Chargers
 from ros_dra.errors import InputError, suggest
@@ -30,6 +31,7 @@ from ros_dra.team.orders import Order
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
+from ros_dra.tours.own_order import load_pass_order
 from ros_dra.work.job.first_parts import first_parts
 
 _QUANTA = 2**20  # in a mean share: a millionth is fine enough, and lets transfers come to rest
@@ -125,6 +127,8 @@ def prepare_scenario(
     elif is_import_path(rule.name):
         with faults_at(scenario.where("rule")):
             chosen = load_rule(rule.name)
+    with faults_at(scenario.where("pass_order")):
+        pass_order = load_pass_order(scenario.pass_order) if scenario.pass_order else None
     team = TeamConfig(
         names=tuple(robot.name for robot in robots),
         spares=frozenset(range(len(robots))) - frozenset(members),
@@ -149,6 +153,8 @@ def prepare_scenario(
         tool=scenario.tool,
         pose_error=scenario.pose_error,
         widest_body=scenario.widest_body,
+        name=scenario.team,
+        pass_order=pass_order,
     )
     if lineage and version:
         team = replace(
@@ -208,7 +214,7 @@ def _initial_shares(
     scenario: Scenario, members: list[int], demand: float, quantum: float
 ) -> tuple[int, ...]:
     """Shares as equal as the limits allow, in quanta that add up to the demand exactly."""
-    limits = [robot.limits for robot in scenario.robots]
+    limits = [weighted_limits(robot.limits, robot.weight) for robot in scenario.robots]
     low, high = (np.clip([getattr(x, side) for x in limits], -FAR, FAR) for side in ("low", "high"))
     nearest = min(max(demand, math.fsum(low[members])), math.fsum(high))
     if not math.isclose(nearest, demand, rel_tol=1e-12):
@@ -229,7 +235,8 @@ def _safe_step(scenario: Scenario, share: float) -> float:
     width = scenario.sweep_width if scenario.map else 1.0
     capabilities = [robot.capabilities() for robot in scenario.robots]
     steepest = max(
-        p.cost.curvature(share) if p.cost else 1 / (p.speed * width) for p in capabilities
+        (p.cost.curvature(share / p.weight) if p.cost else 1 / (p.speed * width)) / p.weight**2
+        for p in capabilities
     )
     if not 0 < steepest < math.inf:
         raise InputError(f"{scenario.where('rule')}: these costs suggest no step. Give one.")

@@ -16,7 +16,7 @@ from ros_dra.scenario.events import RADIO_RANGES, read_events
 from ros_dra.scenario.fields import AMOUNTS, Fields, faults_at, plain_key
 from ros_dra.scenario.model import FORMAT, Radio, RuleSpec, Scenario
 from ros_dra.scenario.named_files import find_file
-from ros_dra.scenario.robots import read_robots, resized
+from ros_dra.scenario.robots import read_robots, read_team_name, resized
 from ros_dra.scenario.units import AREA, split_label
 from ros_dra.scenario.yaml_file import Data, Keys, place_of, read_yaml
 from ros_dra.scenario.zones import read_polygon, read_zones
@@ -48,7 +48,7 @@ _KEYS = (
     *("map", "keepout", "start", "sweep_width", "robot_radius", "grid_angle", "demand", "arena"),
     *("robots", "body", "solid", "radio", "events", "rule", "rate", "retire_after", "cover"),
     *("chargers", "zones", "job", "boundary", "duration", "seed", "time_scale", "title", "format"),
-    *("tool", "pose_error", "checkpoints", "target"),
+    *("tool", "pose_error", "checkpoints", "target", "team", "pass_order"),
 )
 
 
@@ -128,6 +128,8 @@ def read_scenario(path: str | Path | None = None, options: Mapping[str, str] = {
         tool=tool,
         pose_error=fields.number("pose_error", 0.0, 0, MAX_POSE_ERROR),
         target=fields.optional("target", 1, MAX_DURATION),
+        team=read_team_name(fields),
+        pass_order=fields.text("pass_order") if "pass_order" in fields else None,
         warnings=tuple(warnings),
         places=_places(fields),
     )
@@ -171,6 +173,8 @@ def _check_kind(fields: Fields) -> bool:
         raise InputError(f"{fields.place}: there is nothing to share out. Give a map or a demand.")
     elif "boundary" in fields:
         raise fields.fault("boundary", "it bounds a floor. Give a map, or an 'arena'.")
+    elif "pass_order" in fields:
+        raise fields.fault("pass_order", "only a floor has passes. Give a map, or remove it.")
     return "map" in fields
 
 

@@ -8,12 +8,14 @@ from dataclasses import replace
 
 from ros_dra.allocation.costs import Limits
 from ros_dra.allocation.import_path import is_import_path
+from ros_dra.allocation.sampled_cost import MAX_SAMPLES
+from ros_dra.allocation.weights import check_weight
 from ros_dra.errors import InputError
 from ros_dra.motion.body import Body
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.model import RobotSpec
-from ros_dra.scenario.yaml_file import Data
+from ros_dra.scenario.yaml_file import Data, as_number
 from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in, parse_cost
 from ros_dra.territory.ownership import MAX_ROBOTS
 
@@ -24,7 +26,7 @@ TEAM_WIDE = ("speed", "actual_speed", "endurance", "recharge")
 
 _KEYS = (
     *("name", "speed", "start", "max_area", "min", "max", "cost"),
-    *("spare", "endurance", "recharge", "body", "actual_speed"),
+    *("spare", "endurance", "recharge", "body", "actual_speed", "weight"),
 )
 _COST_KEYS = {"quadratic": ("a", "b", "c"), "quartic": ("weight", "centre")}
 
@@ -65,8 +67,11 @@ def read_robot(
     body = read_body(fields, team_body)
     usual = body.top_speed if body and body.top_speed < math.inf else DEFAULT_SPEED
     speed = fields.number("speed", usual, 1e-3, MAX_SPEED)
+    if on_map and "weight" in fields:
+        raise fields.fault("weight", "on a map the shares are areas. Remove this, or the map.")
+    weight = fields.number("weight", 1.0)
     with faults_at(fields.place):
-        Capabilities(speed, limits)
+        Capabilities(speed, limits, weight=check_weight(weight))
     endurance = fields.optional("endurance", 1, 1e9)
     return RobotSpec(
         name=name,
@@ -80,13 +85,16 @@ def read_robot(
         recharge=fields.number("recharge", (endurance or 0.0) / 4, 0, 1e9),
         body=body,
         actual_speed=fields.number("actual_speed", math.inf, 1e-3, MAX_SPEED),
+        weight=weight,
     )
 
 
 def read_cost(fields: Fields) -> str:
     """A cost as text: a built-in one, from its numbers, or an import path."""
     value: Data = fields["cost"]
-    if isinstance(value, dict):
+    if isinstance(value, dict) and "gradients" in map(str.lower, value):
+        text = _sampled_cost(Fields(value, fields.where("cost"), ["gradients"]))
+    elif isinstance(value, dict):
         kind = "quartic" if "weight" in map(str.lower, value) else "quadratic"
         numbers = Fields(value, fields.where("cost"), _COST_KEYS[kind])
         text = f"{kind}:{','.join(repr(numbers.number(key, 0.0)) for key in _COST_KEYS[kind])}"
@@ -96,6 +104,25 @@ def read_cost(fields: Fields) -> str:
         with faults_at(fields.where("cost")):
             parse_cost(text)
     return text
+
+
+def _sampled_cost(fields: Fields) -> str:
+    numbers = []
+    for number, pair in enumerate(fields.items("gradients", MAX_SAMPLES), start=1):
+        place = fields.where_entry("gradients", number)
+        if not (isinstance(pair, list) and len(pair) == 2):
+            raise InputError(f"{place}: write each sample as [share, gradient].")
+        numbers += [as_number(each, place) for each in pair]
+    return f"sampled:{','.join(map(repr, numbers))}"
+
+
+def read_team_name(fields: Fields) -> str:
+    """The key ``team``, which becomes a part of topics and paths. It may be absent."""
+    name = fields.text("team") if "team" in fields else ""
+    if name and (name != namespace_for(name, ()) or len(name) > MAX_NAME):
+        like = namespace_for(name[:MAX_NAME], ())
+        raise fields.fault("team", f"it must serve in a topic's name. Write, say, {like}.")
+    return name
 
 
 def resized(robots: Sequence[RobotSpec], count: int) -> list[RobotSpec]:

@@ -1,4 +1,4 @@
-"""Read a table of agents: ``name,a,b,c,min,max`` and perhaps ``initial``."""
+"""Read a table of agents: ``name,a,b,c,min,max`` and perhaps ``initial`` and ``weight``."""
 
 import math
 import re
@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ros_dra.allocation.costs import Limits, Quadratic
+from ros_dra.allocation.weights import check_weight
 from ros_dra.errors import InputError
 from ros_dra.scenario.csv_file import Row, read_csv
+from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.units import split_label
 
 MAX_ROWS = 20_000
 LARGEST = 1e30
 """Above this a number is a mistake, and its square times a coefficient would near overflow."""
 
-_COLUMNS = ("name", "a", "b", "c", "min", "max", "initial")
+_COLUMNS = ("name", "a", "b", "c", "min", "max", "initial", "weight")
 _TOTAL = re.compile(r"\b(totals?|sum|summe|gesamt|all)\b", re.IGNORECASE)
 
 
@@ -31,11 +33,13 @@ class Table:
     """Of the shares, if the file gives one."""
     unused: tuple[str, ...] = field(default=(), compare=False)
     """The headings of the columns that were not read."""
+    weights: tuple[float, ...] | None = None
+    """How many times each share counts in the sum that must meet the demand."""
 
 
 def read_table(path: str | Path) -> Table:
     """Read a CSV file as a spreadsheet saved it. A limit of ``inf`` or ``-inf`` is no limit."""
-    rows = read_csv(path, _COLUMNS[:1], _COLUMNS[1:-1], _COLUMNS[-1:])
+    rows = read_csv(path, _COLUMNS[:1], _COLUMNS[1:-2], _COLUMNS[-2:])
     if len(rows) > MAX_ROWS:
         raise InputError(
             f"{path}: there are {len(rows):,} rows, and the limit is {MAX_ROWS:,}. Merge some."
@@ -47,13 +51,13 @@ def read_table(path: str | Path) -> Table:
             raise row.error(f"the name '{name}' is a duplicate of {places[name]}. Rename one.")
         places[name] = row.place.rpartition(", ")[2]
     unit = _one_unit(rows, ("min", "max", "initial"))
-    for column in "abc":
+    for column in (*"abc", "weight"):
         _one_unit(rows, [column])
     limits = tuple(_limits(row) for row in rows)
     *others, last = (limit.high for limit in limits)
     if _TOTAL.search(name) and math.isclose(last, sum(others), rel_tol=1e-3):
         raise row.error(f"'{name}' looks like the sum of the rows above. Remove or rename it.")
-    started = any(row.cells.get("initial") for row in rows)
+    started, weighted = (any(row.cells.get(key) for row in rows) for key in _COLUMNS[-2:])
     return Table(
         names=tuple(places),
         costs=tuple(_cost(row) for row in rows),
@@ -61,6 +65,7 @@ def read_table(path: str | Path) -> Table:
         initial=tuple(_number(row, "initial") for row in rows) if started else None,
         unit=unit,
         unused=tuple(typed for key, typed in row.headings.items() if typed and key not in _COLUMNS),
+        weights=tuple(map(_weight, rows)) if weighted else None,
     )
 
 
@@ -83,6 +88,12 @@ def _cost(row: Row) -> Quadratic:
     if a < 0:
         raise row.error(f"the cost of '{row.text('name')}' is concave (a = {a:g}). Make a >= 0.")
     return Quadratic(a, b, c)
+
+
+def _weight(row: Row) -> float:
+    weight = row.number("weight")
+    with faults_at(row.place):
+        return check_weight(weight)
 
 
 def _limits(row: Row) -> Limits:

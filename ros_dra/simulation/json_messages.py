@@ -133,8 +133,15 @@ def write_state(tick: int, state: State | None, telemetry: dict[str, Any] | None
             else {}
         )
         | ({"revision": state.revision} if state.revision else {})
+        | ({"weight": state.weight} if state.weight != 1 else {})
         | ({"telemetry": telemetry} if telemetry else {})
     )
+
+
+def read_limits(value: Sequence[float | None]) -> Limits:
+    """Those of a state."""
+    low, high = value
+    return Limits(-math.inf if low is None else low, math.inf if high is None else high)
 
 
 class StateReader:
@@ -159,6 +166,7 @@ class StateReader:
             if key not in self._fields or value != self._fields[key]:
                 self._values["ledger" if key == "books" else key] = self._convert(key, value)
         self._fields = fields
+        self._values["weight"] = fields.get("weight", 1.0)
         if "orders" not in fields:
             self._values |= {"job": "", "orders": ()}
         return tick, State(**self._values)
@@ -167,8 +175,7 @@ class StateReader:
         if key == "cost":
             return parse_cost(value) if value else self._own_cost
         if key == "limits":
-            low, high = value
-            return Limits(-math.inf if low is None else low, math.inf if high is None else high)
+            return read_limits(value)
         if key in ("unreachable", "covering"):
             return tuple(value)
         if key == "orders":

@@ -34,7 +34,8 @@ def check_costs(prepared: PreparedScenario) -> None:
             for k in range(len(prepared.team.names))
         ]
         with suppress(Infeasible):  # as it can be only with the spares' least shares counted
-            optimum([s.cost for s in states], [s.limits for s in states], prepared.team.demand)
+            costs, limits = [s.cost for s in states], [s.limits for s in states]
+            optimum(costs, limits, prepared.team.demand, [s.weight for s in states])
 
 
 class Simulation:

@@ -18,6 +18,7 @@ from ros_dra.allocation.reference.engine import DivergenceError, ideal_rounds
 from ros_dra.allocation.reference.network import IdealNetwork, Links
 from ros_dra.allocation.rule import Rule
 from ros_dra.allocation.solver import Optimum, equal_split
+from ros_dra.allocation.weights import own_share, weighted_problem
 from ros_dra.arrays import Floats
 from ros_dra.errors import InputError
 from ros_dra.scenario.graph import indexed_graph
@@ -39,7 +40,7 @@ _AUTO = Auto()
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """Where a run ended. The shares and ``in_transit`` add up to the demand."""
+    """Where a run ended. The shares, times any weights, and ``in_transit`` make the demand."""
 
     shares: tuple[float, ...]
     in_transit: float
@@ -57,6 +58,7 @@ def allocate(
     demand: float,
     limits: Sequence[Limits] | None = None,
     *,
+    weights: Sequence[float] | None = None,
     graph: Any = None,
     loss: float = 0.0,
     delay: int = 0,
@@ -70,6 +72,7 @@ def allocate(
 ) -> Allocation:
     """Give each cost to an agent, and run the agents until they are at the optimum.
 
+    With ``weights``, each share counts so many times in the sum that must meet the demand.
     ``graph`` is a name such as ``"ring"``, pairs of indices, or a networkx graph on the indices.
     The run stops after ``rounds``, or once the cost is within ``tolerance`` of the optimum, and
     neither the amount in transit nor the shares' error is over that part of the demand. Only
@@ -85,6 +88,9 @@ def allocate(
         raise InputError(f"The tolerance is {tolerance:g}. Give 0, or {FINEST:g} to below 1.")
     if engine not in ("ledger", "ideal"):
         raise InputError(f"There is no engine '{engine}'. Choose 'ledger' or 'ideal'.")
+    own_limits, weights = limits, [1.0] * len(costs) if weights is None else weights
+    costs, limits = weighted_problem(costs, limits, weights)
+    initial = None if initial is None else np.multiply(initial, weights).tolist()
     enough = tolerance or 1e-6
     optimality = OptimalityErrors(costs, limits, demand, enough)
     start = starting_shares(limits, demand, initial)
@@ -115,14 +121,15 @@ def allocate(
     else:
         diverged = len(history) <= most  # The reference run ends early only on overflow.
     in_transit = demand - math.fsum(shares)
+    best = optimality.best
     return Allocation(
-        shares=tuple(shares.tolist()),
+        shares=tuple(map(own_share, shares.tolist(), own_limits, weights)),
         in_transit=in_transit if abs(in_transit) > 1e-14 * size else 0.0,
         cost=optimality.cost(shares),
         converged=converged,
         diverged=diverged,
         rounds=len(history) - 1,
-        optimum=optimality.best,
+        optimum=replace(best, shares=tuple(map(own_share, best.shares, own_limits, weights))),
         errors=np.array(history),
     )
 

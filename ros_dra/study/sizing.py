@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from statistics import fmean
 
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.study.runs import Row
@@ -13,12 +14,16 @@ _ROUNDS = 8
 
 
 def first_guess(prepared: PreparedScenario, target: float) -> int:
-    """From the floor, and the scenario's robots with the time that they spend on a charger."""
+    """The longest waits come while the fewest robots are at work, so enough must always be.
+
+    A fleet whose part at work is just that many falls short, by the trips to the chargers.
+    """
     robots, floor = prepared.scenario.robots, prepared.team.floor
     assert floor
-    speeds = [r.speed / (1 + r.recharge / (r.endurance or math.inf)) for r in robots]
-    lap = floor.total_weight * floor.cell_size * len(speeds) / sum(speeds)
-    return math.ceil(_LAPS * lap / target)
+    lap_of_one = floor.total_weight * floor.cell_size / fmean(robot.speed for robot in robots)
+    at_work = math.ceil(_LAPS * lap_of_one / target)
+    away = fmean(robot.recharge / (robot.endurance or math.inf) for robot in robots)
+    return at_work + (math.floor(round(at_work * away, 6)) + 1 if away else 0)
 
 
 def meets(rows: Sequence[Row], part: float) -> bool:

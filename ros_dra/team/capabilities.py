@@ -1,9 +1,10 @@
 """A robot's capabilities: its speed, its cost and its limits, which only it knows."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from ros_dra.allocation.costs import Cost, Limits, Quadratic, Quartic
+from ros_dra.allocation.sampled_cost import Sampled
 from ros_dra.errors import InputError
 from ros_dra.motion.body import Body
 
@@ -13,7 +14,10 @@ MAX_AMOUNT = 1e30
 # A battery below each level counts as this part of the robot's speed.
 _LOW_BATTERY = ((0.05, 0.05), (0.15, 0.25), (0.30, 0.5))
 _HYSTERESIS = 0.05
-_COSTS = {"quadratic": (Quadratic, 3), "quartic": (Quartic, 2)}
+
+COSTS = ("quadratic", "quartic", "sampled")
+"""The built-in ones. On the wire, each is known by its place here."""
+COST_FORMS = "quadratic:A,B,C, quartic:WEIGHT,CENTRE or sampled:SHARE,GRADIENT,SHARE,GRADIENT..."
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Capabilities:
     cost: Cost | None = None
     body: Body | None = None
     """With none, it plans as a point that turns in no time."""
+    weight: float = 1.0
+    """How many times its share counts in the team's total."""
 
     def __post_init__(self) -> None:
         low, high = self.limits.low, self.limits.high
@@ -46,7 +52,7 @@ class Capabilities:
 
     def revised(self, old: "Capabilities", new: "Capabilities") -> "Capabilities":
         """With what an update changes in the robot's entry. What it was told otherwise stays."""
-        keys = "speed", "body"
+        keys = "speed", "body", "weight"
         changes = {key: getattr(new, key) for key in keys if getattr(old, key) != getattr(new, key)}
         sides = zip(*(astuple(x.limits) for x in (self, old, new)), strict=True)
         low, high = (told if was == now else now for told, was, now in sides)
@@ -65,30 +71,46 @@ def battery_derating(battery: float, before: float) -> float:
 
 
 def parse_cost(text: str) -> Cost:
-    """Read ``quadratic:A,B,C`` or ``quartic:WEIGHT,CENTRE``. Numbers left off the end are 0."""
+    """Read one of COST_FORMS. A polynomial's numbers that are left off the end are 0."""
     name, _, rest = text.partition(":")
     try:
-        kind, count = _COSTS[name.strip().lower()]
         numbers = [float(word) for word in rest.split(",")]
-        if len(numbers) > count or not math.fsum(map(abs, numbers)) < MAX_AMOUNT:
-            raise ValueError
-    except (KeyError, ValueError, OverflowError):
-        raise InputError(
-            f"'{text[:60]}' is not a cost. Write quadratic:A,B,C or quartic:WEIGHT,CENTRE."
-        ) from None
+        return make_cost(COSTS.index(name.strip().lower()), numbers)
+    except InputError:
+        raise
+    except (ValueError, TypeError):
+        raise InputError(f"'{text[:60]}' is not a cost. Write {COST_FORMS}") from None
+
+
+def make_cost(kind: int, numbers: Sequence[float]) -> Cost:
+    """Undo ``cost_numbers``. Raises InputError, or for the wrong count ValueError or TypeError."""
+    if not sum(map(abs, numbers)) < MAX_AMOUNT:
+        raise ValueError
+    if COSTS[kind] == "sampled":
+        return Sampled(zip(numbers[::2], numbers[1::2], strict=True))
+    cost = Quadratic(*numbers) if COSTS[kind] == "quadratic" else Quartic(*numbers)
     if numbers[0] < 0:
-        raise InputError(f"the cost {text} is concave. Make its first number 0 or more.")
-    cost: Cost = kind(*numbers)
+        raise InputError(f"the cost {cost_text(cost)} is concave. Make its first number 0 or more.")
     return cost
+
+
+def cost_numbers(cost: Cost) -> tuple[int, list[float]] | None:
+    """Its place in COSTS, and its numbers. None for a user's own."""
+    if type(cost) is Sampled:
+        return COSTS.index("sampled"), [number for pair in cost.samples for number in pair]
+    if type(cost) is Quadratic or type(cost) is Quartic:
+        return COSTS.index(type(cost).__name__.lower()), [*map(float, astuple(cost))]
+    return None
 
 
 def is_built_in(text: str) -> bool:
     """Whether a cost's text is for ``parse_cost``, rather than an import path."""
-    return text.partition(":")[0].strip().lower() in _COSTS
+    name, _, rest = text.partition(":")
+    name = name.strip().lower()
+    return name in COSTS and not (name == "sampled" and rest.isidentifier())  # a module may be
 
 
 def cost_text(cost: Cost) -> str | None:
     """The text that ``parse_cost`` reads as this cost, or None for a user's own."""
-    if type(cost) is Quadratic or type(cost) is Quartic:
-        return f"{type(cost).__name__.lower()}:{','.join(map(repr, astuple(cost)))}"
-    return None
+    found = cost_numbers(cost)
+    return found and f"{COSTS[found[0]]}:{','.join(map(repr, found[1]))}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ros_dra.allocation.agent import Message
+from ros_dra.allocation.costs import Cost, Limits
 from ros_dra.arrays import Point
 from ros_dra.charging.schedule import ChargePlan
 from ros_dra.team.cell_codes import CellCodes
@@ -177,6 +178,13 @@ PAUSE_VERBS = ("pause", "resume")
 VERBS = ("retire", "leave", "join", "speed", "min", "max", "extra_demand", *PAUSE_VERBS)
 
 
+class Terms(NamedTuple):
+    """A robot's cost and limits. What is None stays as it is."""
+
+    cost: Cost | None = None
+    limits: Limits | None = None
+
+
 class Command(NamedTuple):
     """An operator command. Any robot acts on ``retire``; the rest are for the robot named.
 
@@ -192,6 +200,8 @@ class Command(NamedTuple):
     value: float = 0.0
     order: Order | None = None
     """With the verb ``order``. The robot named passes it on."""
+    terms: Terms | None = None
+    """With the verb ``terms``. Its cost is a built-in one."""
 
 
 Packet = (

@@ -32,6 +32,7 @@ from ros_dra.team.lineage import Version
 from ros_dra.territory.ownership import OwnershipMap
 from ros_dra.territory.voronoi import Centres, first_centres
 from ros_dra.tours.ages import Ages
+from ros_dra.tours.own_order import PassOrder
 
 PARTNERS = 4
 """A robot's radio traffic has room for every packet to this many peers."""
@@ -72,6 +73,8 @@ class TeamConfig:
     """95% of poses are this near the truth."""
     widest_body: float = 0.0
     """The largest radius that the scenario gives a body."""
+    name: str = ""
+    pass_order: PassOrder | None = None
     version: Version = Version()  # noqa: RUF009 (it is a tuple)
     """That of an update. The rest of these are set only after one."""
     first_lineage: int | None = None
@@ -257,7 +260,7 @@ class TeamConfig:
             *([zlib.crc32(zones.astype("<i8").tobytes())] if zones is not None else ()),
             *(zone.corners for zone in self.zones if not zone.priority),
             *map(tuple, self.checkpoints),
-            *filter(None, [self.version.digest]),
+            *filter(None, [self.name, self.version.digest]),
         )
         digest = hashlib.sha256(ascii(terms).encode()).digest()
         return self.floor.fingerprint if self.floor else 0, int.from_bytes(digest[:6], "big")

@@ -5,18 +5,19 @@ On a patrol a node falls due again and again. In a job it is due until it has be
 
 import math
 from collections import Counter, deque
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 from itertools import chain, compress, islice
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ros_dra.arrays import Point
+from ros_dra.arrays import Floats, Point
 from ros_dra.tours.ages import Ages, CellState
 from ros_dra.tours.lap_plan import LapPlan
+from ros_dra.tours.own_order import PassOrder
 from ros_dra.tours.planner import Pending, Planner, at_once
-from ros_dra.tours.planning import MOST_LAPS, Plan, Request, plan_laps, plan_once
+from ros_dra.tours.planning import MOST_LAPS, Plan, Request, plan_laps, plan_once, reordered
 from ros_dra.tours.ways import Ways
 
 _TRIES = 4  # for a node of a job that the robot passes too far from
@@ -32,11 +33,14 @@ _LATE = 1.6  # laps
 class Itinerary:
     """Call ``follow`` at each step. With a ``home`` it is a job's, and ends there."""
 
-    def __init__(self, ways: Ways, ages: Ages, home: int | None = None) -> None:
+    def __init__(
+        self, ways: Ways, ages: Ages, home: int | None = None, own: PassOrder | None = None
+    ) -> None:
         self.ways = ways
         self.ages = ages
         self.home = home
         self.planner: Planner = at_once
+        self._own_order = own
         self.stretch = ways.roadmap.stretch if ways.roadmap and home is None else 1.0
         """The planned lap over the time that its cells would take in one line at full speed."""
         self.slowness = 1.0
@@ -81,7 +85,7 @@ class Itinerary:
     @property
     def is_catching_up(self) -> bool:
         """Whether the ages keep it from its short tour."""
-        return bool(self._order) and not self._plan.is_settled
+        return bool(self._order) and not (self._plan.is_settled or self._own_order)
 
     @property
     def has_work(self) -> bool:
@@ -311,7 +315,8 @@ class Itinerary:
             return None
         self._put_back.clear()
         request = Request(self.ways.new_costs(), frozenset(nodes), here)
-        return self.planner(partial(plan_once, self.ways, request, self.end_from(here)))
+        task = partial(plan_once, self.ways, request, self.end_from(here))
+        return self._ask(task, np.zeros_like(self._tried), here)
 
     def _ask_for_laps(self, here: int) -> Pending[Plan]:
         ways, floor = self.ways, self.ways.whole_floor
@@ -325,7 +330,13 @@ class Itinerary:
         laps = MOST_LAPS ** min(quiet / _TO_SETTLE, 1.0) if self._is_calm else 1.0
         request = Request(ways.new_costs(), nodes, here)
         last = self._plan._replace(order=list(self._order))
-        return self.planner(partial(plan_laps, ways, request, last, ages, in_one_line, laps))
+        task = partial(plan_laps, ways, request, last, ages, in_one_line, laps)
+        return self._ask(task, ages * self.slowness, here)
+
+    def _ask(self, task: Callable[[], Plan], ages: Floats, here: int) -> Pending[Plan]:
+        if self._own_order:
+            task = partial(reordered, self._own_order, self.ways, task, ages, here)
+        return self.planner(task)
 
     def _adopt(self, plan: Plan) -> None:
         self._plan, self._pending, self.stretch = plan, None, plan.stretch or self.stretch

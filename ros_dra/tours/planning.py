@@ -5,7 +5,7 @@ home. Those that fall due again and again are driven by ``stretches``, in the or
 for as long as that differs from the tour's. It reads only its request, so it can run on a thread.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from ros_dra.arrays import Floats
 from ros_dra.floor.free_space import line_length
 from ros_dra.tours.lap_plan import LapPlan, plan_body_lap, plan_point_lap
+from ros_dra.tours.own_order import PassOrder, in_own_order, straight_runs
 from ros_dra.tours.pass_order import path_of_passes, tour_of_passes
 from ros_dra.tours.stretches import in_due_order
 from ros_dra.tours.tour import plan_tour
@@ -119,6 +120,18 @@ def plan_laps(
                 plan._replace(tours=new, order=new_order, is_long=new not in short),
             )
     return _finished(ways, request, last, plan, ages, in_one_line, laps)
+
+
+def reordered(
+    chooser: PassOrder, ways: Ways, task: Callable[[], Plan], ages: Floats, here: int
+) -> Plan:
+    """The task's plan in a user's own order, which never settles: the ages may change it."""
+    plan, floor = task(), ways.whole_floor
+    runs = (
+        ways.roadmap.runs(plan.order) if ways.roadmap else straight_runs(floor.points, plan.order)
+    )
+    order = in_own_order(chooser, runs, floor.waypoints, ages, here) if runs else []
+    return plan._replace(order=order, is_settled=not plan.tours)
 
 
 def _better(request: Request, ages: Floats, laps: float, plan: Plan, new: Plan) -> Plan:

@@ -6,10 +6,12 @@ from typing import Any
 from ros_dra.scenario.model import Scenario
 from ros_dra.updates.revision import Revision
 
-_OF_A_ROBOT = "speed", "limits", "cost", "start", "spare", "endurance", "recharge", "body"
+_OF_A_ROBOT = (
+    *("speed", "limits", "cost", "weight", "start", "spare", "endurance", "recharge", "body"),
+)
 _SETTINGS = (
     *("job", "tool", "sweep_width", "robot_radius", "pose_error", "grid_angle", "start"),
-    *("boundary", "demand", "rule", "rate", "retire_after", "cover"),
+    *("boundary", "demand", "rule", "rate", "retire_after", "cover", "pass_order"),
 )
 
 

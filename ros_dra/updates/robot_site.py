@@ -10,7 +10,7 @@ from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
 from ros_dra.scenario.reader import read_scenario
-from ros_dra.scenario.robots import namespace_for, read_name
+from ros_dra.scenario.robots import namespace_for, read_name, read_team_name
 from ros_dra.storage.journal_file import revision_in
 from ros_dra.team.capabilities import is_built_in
 from ros_dra.updates.changes import changes
@@ -19,19 +19,35 @@ from ros_dra.updates.store import SUFFIX, RevisionStore
 from ros_dra.updates.succession import joined, revision_of
 
 
-class RobotSite:
-    """``journal_of`` gives the journal's path for a namespace. Raises InputError."""
+def journal_name(namespace: str, team: str) -> str:
+    """Of a robot's journal within the folder of all journals, without its suffix."""
+    return f"{team}/{namespace}" if team else namespace
 
-    def __init__(self, file: str | None, name: str, journal_of: Callable[[str], Path]) -> None:
+
+def _option(key: str, value: str) -> Fields:
+    return Fields(None, "", [key], {key: value})
+
+
+class RobotSite:
+    """``journal_of`` gives the journal's path for a namespace. Raises InputError.
+
+    A named team's journals are in a folder of that name. ``team`` is for a robot with no file.
+    """
+
+    def __init__(
+        self, file: str | None, name: str, journal_of: Callable[[str], Path], team: str = ""
+    ) -> None:
         scenario = read_scenario(file) if file else None
+        if scenario and team not in ("", scenario.team):
+            raise InputError(f"--team: {file} is not of the team '{team[:70]}'. Leave it out.")
+        self.team = scenario.team if scenario else read_team_name(_option("team", team))
         name = unicodedata.normalize("NFC", name)
         robots = scenario.robots if scenario else ()
         entry = next((x for x in robots if x.name == name), None)
         entry = entry or next((x for x in robots if x.namespace == name), None)
-        self.name = (
-            entry.name if entry else read_name(Fields(None, "", ["name"], {"name": name}), ())
-        )
-        self.journal = journal_of(entry.namespace if entry else namespace_for(name, ()))
+        self.name = entry.name if entry else read_name(_option("name", name), ())
+        namespace = entry.namespace if entry else namespace_for(name, ())
+        self.journal = journal_of(journal_name(namespace, self.team))
         if (
             self.journal != journal_of("") and self.journal.parent.is_dir()
         ):  # its name was not given
@@ -44,6 +60,7 @@ class RobotSite:
         self.revision = self._stored(has_file=bool(scenario))
         """None too if its own files are more than an update can carry."""
         self._own_cost = entry and entry.cost
+        self._own_code = scenario.shared_code if scenario else set()
         if self.revision:
             self._find_name(self.revision)
             self.prepared = self._prepare(self.revision)
@@ -61,6 +78,7 @@ class RobotSite:
 
         If the team has never listed this robot, the result is a further one that does.
         """
+        self._check_code(revision)  # before anything prepares it
         if not self._find_name(revision):
             revision = joined(revision, self.name, revision.prepare().team.floor)
         prepared = self._prepare(revision)
@@ -74,8 +92,16 @@ class RobotSite:
             self.name = next(names, self.name)
         return self.name in revision.lineage.names
 
+    def _check_code(self, revision: Revision) -> None:
+        for path in revision.scenario.shared_code - self._own_code:
+            raise InputError(
+                f"the team uses the import path {path}, and an update never brings in code. "
+                "Start the robot with a scenario file that names it too."
+            )
+
     def _prepare(self, revision: Revision) -> PreparedScenario:
         """A robot imports no cost but its own, and only one that its own file names."""
+        self._check_code(revision)
         prepared = revision.prepare()
         entry = prepared.scenario.robots[prepared.index_of(self.name)]
         if entry.cost and entry.cost != self._own_cost and not is_built_in(entry.cost):

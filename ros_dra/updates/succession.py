@@ -64,6 +64,13 @@ def _check_update(last: Revision, new: Scenario) -> None:
             f"{new.path}: an update cannot give a team its first map, take its map away, or change "
             "the sign of its demand. Start the robots anew with this file."
         )
+    if old.team != new.team:
+        raise InputError(f"{new.where('team')}: an update cannot rename a team.")
+    for path in new.shared_code - old.shared_code:
+        raise InputError(
+            f"{new.path}: the import path {path} is new, and an update never brings in code. "
+            "Start the robots anew with this file."
+        )
     for number, robot in enumerate(new.robots, start=1):
         if robot.cost and robot.cost not in known and not is_built_in(robot.cost):
             raise InputError(

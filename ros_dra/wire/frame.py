@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ros_dra.allocation.costs import Limits
+from ros_dra.team.capabilities import MAX_AMOUNT, cost_numbers
 from ros_dra.team.packets import (
     VERBS,
     AgesPacket,
@@ -18,6 +20,7 @@ from ros_dra.team.packets import (
     Packet,
     ProgressPacket,
     RelayedTransfer,
+    Terms,
 )
 from ros_dra.territory.handover import TerritorySummary
 
@@ -36,10 +39,11 @@ CLAIM = ("ros_dra", "sender", "claim", "seal")
 COMMAND = ("ros_dra", "command", "seal")
 ORDERS = ("ros_dra", "sender", "orders", "seal")
 NEW_ORDER = ("ros_dra", "for", "order", "seal")
+TERMS = ("ros_dra", "for", "cost", "limits", "seal")
 JOB_OWNERSHIP = (*OWNERSHIP[:-1], "job", "seal")
 JOB_PROGRESS = (*PROGRESS[:-1], "job", "seal")
 FIRST_KINDS = HEARTBEAT, OWNERSHIP, NOTICES, PROGRESS, COMMAND
-KINDS = *FIRST_KINDS, AGES, CLAIM, ORDERS, NEW_ORDER, JOB_OWNERSHIP, JOB_PROGRESS
+KINDS = *FIRST_KINDS, AGES, CLAIM, ORDERS, NEW_ORDER, JOB_OWNERSHIP, JOB_PROGRESS, TERMS
 TAG_SIZE = 3  # numbers of 48 bits each
 _FIXED = 3 + len(Header._fields) + 5 + len(TerritorySummary._fields) + TAG_SIZE  # in a heartbeat
 CELL_BITS = 23
@@ -120,7 +124,16 @@ def sections_of(packet: Packet) -> tuple[tuple[str, ...], list[Sequence[float]]]
         return CLAIM, [packet.header, [rank, radius, *(x for point in way for x in point)]]
     if packet.order:
         return NEW_ORDER, [packet[1:4], packet.order.numbers()]
+    if packet.terms:
+        return TERMS, [packet[1:4], *_terms_sections(packet.terms)]
     return COMMAND, [(VERBS.index(packet.verb), *packet[1:5])]
+
+
+def _terms_sections(terms: Terms) -> list[Sequence[float]]:
+    """Only finite numbers travel, so MAX_AMOUNT stands for no limit."""
+    cost, limits = terms.cost and cost_numbers(terms.cost), terms.limits
+    ends = map(Limits(-MAX_AMOUNT, MAX_AMOUNT).clip, (limits.low, limits.high) if limits else ())
+    return [[cost[0], *cost[1]] if cost else [], [*ends]]
 
 
 def _words(data: bytes) -> list[int]:

@@ -1,13 +1,16 @@
 """From a frame's sections to a packet. Nothing is trusted: every number must be in range."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
 from ros_dra.allocation.agent import Entry, Message
+from ros_dra.allocation.costs import Limits
 from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.arrays import Ints
 from ros_dra.charging.schedule import NO_CHARGER, ChargePlan, Phase
+from ros_dra.team.capabilities import COSTS, MAX_AMOUNT, make_cost
 from ros_dra.team.cell_codes import CellCodes
 from ros_dra.team.member_status import Status
 from ros_dra.team.orders import Order
@@ -29,6 +32,7 @@ from ros_dra.team.packets import (
     PlanNotice,
     ProgressPacket,
     RelayedTransfer,
+    Terms,
 )
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.handover import NOBODY, TerritorySummary
@@ -48,6 +52,7 @@ from ros_dra.wire.frame import (
     NOTICES,
     ORDERS,
     PROGRESS,
+    TERMS,
     Rejected,
     require,
 )
@@ -70,10 +75,12 @@ class PacketReader:
         try:
             if labels == COMMAND:
                 return self._command(*sections[0])
-            if labels == NEW_ORDER:
-                (robot, incarnation, serial), row = sections
+            if labels in (NEW_ORDER, TERMS):
+                robot, incarnation, serial = sections[0]
                 whom = self.robot(robot), _whole(incarnation), _whole(serial)
-                return Command("order", *whom, order=self._order(row))
+                if labels == TERMS:
+                    return Command("terms", *whom, terms=_terms(*sections[1:]))
+                return Command("order", *whom, order=self._order(sections[1]))
             header = self._header(*sections[0])
             if labels in (JOB_OWNERSHIP, JOB_PROGRESS):
                 (job,) = sections[-1]
@@ -211,6 +218,15 @@ class PacketReader:
 
 def _rows(numbers: Sequence[float], width: int) -> Iterator[Sequence[float]]:
     return (numbers[start : start + width] for start in range(0, len(numbers), width))
+
+
+def _terms(cost: Sequence[float], limits: Sequence[float]) -> Terms:
+    require(len(limits) in (0, 2))
+    ends = [x if abs(x) < MAX_AMOUNT else x * math.inf for x in limits]
+    return Terms(
+        make_cost(_whole(cost[0], 0, len(COSTS)), cost[1:]) if cost else None,
+        Limits(*ends) if ends else None,
+    )
 
 
 def _whole(number: float, least: float = 0, beyond: float = _WHOLE) -> int:

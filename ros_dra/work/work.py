@@ -48,7 +48,7 @@ class Work(ABC):
         self.body = body
         self.ways = Ways(team.floor_for(body), body, own.speed)
         self.ages = ages
-        self.tour = Itinerary(self.ways, ages, home)
+        self.tour = Itinerary(self.ways, ages, home, team.pass_order)
         self.handover = handover
         self.navigator = Navigator(self.floor, team.walls, self.tour, team.period, area.pixels)
         self.cut_off = CutOff(self.ways, self.handover)

@@ -50,6 +50,26 @@ def test_a_node_that_dies_fails_the_launch(tmp_path):
         assert "The mobility process ended by SIGKILL" in finish(process, 1)
 
 
+def test_the_example_shares_two_budgets_at_the_costs_of_its_own_node(tmp_path):
+    share = tmp_path / "share"
+    (share / "ament_index/resource_index/packages").mkdir(parents=True)
+    (share / "ament_index/resource_index/packages/ros_dra").touch()
+    (share / "ros_dra").symlink_to(ROOT)
+    example, options = ROOT / "examples/budgets/budgets.launch.py", ["duration:=300"]
+    with loopback():
+        os.environ["AMENT_PREFIX_PATH"] = f"{tmp_path}:{os.environ.get('AMENT_PREFIX_PATH', '')}"
+        with running(*LAUNCH[:2], example, *options, cwd=tmp_path) as process:
+            output = finish(process)
+    assert "Mbit/s" in output
+    assert "ERROR" not in output
+    for team, demand in (("power", 400), ("bandwidth", 60)):
+        summary = summary_in(tmp_path / "runs" / f"{team}-1")
+        assert (summary["demand"], summary["balance_error_max"]) == (pytest.approx(demand), 0)
+        # With no cost from the node, the curvature would be that of each robot's speed.
+        ash = summary["robots"][0]
+        assert ash["curvature"] * ash["weight"] ** 2 != pytest.approx(1 / ash["speed"])
+
+
 def test_bad_input_gets_one_message(tmp_path):
     with running(*LAUNCH, "loss:=3", cwd=tmp_path) as process:
         assert "3 is out of range" in finish(process, 2)

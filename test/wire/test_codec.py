@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from teams import StandingTeam, prepare
 
+from ros_dra import Limits, Sampled
 from ros_dra.team.cell_codes import CellCodes, pack
 from ros_dra.team.packets import (
     AgesPacket,
@@ -16,6 +17,7 @@ from ros_dra.team.packets import (
     OwnershipPacket,
     ProgressPacket,
     RelayedTransfer,
+    Terms,
 )
 from ros_dra.wire.codec import Codec
 from ros_dra.wire.frame import MAX_NUMBERS, REASONS, Rejected, WireFrame
@@ -46,6 +48,7 @@ def packets(prepared):
             (3, 0, 2, 2, 0),
         ),
         ClaimPacket(heartbeat.header, Claim(12.5, 0.2, ((1.0, 2.0), (1.5, 2.0)))),
+        Command("terms", 1, 102, 7, terms=Terms(Sampled((k, k) for k in range(50)), Limits(2.0))),
     ]
 
 
@@ -63,10 +66,10 @@ def changed(frame, place, number):
 @pytest.mark.parametrize("key", [None, KEY], ids=["open", "tagged"])
 def test_packets_come_back_as_they_were(prepared, packets, key):
     codec = Codec(prepared.team, key)
-    heartbeat, ownership, command, progress, ages, claim = (
+    heartbeat, ownership, command, progress, ages, claim, terms = (
         codec.decode(codec.encode(packet)) for packet in packets
     )
-    assert (heartbeat, command, claim) == (packets[0], packets[2], packets[5])
+    assert (heartbeat, command, claim, terms) == (packets[0], packets[2], *packets[5:])
     assert (ages.clock, ages.seating) == (packets[4].clock, packets[4].seating)
     assert np.array_equal(ages.ages.unpack(), packets[4].ages.unpack())
     assert np.array_equal(progress.states.unpack(), packets[3].states.unpack())

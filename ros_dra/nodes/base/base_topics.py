@@ -16,15 +16,21 @@ class BaseTopics:
         self.namespaced = base.topics.get("pose", "").count("/") > 1
         """Set once the pose comes from some namespace. Then the root is another robot's."""
         self.has_pose = False
-        self._prefix: str = node.get_namespace().rstrip("/")
+        self._namespace: str = node.get_namespace().rstrip("/")
+        self._prefix = "/".join(self._namespace.split("/")[:2])  # a team's name may follow
+
+    @property
+    def robot(self) -> str:
+        """The robot's namespace, with no slash and no team."""
+        return self._prefix.lstrip("/")
 
     def candidates(self, name: str) -> list[str]:
         """The full names to try. One that the user gave in full, or remapped, is the only one."""
         own: str = self.node.resolve_topic_name(name)
         given = self.base.topics.get(name, name)
-        if self.namespaced or not self._prefix or own != f"{self._prefix}/{given}":
+        if not self._prefix or own != f"{self._namespace}/{given}":
             return [own]
-        return [own, f"/{given}"]
+        return [f"{self._prefix}/{given}", *[f"/{given}"] * (not self.namespaced)]
 
     def published(self, name: str) -> str:
         """The full name of a topic that the base publishes."""

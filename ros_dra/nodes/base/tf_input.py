@@ -110,4 +110,4 @@ class SensorMounts:
 
 
 def _tree_for(topics: BaseTopics) -> TfTree:
-    return TfTree(topics.base.frame, topics.base.base_frame, topics.node.get_namespace().strip("/"))
+    return TfTree(topics.base.frame, topics.base.base_frame, topics.robot)

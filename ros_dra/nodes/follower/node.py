@@ -24,6 +24,7 @@ from ros_dra.nodes.follower.drive import Drive
 from ros_dra.nodes.follower.follower_scans import follower_scans
 from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
+from ros_dra.nodes.follower.own_drive import OwnDrive
 from ros_dra.nodes.follower.velocity_drive import VelocityDrive
 from ros_dra.nodes.topics import LATEST
 from ros_dra.signals import StopRequest
@@ -55,6 +56,8 @@ def follow(
 
 
 def _drive(topics: BaseTopics, body: Body, poses: PoseSource) -> Drive:
+    if topics.base.has_own_drive:
+        return OwnDrive(topics.node, topics.base.drive)
     if topics.base.drive == "nav2":
         return Nav2Drive(
             topics, nav2_interfaces(), follower_scans(topics, body.radius or 0.0, poses)

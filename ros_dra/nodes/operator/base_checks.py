@@ -15,7 +15,7 @@ from ros_dra.nodes.base.dock_kinds import CREATE3
 from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces
 from ros_dra.nodes.base.pose_input import PoseInput, PoseSource
 from ros_dra.nodes.base.tf_input import pose_source
-from ros_dra.nodes.follower.drive import command_topic, listeners
+from ros_dra.nodes.follower.drive import TAKES, command_topic, listeners
 from ros_dra.nodes.follower.nav2_drive import find_controller
 from ros_dra.nodes.operator.dock_checks import dock_findings
 from ros_dra.nodes.operator.finding import FAULT, NOTE, OK, Finding
@@ -59,7 +59,7 @@ class BaseChecks:
         if self._base.drive == "nav2":
             action, problem = find_controller(topics)
             yield Finding(FAULT if problem else OK, "base", problem or f"takes paths on {action}")
-        elif self._base.drive != "route":
+        elif self._base.drive in TAKES:
             topic, agreed, problem = listeners(topics)
             text = problem or f"takes {agreed[0]} on {topic}"
             yield Finding(FAULT if problem else OK, "base", text)
@@ -71,7 +71,7 @@ class BaseChecks:
             yield from self._sparse_pose()
         if self._base.drive == "goal_pose":
             yield from self._goals()
-        elif self._base.drive not in ("nav2", "route"):
+        elif self._base.sends_velocities:
             yield from self._collision_monitor()
         yield from dock_findings(self._topics, self._chargers, self._poses.pose is not None)
 
@@ -91,7 +91,7 @@ class BaseChecks:
             yield Finding(
                 NOTE,
                 "namespace",
-                f"the base is not in {self._node.get_namespace()}, so its topics are taken from "
+                f"the base is not in /{self._topics.robot}, so its topics are taken from "
                 "the root (keep the bases apart with ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST)",
             )
 

@@ -18,6 +18,7 @@ from ros_dra.nodes.server_client import server_client
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.storage.journal_file import FileJournal, JournalInUse
 from ros_dra.team.member_status import Status
+from ros_dra.updates.robot_site import journal_name
 
 
 def _other_scenario(name: str, standing: Standing) -> Finding:
@@ -33,14 +34,12 @@ class Doctor:
     ) -> None:
         self._prepared = prepared
         self._robot = None if name is None else prepared.index_of(name)
-        self._namespace = (
-            "" if self._robot is None else prepared.scenario.robots[self._robot].namespace
-        )
+        self._namespace = "" if self._robot is None else prepared.scenario.namespaces[self._robot]
         self._name = "" if self._robot is None else prepared.team.names[self._robot]
         self._options = options
         self._base = BaseOptions.read(options)
         self._credentials = TeamCredentials.read(options)
-        self._dds = DdsProfile(self._credentials.peers)
+        self._dds = DdsProfile(self._credentials.peers, team=prepared.team.name)
 
     def findings(self, timeout: float) -> Iterator[Finding]:
         """Listen for some seconds, and judge."""
@@ -84,7 +83,8 @@ class Doctor:
             yield Finding(FAULT, "peers", f"{host} has no address (check the name, or give one)")
 
     def _journal(self, robot: int) -> Finding:
-        path = journal_path(self._options, self._namespace)
+        namespace, _, team = self._namespace.partition("/")
+        path = journal_path(self._options, journal_name(namespace, team))
         try:
             with closing(FileJournal(path, self._prepared.team, robot)) as journal:
                 journal.check()

@@ -56,10 +56,8 @@ def fetch_records(
             downloads.setdefault(reply.robot, _Download(reply)).hear(reply)
 
     unfinished = {}
-    for robot, spec in enumerate(prepared.scenario.robots):
-        requests, replies = (
-            robot_topic(spec.namespace, name) for name in ("poses_wanted", "poses")
-        )
+    for robot, namespace in enumerate(prepared.scenario.namespaces):
+        requests, replies = (robot_topic(namespace, name) for name in ("poses_wanted", "poses"))
         unfinished[robot] = node.create_publisher(UInt8MultiArray, requests, RADIO)
         node.create_subscription(UInt8MultiArray, replies, hear, RADIO)
     progress, news_at = 0, time.monotonic()

@@ -8,6 +8,7 @@ from rclpy.node import Node
 from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.radio.revision_link import PERIOD, RevisionLink
 from ros_dra.team.lineage import Version
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.updates.gossip import RevisionGossip
 from ros_dra.updates.revision import Revision
 from ros_dra.wire.revision_packets import Offer
@@ -19,14 +20,12 @@ Listen = Callable[[float, Callable[[], object]], bool]
 class RevisionListener:
     """While it ``asks``, all robots answer. Otherwise only those that have had an update do."""
 
-    def __init__(
-        self, node: Node, key: bytes | None, names: tuple[str, ...], listen: Listen
-    ) -> None:
+    def __init__(self, node: Node, key: bytes | None, team: TeamConfig, listen: Listen) -> None:
         self.gossip = RevisionGossip("", key)
         self.asks = False
-        self._names = names
+        self._names = team.names
         self._listen = listen
-        self._link = RevisionLink(node, self.gossip)
+        self._link = RevisionLink(node, self.gossip, team.name)
         self._wanted: Callable[[], None] | None = None
         self._fetched: dict[str, Revision] = {}
         node.create_timer(PERIOD, self._step, clock=steady_clock())

@@ -20,7 +20,7 @@ from ros_dra.errors import InputError, RunError, StartAgain
 from ros_dra.nodes.executor import ros
 from ros_dra.nodes.operator.revision_listener import RevisionListener
 from ros_dra.nodes.radio.peer_transport import PeerListener, to_array
-from ros_dra.nodes.topics import COMMANDS, RADIO
+from ros_dra.nodes.topics import COMMANDS, RADIO, status_name, team_topic
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 from ros_dra.team.notices import Pauses
@@ -65,8 +65,10 @@ class TeamListener:
         """Set it, and ``find_team`` has the command start again if it lacks a robot's address."""
         self._listener = PeerListener(node, (), Codec(prepared.team, key), self._hear)
         self._follow(prepared)
-        self.revisions = RevisionListener(node, key, self.team.names, self.listen)
-        self._commands = node.create_publisher(Float64MultiArray, COMMANDS, RADIO)
+        self.revisions = RevisionListener(node, key, self.team, self.listen)
+        self._commands = node.create_publisher(
+            Float64MultiArray, team_topic(self.team.name, COMMANDS), RADIO
+        )
         node.create_subscription(DiagnosticArray, "/diagnostics", self._hear_reports, _REPORTS)
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(node)
@@ -117,12 +119,12 @@ class TeamListener:
         """The same of orders."""
         self.reports: dict[int, Report] = {}
         self.follower_reports: dict[int, Report] = {}
-        namespaces = [robot.namespace for robot in prepared.scenario.robots]
+        namespaces = prepared.scenario.namespaces
         self._statuses = {
             status: (reports, robot)
             for robot, name in enumerate(self.team.names)
             for status, reports in (
-                (f"ros_dra: {name}", self.reports),
+                (status_name(name, self.team.name), self.reports),
                 (f"ros_dra follower: {namespaces[robot]}", self.follower_reports),
             )
         }
@@ -214,4 +216,4 @@ def listening(
 
 def _plain(text: str) -> str:
     """Anyone can publish it, and it is bound for a terminal."""
-    return "".join(c if c.isprintable() else "?" for c in text[:2000])
+    return "".join(c if c.isprintable() else "?" for c in text[:3000])

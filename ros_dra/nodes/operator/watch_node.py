@@ -44,7 +44,7 @@ class WatchNode(Node):  # type: ignore[misc]
         self._recorder = WatchRecorder(prepared, keyed=key is not None, began=time.time())
         self._notes: SimpleQueue[str] = SimpleQueue()
         self._printed = 0
-        namespaces = [robot.namespace for robot in prepared.scenario.robots]
+        namespaces = prepared.scenario.namespaces
         self._heartbeats = PeerListener(self, namespaces, Codec(prepared.team, key), self._hear)
         self._heartbeats.listen_to(range(len(namespaces)))
         for robot, namespace in enumerate(namespaces):
@@ -60,7 +60,7 @@ class WatchNode(Node):  # type: ignore[misc]
         self._view = LiveView(self._recorder, port, self._commands.give if self._commands else None)
         self.url = self._view.url
         self._team = prepared.team
-        self._revisions = RevisionListener(self, key, prepared.team.names, lambda *_: False)
+        self._revisions = RevisionListener(self, key, prepared.team, lambda *_: False)
         self._tick()
         self.create_timer(_PERIOD, self._tick, clock=steady_clock())
 

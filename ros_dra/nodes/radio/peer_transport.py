@@ -13,7 +13,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.subscription import Subscription
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
-from ros_dra.nodes.topics import COMMANDS, INBOX, RADIO, robot_topic
+from ros_dra.nodes.topics import INBOX, RADIO, robot_topic
 from ros_dra.robot.outbox import EVERYONE, Addressed
 from ros_dra.team.packets import Command, Packet
 from ros_dra.wire.codec import Codec
@@ -120,14 +120,17 @@ class PeerListener:
 
 
 class PeerTransport(PeerListener):
-    """A listener that also publishes, and receives operator commands."""
+    """A listener that also publishes, and can receive operator commands."""
 
     def __init__(
         self, node: Node, namespaces: Sequence[str], codec: Codec, deliver: Callable[[Packet], None]
     ) -> None:
         super().__init__(node, namespaces, codec, deliver)
         self._publisher = node.create_publisher(Float64MultiArray, "gradient", RADIO)
-        self._subscribe(COMMANDS, None)
+
+    def take_commands(self, topic: str) -> None:
+        """Subscribe to them."""
+        self._subscribe(topic, None)
 
     def broadcast(self, packets: Iterable[Addressed]) -> None:
         """Publish on this robot's gradient topic."""

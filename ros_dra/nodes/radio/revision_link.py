@@ -4,7 +4,7 @@ from rclpy.node import Node
 from rclpy.subscription import Subscription
 from std_msgs.msg import UInt8MultiArray
 
-from ros_dra.nodes.topics import PIECES, REVISION_IMAGES, REVISIONS
+from ros_dra.nodes.topics import PIECES, REVISION_IMAGES, REVISIONS, team_topic
 from ros_dra.updates.gossip import RevisionGossip
 
 PERIOD = 0.5
@@ -16,11 +16,12 @@ _LINGER = 40  # steps; a new subscription takes some seconds to be found over a 
 class RevisionLink:
     """DDS copies a packet for each subscriber, so it takes images only while it fetches one."""
 
-    def __init__(self, node: Node, gossip: RevisionGossip) -> None:
+    def __init__(self, node: Node, gossip: RevisionGossip, team: str) -> None:
         self._node = node
         self._gossip = gossip
+        self._team = team
         self._publishers = [
-            node.create_publisher(UInt8MultiArray, topic, PIECES)
+            node.create_publisher(UInt8MultiArray, team_topic(team, topic), PIECES)
             for topic in (REVISIONS, REVISION_IMAGES)
         ]
         self._images: Subscription | None = None
@@ -40,5 +41,8 @@ class RevisionLink:
 
     def _subscribe(self, topic: str) -> Subscription:
         return self._node.create_subscription(
-            UInt8MultiArray, topic, lambda heard: self._gossip.receive(bytes(heard.data)), PIECES
+            UInt8MultiArray,
+            team_topic(self._team, topic),
+            lambda heard: self._gossip.receive(bytes(heard.data)),
+            PIECES,
         )

@@ -48,10 +48,10 @@ class BaseConnection:
         is_driven = bool(team.floor) and base.drive != "route"
         docks = base.dock != "none" and (is_driven or team.chargers)
         self.docking = Docking(topics, team.chargers) if docks else None
-        self.brake = Brake(topics, self.poses) if is_driven else None
-        self.is_tracked = base.drive not in ("nav2", "goal_pose", "route")
+        self.brake = Brake(topics, self.poses) if is_driven and not base.has_own_drive else None
+        self.is_tracked = base.sends_velocities
         """Whether our own tracker drives it."""
-        self._is_corrected = base.drive not in ("goal_pose", "route")
+        self._is_corrected = base.sends_velocities or base.drive == "nav2"
         self.way_out: WayOut | None = None
         """Its robot's. A pose on a floor that an update has taken away is possible."""
         self._scans = ScanInput(topics, radius, self.poses.pose_at)

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from ros_dra.nodes.radio.peer_transport import PeerListener
+from ros_dra.nodes.topics import status_name
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.shift import WORKING
+from ros_dra.team.capabilities import cost_text
 from ros_dra.wire.frame import REASONS
 
 _MAX_LISTED = 8
@@ -40,8 +42,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         problems.append(f"waypoints out of reach: {len(skipped)}")
     if state.unreachable:
         problems.append("obstacles cut off some of its cells")
-    excess = max(0.0, state.ledger.held * team.quantum - state.limits.high)
-    if excess > team.quantum:
+    excess = max(0.0, state.ledger.held * team.quantum / state.weight - state.limits.high)
+    if excess * abs(state.weight) > team.quantum:
         problems.append("holds more than its largest share, which nobody has taken")
     problems += warnings
     status = "left" if robot.released else robot.own.status.name.lower()
@@ -62,7 +64,8 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
         "share": state.share,
         "duty": state.duty,
         "over max": excess,
-        "gradient": state.cost.gradient(state.share),
+        "gradient": state.gradient,
+        "cost": cost_text(state.cost) or "its own",
         "cells": int(state.territory.lengths.sum()) if state.territory else 0,
         "in range": ", ".join(names[k] for k in sorted(robot.peers.near)),
         "retired": ", ".join(names[k] for k in sorted(robot.membership.retired)),
@@ -76,7 +79,7 @@ def status_of(robot: Robot, listener: PeerListener, warnings: Sequence[str]) -> 
     levels = DiagnosticStatus
     return DiagnosticStatus(
         level=levels.ERROR if faults else levels.WARN if problems else levels.OK,
-        name=f"ros_dra: {names[robot.index]}",
+        name=status_name(names[robot.index], team.name),
         message="; ".join(faults + problems)
         or (status if state.activity == WORKING else state.activity),
         hardware_id=names[robot.index],

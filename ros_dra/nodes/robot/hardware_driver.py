@@ -77,7 +77,7 @@ class HardwareDriver:
         node.attach(self, key)
         self._inboxes: Inboxes | None = None
         if team.is_large:
-            namespaces = [spec.namespace for spec in node.prepared.scenario.robots]
+            namespaces = node.prepared.scenario.namespaces
             self._inboxes = Inboxes(node, namespaces, node.index, node.channel)
         else:
             node.channel.listen_to(range(len(team.names)))

@@ -57,7 +57,9 @@ class RobotProcess:
         self._base = BaseOptions.read(options)
         self._credentials = TeamCredentials.read(options)
         with showing_progress("reading the scenario"):
-            self._site = site = RobotSite(file, name, partial(journal_path, options))
+            self._site = site = RobotSite(
+                file, name, partial(journal_path, options), options.get("team", "")
+            )
         team = site.prepared.team if site.prepared else None
         if team is None and self._credentials.key is None:
             raise InputError("Give a scenario, or --key to fetch it from the team.")
@@ -78,6 +80,7 @@ class RobotProcess:
             robot=True,
             known=self._carried.get("hosts", {}),
             announce_every=self._announce_every,
+            team=site.team,
         )
         self._planner = PlannerThread()
         self._follower = FollowerChild(self._dds.original)
@@ -142,7 +145,8 @@ class RobotProcess:
                     stop.ask()
                 if updates.ready:
                     is_due.ask()
-                if not stop and driver.brake and (news := self._follower.watch(driver.brake.apply)):
+                brake = driver.brake.apply if driver.brake else lambda: None
+                if not stop and (news := self._follower.watch(brake)):
                     logger.warning(news)
 
             def watch_network() -> None:
@@ -187,7 +191,7 @@ class RobotProcess:
     def _start_follower(self, node: RobotNode, ros_arguments: Sequence[str]) -> None:
         team, body = node.prepared.team, node.capabilities.body
         if self._base.drive != "route" and team.floor and body:
-            namespace = node.prepared.scenario.robots[node.index].namespace
+            namespace = node.prepared.scenario.namespaces[node.index]
             body = replace(body, radius=team.radius_of(body))
             self._follower.run(
                 follower_process(namespace, self._options, body, team.period, ros_arguments)
@@ -225,7 +229,7 @@ class RobotProcess:
             return listed
         speed, low, high, cost = self._carried["profile"]
         cost = parse_cost(cost) if cost else listed.cost
-        return Capabilities(speed, Limits(low, high), cost, listed.body)
+        return replace(listed, speed=speed, limits=Limits(low, high), cost=cost)
 
     def _log_start(self, node: RobotNode, driver: HardwareDriver) -> None:
         logger, body = node.get_logger(), node.capabilities.body

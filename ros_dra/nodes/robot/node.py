@@ -18,10 +18,11 @@ from ros_dra.nodes.radio.peer_transport import PeerTransport
 from ros_dra.nodes.robot.checkpoint_topics import CheckpointTopics
 from ros_dra.nodes.robot.diagnostics import status_of
 from ros_dra.nodes.robot.parameters import cost_setting, declare_adjustable
-from ros_dra.nodes.topics import LATEST, TICKS
+from ros_dra.nodes.topics import COMMANDS, LATEST, TICKS, team_topic
 from ros_dra.robot.outbox import Addressed
 from ros_dra.robot.robot import Robot
 from ros_dra.robot.state import State
+from ros_dra.scenario.model import within_team
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import write_state
 from ros_dra.team.packets import Packet
@@ -60,13 +61,14 @@ class RobotNode(Node):  # type: ignore[misc]
         no_descriptions = Parameter("start_type_description_service", value=False)
         super().__init__(
             "robot",
-            namespace=spec.namespace,
+            namespace=within_team(spec.namespace, prepared.team.name),
             enable_rosout=not lean,
             start_parameter_services=not lean,
             parameter_overrides=[no_descriptions] if lean else [],
         )
         self.prepared = prepared
         self.index = index
+        self._is_lean = lean
         self.capabilities = replace(spec, cost=cost_setting(self, spec.cost) or None).capabilities()
         self._share = self.create_publisher(Float64, "share", LATEST)
         self._duty = self.create_publisher(Float64, "duty", LATEST)
@@ -88,10 +90,13 @@ class RobotNode(Node):  # type: ignore[misc]
     def attach(self, driver: StepDriver, key: bytes | None = None) -> None:
         """Join the robot to the radio and the parameters."""
         self._driver = driver
-        namespaces = [robot.namespace for robot in self.prepared.scenario.robots]
+        namespaces = self.prepared.scenario.namespaces
         self.channel = PeerTransport(
             self, namespaces, _shared_codec(self.prepared.team, key), driver.deliver
         )
+        self.channel.take_commands(team_topic(self.prepared.team.name, COMMANDS))
+        if not self._is_lean:  # for a node on this robot, whose commands need not cross the radio
+            self.channel.take_commands("commands")
         if self.prepared.team.checkpoints:
             self._checkpoints = CheckpointTopics(self, lambda: driver.robot)
         declare_adjustable(self, driver.robot, driver.adjust, locked=key is not None)
@@ -111,7 +116,7 @@ class RobotNode(Node):  # type: ignore[misc]
             self._share.publish(Float64(data=float(state.share)))
             self._duty.publish(Float64(data=float(state.duty)))
             if self._gradient and self._gradient.get_subscription_count():
-                point = Point(x=float(state.share), y=float(state.cost.gradient(state.share)))
+                point = Point(x=float(state.share), y=float(state.gradient))
                 self._gradient.publish(PointStamped(header=Header(stamp=stamp), point=point))
         if robot.work:
             tour, watchers = robot.work.navigator.tour.nodes, self._tour.get_subscription_count()

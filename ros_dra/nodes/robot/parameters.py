@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 
 from ros_dra.errors import InputError
 from ros_dra.robot.robot import Robot
-from ros_dra.team.capabilities import is_built_in
+from ros_dra.team.capabilities import COST_FORMS, is_built_in
 
 T = TypeVar("T", str, float, int, bool)
 
@@ -17,7 +17,7 @@ _MEANINGS = {
     "speed": "the speed at which the robot patrols, in m/s",
     "min": "its least share",
     "max": "its largest share; on a map, in square metres",
-    "cost": "quadratic:A,B,C or quartic:WEIGHT,CENTRE; at the start, also package.module:name",
+    "cost": f"{COST_FORMS}; at the start, also package.module:name",
     "extra_demand": "demand that this robot adds to the team's",
 }
 
@@ -56,7 +56,8 @@ def declare_adjustable(
                     continue
                 if locked:
                     raise InputError(
-                        "anyone can set a parameter, and this team has a key. Use 'ros-dra tell'."
+                        "anyone can set a parameter, and this team has a key. Use 'ros-dra tell', "
+                        "or from a node ros_dra.nodes.client.RobotClient."
                     )
                 if name != "cost":
                     adjust(name, _as_type_of(0.0, name, value))

@@ -4,6 +4,7 @@ Python runs one thread at a time. A step makes hundreds of calls into numpy, and
 would wait for the planner's turn to end.
 """
 
+import atexit
 import sys
 import threading
 from collections.abc import Callable
@@ -21,6 +22,7 @@ class PlannerThread:
     def __init__(self) -> None:
         self.stepping = threading.Lock()
         self._pool = ThreadPool(1, sys.settrace, [self._stand_back])
+        atexit.register(self._pool.terminate)
 
     def __call__(self, task: Callable[[], T]) -> Pending[T]:
         return self._pool.apply_async(task)

@@ -5,7 +5,7 @@ import json
 from std_msgs.msg import MultiArrayLayout, String, UInt8MultiArray
 
 from ros_dra.nodes.robot.node import RobotNode
-from ros_dra.nodes.topics import EVENTS, PIECES, REVISIONS, TICKS
+from ros_dra.nodes.topics import EVENTS, PIECES, REVISIONS, TICKS, team_topic
 from ros_dra.robot.outbox import EVERYONE
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.json_messages import TickInput, read_tick_input
@@ -28,13 +28,16 @@ class SimulationDriver:
         self._period = node.prepared.team.period
         self._simulated = SimulatedRobot.in_scenario(node.prepared, node.index, node.capabilities)
         self._tick_input = TickInput(0, (0.0, 0.0), (), 0.0, 0.0, 1.0, ())
-        self._events = node.create_publisher(String, EVENTS, 10)
+        self._events = node.create_publisher(
+            String, team_topic(node.prepared.team.name, EVENTS), 10
+        )
         node.attach(self)
         self._team = node.prepared.team
         self._follow_revision()
         if self._simulated.updates:
-            self._revisions = node.create_publisher(UInt8MultiArray, REVISIONS, PIECES)
-            node.create_subscription(UInt8MultiArray, REVISIONS, self._hear_revisions, PIECES)
+            topic = team_topic(self._team.name, REVISIONS)
+            self._revisions = node.create_publisher(UInt8MultiArray, topic, PIECES)
+            node.create_subscription(UInt8MultiArray, topic, self._hear_revisions, PIECES)
         node.create_subscription(String, "links", self._step, TICKS)
 
     @property
@@ -59,8 +62,7 @@ class SimulationDriver:
     def _follow_revision(self) -> None:
         node, team = self._node, self.robot.team
         if team is not self._team:
-            namespaces = [robot.namespace for robot in node.prepared.scenario.robots]
-            node.channel.follow(namespaces, Codec(team))
+            node.channel.follow(node.prepared.scenario.namespaces, Codec(team))
         self._team, node.channel.address = team, node.index if team.is_large else EVERYONE
 
     def _hear_revisions(self, message: UInt8MultiArray) -> None:

@@ -40,7 +40,7 @@ class UpdateNode(Node):  # type: ignore[misc]
         self._planner = planner
         self._gossip = gossip = RevisionGossip(site.name, key)
         self._next = NextRevision(gossip)
-        self._link = RevisionLink(self, gossip)
+        self._link = RevisionLink(self, gossip, site.team)
         self._pending: tuple[Version, Pending[Ready]] | None = None
         self._book, self._waits = site.store.addresses, 0
         self._given = network.addresses_of(network.hosts)

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ros_dra.nodes.sim.rviz_publisher import RvizPublisher
-from ros_dra.nodes.topics import BACKLOG, EVENTS, WORLD, robot_topic
+from ros_dra.nodes.topics import BACKLOG, EVENTS, WORLD, robot_topic, team_topic
 from ros_dra.progress_line import showing_progress
 from ros_dra.report.page.live import LiveView
 from ros_dra.report.record.recorder import Recorder
@@ -33,8 +33,9 @@ class MonitorNode(Node):  # type: ignore[misc]
     def __init__(
         self, prepared: PreparedScenario, folder: Path, port: int, finish: Callable[[], None]
     ) -> None:
-        super().__init__("monitor")
-        robots = prepared.scenario.robots
+        robots, team = prepared.scenario.namespaces, prepared.team.name
+        super().__init__("monitor", namespace=team or None)
+        self._world = team_topic(team, WORLD)
         self._prepared = prepared
         self._folder = folder
         self._finish = finish
@@ -45,11 +46,11 @@ class MonitorNode(Node):  # type: ignore[misc]
         self._states: list[State | None] = [None] * len(robots)
         self._began = self._said_at = 0.0
         self._missed = 0
-        self._events = self.create_publisher(String, EVENTS, 10)
+        self._events = self.create_publisher(String, team_topic(team, EVENTS), 10)
         self._rviz = RvizPublisher(self, self._recorder)
         self._view = LiveView(self._recorder, port, self._forward)
-        for index, robot in enumerate(robots):
-            topic = robot_topic(robot.namespace, "state")
+        for index, namespace in enumerate(robots):
+            topic = robot_topic(namespace, "state")
             self.create_subscription(String, topic, self._state_receiver(index), BACKLOG)
         self._unheard = set(range(len(robots)))
         print(f"Watch it at {self._view.url}", flush=True)
@@ -81,7 +82,7 @@ class MonitorNode(Node):  # type: ignore[misc]
             self._queues[robot].append(reader.read(message.data))
             if self._unheard == {robot}:
                 # The simulator waits for this, so the run starts once every robot is heard.
-                self.create_subscription(String, WORLD, self._on_truth, BACKLOG)
+                self.create_subscription(String, self._world, self._on_truth, BACKLOG)
             self._unheard.discard(robot)
             self._catch_up()
 

@@ -1,4 +1,4 @@
-"""Publish a run for RViz, on topics whose names are the same for any team."""
+"""Publish a run for RViz, on topics whose names are the same for any robots."""
 
 import time
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from rclpy.subscription import Subscription
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ros_dra.nodes.sim import rviz_markers as markers
-from ros_dra.nodes.topics import LATEST, robot_topic
+from ros_dra.nodes.topics import LATEST, robot_topic, team_topic
 from ros_dra.report.record.recorder import Recorder
 
 MAP = "/map"
@@ -24,12 +24,13 @@ class RvizPublisher:
 
     def __init__(self, node: Node, recorder: Recorder) -> None:
         self._node, self._recorder = node, recorder
+        team = recorder.prepared.team.name
         # With no map, /map is left to whoever else has one.
         self._unsent_map = recorder.prepared.occupancy
         if self._unsent_map:
-            self._map = node.create_publisher(OccupancyGrid, MAP, LATEST)
+            self._map = node.create_publisher(OccupancyGrid, team_topic(team, MAP), LATEST)
         self._layers = {
-            name: node.create_publisher(MarkerArray, topic, LATEST)
+            name: node.create_publisher(MarkerArray, team_topic(team, topic), LATEST)
             for name, topic in LAYERS.items()
         }
         self._shown: dict[str, object] = {}
@@ -75,8 +76,8 @@ class RvizPublisher:
     def _listen(self, wanted: bool) -> None:
         """A robot spells out its tour only while somebody subscribes to it."""
         if wanted and not self._listeners:
-            for robot, spec in enumerate(self._recorder.prepared.scenario.robots):
-                topic, take = robot_topic(spec.namespace, "tour"), self._tour_receiver(robot)
+            for robot, namespace in enumerate(self._recorder.prepared.scenario.namespaces):
+                topic, take = robot_topic(namespace, "tour"), self._tour_receiver(robot)
                 self._listeners.append(self._node.create_subscription(Path, topic, take, LATEST))
         while self._listeners and not wanted:
             self._node.destroy_subscription(self._listeners.pop())

@@ -16,7 +16,7 @@ from std_msgs.msg import String
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.conversions import to_pose, to_route, to_seconds, to_time
-from ros_dra.nodes.topics import EVENTS, TICKS, WORLD, robot_topic
+from ros_dra.nodes.topics import EVENTS, TICKS, WORLD, robot_topic, team_topic
 from ros_dra.robot.shift import FINISHED
 from ros_dra.scenario.events import KEYS, read_event
 from ros_dra.scenario.fields import Fields
@@ -38,8 +38,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
     """``/mobility``. It calls ``finish`` at the end of the run."""
 
     def __init__(self, prepared: PreparedScenario, finish: Callable[[], None]) -> None:
-        super().__init__("mobility")
         scenario = prepared.scenario
+        super().__init__("mobility", namespace=scenario.team or None)
+        self._events = events = team_topic(scenario.team, EVENTS)
         self.failure: RunError | None = None
         self._prepared = prepared
         self._finish = finish
@@ -50,20 +51,18 @@ class SimulatorNode(Node):  # type: ignore[misc]
         self._silent: dict[int, bool] = {}
         """The robots that stopped answering, and whether each was running then."""
         self._progress_at = self._due = time.monotonic()
-        self._clock_topic = self.create_publisher(Clock, "/clock", 10)
-        self._truths = self.create_publisher(String, WORLD, TICKS)
+        self._clock_topic = self.create_publisher(Clock, team_topic(scenario.team, "/clock"), 10)
+        self._truths = self.create_publisher(String, team_topic(scenario.team, WORLD), TICKS)
         self._poses, self._tick_inputs = [], []
-        for index, robot in enumerate(scenario.robots):
-            pose, links, route = (
-                robot_topic(robot.namespace, n) for n in ("pose", "links", "route")
-            )
+        for index, namespace in enumerate(scenario.namespaces):
+            pose, links, route = (robot_topic(namespace, n) for n in ("pose", "links", "route"))
             self._poses.append(self.create_publisher(PoseStamped, pose, TICKS))
             self._tick_inputs.append(self.create_publisher(String, links, TICKS))
             self.create_subscription(Path, route, self._route_receiver(index), TICKS)
             if scenario.once or stages_of(prepared):
-                state = robot_topic(robot.namespace, "state")
+                state = robot_topic(namespace, "state")
                 self.create_subscription(String, state, self._state_receiver(index), TICKS)
-        self.create_subscription(String, EVENTS, self._on_event, 10)
+        self.create_subscription(String, events, self._on_event, 10)
         self.create_timer(min(max(self._tick_time / 3, 0.005), 0.05), self._go_on)
         self._publish()
 
@@ -148,7 +147,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
         team, scenario = self._prepared.team, self._prepared.scenario
         try:
             data = json.loads(message.data, parse_int=str, parse_float=str, parse_constant=str)
-            entry = Fields(data, EVENTS, KEYS, {"at": "0"})
+            entry = Fields(data, self._events, KEYS, {"at": "0"})
             events = read_event(entry, scenario.robots, bool(team.floor), team.names, team.zones)
             for event in filter(lambda event: event.order, events):
                 check_order(team, Order.from_numbers(event.order))
@@ -157,4 +156,6 @@ class SimulatorNode(Node):  # type: ignore[misc]
         except InputError as error:
             self.get_logger().warning(str(error))
         except (ValueError, RecursionError):
-            self.get_logger().warning(f'{EVENTS}: this is not JSON. Send, say, {{"loss": 0.5}}.')
+            self.get_logger().warning(
+                f'{self._events}: this is not JSON. Send, say, {{"loss": 0.5}}.'
+            )

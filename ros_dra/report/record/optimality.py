@@ -20,6 +20,8 @@ class Optimality:
     shares: list[float]
     optimal_shares: list[float]
     demand: float
+    total: float
+    """Of the shares, each times its weight, and what is in transit."""
     in_transit: float
     """On its way over a link, or waiting at a robot that is at its limit."""
     shortfall: float
@@ -57,27 +59,31 @@ class OptimumTracker:
         optimal = dict(zip(active, best, strict=True))
         cost = math.fsum(state.cost.value(state.share) for state in active.values())
         least = math.fsum(state.cost.value(optimal[k]) for k, state in active.items())
-        waiting = math.fsum(s.ledger.held * self.quantum - s.share for s in members.values())
+        taken = math.fsum(state.share * state.weight for state in members.values())
+        waiting = math.fsum(
+            s.ledger.held * self.quantum - s.share * s.weight for s in members.values()
+        )
+        in_transit = balance.in_transit * self.quantum + waiting
         return Optimality(
             active=[k in active for k in range(len(states))],
             shares=shares,
             optimal_shares=[optimal.get(k, share) for k, share in enumerate(shares)],
             demand=balance.demand * self.quantum,
-            in_transit=balance.in_transit * self.quantum + waiting,
+            total=taken + in_transit,
+            in_transit=in_transit,
             shortfall=shortfall,
             cost_gap=(cost - least) / (abs(least) or 1.0),
         )
 
     def _solve(self, states: list[State], demand: float) -> tuple[Sequence[float], float]:
         costs, limits = [state.cost for state in states], [state.limits for state in states]
-        if (costs, limits, demand) != self._problem:
-            self._problem = costs, limits, demand
+        problem = costs, limits, demand, [state.weight for state in states]
+        if problem != self._problem:
+            self._problem = problem
             try:
-                self._solution = (
-                    (optimum(costs, limits, demand).shares, 0.0) if states else ((), demand)
-                )
+                self._solution = (optimum(*problem).shares, 0.0) if states else ((), demand)
             except Infeasible as error:
-                ends = [limit.high if error.shortfall > 0 else limit.low for limit in limits]
+                ends = [s.limits.clip(math.inf * error.shortfall * s.weight) for s in states]
                 self._solution = ends, error.shortfall
             except InputError:  # a change has left the cost with no least value
                 self._solution = [state.share for state in states], 0.0

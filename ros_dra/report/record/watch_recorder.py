@@ -41,11 +41,8 @@ class WatchSample(NamedTuple):
     """Runs whose entries are the owners' numbers, or -1 where the owner is not known."""
     demand: float
     refusal: str | None = None
-
-    @property
-    def total(self) -> float:
-        """Of the shares as last heard: they are of different moments, and omit any in transit."""
-        return math.fsum(robot.share or 0.0 for robot in self.robots)
+    total: float = 0.0
+    """Of the shares as last heard: they are of different moments, and omit any in transit."""
 
 
 class WatchRecorder(Recording[WatchSample]):
@@ -74,6 +71,11 @@ class WatchRecorder(Recording[WatchSample]):
         """Take in what is known at this time, in seconds from the start of the watch."""
         team, before, time = self.team, self._latest, round(now, 2)
         robots = tuple(team.robot(now, k) for k in range(len(before.robots)))
+        total = math.fsum(robot.share or 0.0 for robot in robots)
+        robots = tuple(
+            robot._replace(share=robot.share and robot.share / spec.weight)
+            for robot, spec in zip(robots, self.prepared.scenario.robots, strict=True)
+        )
         links, owners = team.links(now), team.owners()
         if links == before.links:
             links = before.links  # the samples share it
@@ -82,7 +84,9 @@ class WatchRecorder(Recording[WatchSample]):
         for k, (old, new) in enumerate(zip(before.robots, robots, strict=True)):
             self._follow(time, k, old, new)
         runs = None if owners is None else OwnershipMap(owners).runs
-        self._latest = WatchSample(self.ticks, time, robots, links, runs, team.demand, team.refusal)
+        self._latest = WatchSample(
+            self.ticks, time, robots, links, runs, team.demand, team.refusal, total
+        )
         if team.refusal and team.refusal != before.refusal:
             self.event_log.note(time, team.refusal)
         self._end_tick(time)

@@ -30,13 +30,16 @@ def as_text(table: Table, costs: Sequence[Cost], result: Allocation, encoding: s
     """A table for a terminal that can show ``encoding``."""
     largest = max(map(abs, result.shares)) or 1.0
     decimals = max(0, 4 - math.floor(math.log10(largest)))
-    rows = [("name", "share", "min", "max", "marginal cost", "")]
+    rows: list[tuple[str, ...]] = [("name", "share", "min", "max", "marginal cost", "")]
     for name, cost, limit, x in zip(table.names, costs, table.limits, result.shares, strict=True):
         figures = (f"{x:.{decimals}f}", f"{limit.low:.7g}", f"{limit.high:.7g}")
         note = _note(x, limit, 10.0**-decimals / 2)
         printable = "".join(letter if letter.isprintable() else " " for letter in name)
         printable = printable.encode(encoding, "backslashreplace").decode(encoding)
         rows.append((printable, *figures, f"{cost.gradient(x):.5g}", note))
+    if table.weights:
+        column = ("weight", *(f"{weight:.7g}" for weight in table.weights))
+        rows = [(row[0], cell, *row[1:]) for row, cell in zip(rows, column, strict=True)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), note]).rstrip()

@@ -106,7 +106,10 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
                 "lap": laps[k],
                 "speed": truth.speeds[k],
                 "heard": state.heard if state else 0,
-                "curvature": float(state.cost.curvature(state.share)) if state else 0.0,
+                "weight": state.weight if state else scenario.robots[k].weight,
+                "curvature": float(state.cost.curvature(state.share)) / state.weight**2
+                if state
+                else 0.0,
             }
             for k, (name, state) in enumerate(zip(team.names, recorder.states, strict=True))
         ],

@@ -12,13 +12,12 @@ _OUTCOMES = {"open": "not finished", "cancelled": "cancelled", "failed": "no rob
 def status_line(recorder: Recorder) -> str:
     """The latest tick in one line."""
     truth, optimality, *_ = recorder.sample()
-    total = sum(optimality.shares) + optimality.in_transit
     parts = [
         f"t {truth.time:6.0f} s",
         f"robots {sum(optimality.active)}",
         f"links {len(truth.links):2}",
         f"worst share off by {optimality.share_error:7.2%}",
-        f"total {total:.6g} of {optimality.demand:.6g}",
+        f"total {optimality.total:.6g} of {optimality.demand:.6g}",
     ]
     if optimality.shortfall:
         parts.append(f"shortfall {optimality.shortfall:.6g}")
@@ -33,6 +32,8 @@ def summary_text(summary: dict[str, Any]) -> str:
     heads = "speed      share    optimum" + "       area" * on_map
     if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
         keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
+    if any(robot.get("weight", 1) != 1 for robot in robots):
+        keys, heads = [*keys, "weight"], f"{heads}     weight"
     lines = (
         [*covered_lines(summary), ""] if summary.get("covered") and summary["job"] != "idle" else []
     )
