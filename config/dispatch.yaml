@@ -1,6 +1,6 @@
 # No map: five roaming robots share out a plain demand, each at a cost that only it knows.
 format: 1
-title: Five roaming robots share a load
+title: Roaming robots share a load
 demand: 100
 arena: [25, 25]
 duration: 1200

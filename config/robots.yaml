@@ -1,6 +1,6 @@
 # A team of real robots. Every robot and operator has this same file, and the same map.
 format: 1
-title: Three robots and a spare
+title: A team of real robots
 map: office.yaml
 start: [10.5, 2.5]    # the start position, in the map's frame
 sweep_width: 0.5

@@ -1,6 +1,6 @@
 # Six unequal robots keep an office floor fresh, while they take turns at three chargers.
 format: 1
-title: Six robots through a shift
+title: A shift on an office floor
 map: office.yaml
 start: [10.5, 2.5]
 duration: 3000

@@ -1,6 +1,6 @@
 # No map: eight roaming robots of unequal speed share out a plain demand.
 format: 1
-title: Eight roaming robots
+title: Roaming robots
 demand: 100
 arena: [20, 20]
 duration: 600

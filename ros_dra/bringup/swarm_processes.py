@@ -9,7 +9,7 @@ from ros_dra.bringup.child_process import UNFINISHED, Process
 from ros_dra.dds.environment import fast_dds_variables
 from ros_dra.dds.loopback import Loopback
 from ros_dra.errors import RunError
-from ros_dra.report.run_folder import prepare_folder
+from ros_dra.report.run_folder import leave_failure, prepare_folder
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.prepared import prepare_scenario
@@ -99,7 +99,10 @@ class SwarmPlan:
                 if exit_code > 0
                 else f"by {signal.Signals(-exit_code).name}"
             )
-            raise RunError(f"The {label} process ended {how}, so the run has failed.")
+            cause = f"The {label} process ended {how}, so the run has failed."
+            if "monitor" in self._running:
+                leave_failure(self.folder, cause)
+            raise RunError(cause)
         if exit_code:
             return f"The {label} process was killed. The run goes on without it."
         return None

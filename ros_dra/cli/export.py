@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
 def _drawing(replay: Json, kind: str, since: float, until: float, ages: bool) -> bytes:
     if ages and "age_unit" not in replay["setting"]:
         raise InputError(
-            "--ages: only a simulated patrol records them, with a tool that is no sensor."
+            "--ages: only a simulated or watched patrol has them, with a tool that is no sensor."
         )
     frames = [frame for frame in replay["frames"] if since <= frame["time"] <= until]
     if not frames:

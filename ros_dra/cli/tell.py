@@ -2,9 +2,7 @@
 
 import argparse
 import math
-import secrets
 import time
-from datetime import datetime
 
 from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
@@ -45,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     """The exit code is 1 if the effect was not seen."""
     require_ros()
     from ros_dra.nodes.operator.command_sender import CommandSender
-    from ros_dra.nodes.operator.order_sender import OrderSender
+    from ros_dra.nodes.operator.order_sender import OrderSender, issued_now
     from ros_dra.nodes.operator.pause_sender import PauseSender
     from ros_dra.nodes.operator.team_listener import team_listener
 
@@ -55,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     def sender(prepared: PreparedScenario) -> CommandSender | PauseSender | OrderSender:
         team = prepared.team
         if order := _order(args, prepared):
-            return OrderSender(team, order)
+            return OrderSender(team, issued_now(order))
         with faults_at(args.verb):
             value = _value(args.verb, " ".join(args.value) or None)
         if args.verb in PAUSE_VERBS:
@@ -94,11 +92,7 @@ def _order(args: argparse.Namespace, prepared: PreparedScenario) -> Order | None
         keys = (
             {"job": verb} if verb in MODES else {verb: words if verb == "sweep" else "".join(words)}
         )
-    if order := read_order(Fields(keys, "team", KEYS, options), prepared.team.zones):
-        now = datetime.now().astimezone()
-        name = f"{now:%Y-%m-%dT%H:%M:%S}" if verb == "sweep" else secrets.token_hex(6)
-        return order._replace(id=order.id or name, issued=now.timestamp())
-    return None
+    return read_order(Fields(keys, "team", KEYS, options), prepared.team.zones)
 
 
 def _value(verb: str, text: str | None) -> float | str:

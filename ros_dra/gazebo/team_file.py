@@ -37,7 +37,7 @@ def team_yaml(scenario: Scenario) -> str:
 
 def _entry(robot: RobotSpec) -> dict[str, object]:
     keys = dict(vars(robot))
-    del keys["namespace"], keys["limits"]
+    del keys["namespace"], keys["limits"], keys["weight"]
     body = robot.body and _body(robot.body)
     return _given(keys | {"min": robot.limits.low, "max": robot.limits.high, "body": body})
 

@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from ros_dra.report.results.summary import results
 TABLES = ("cells.csv", "track.csv", "links.csv")
 LATER_TABLES = ("reasons.csv", "tool.csv")
 """A folder of an earlier release has none of these."""
+_FAILURE = ".failure"
 _NAME_COLUMNS = ("owner", "robot", "a", "b")
 
 
@@ -67,6 +69,21 @@ def write_folder(folder: Path, recorder: Recorder | WatchRecorder) -> dict[str, 
     write_whole(folder / "report.html", report_page(packed))
     write_whole(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
     return summary
+
+
+def leave_failure(folder: Path, cause: str) -> None:
+    """Tell the process that writes a folder why it is about to be stopped."""
+    with suppress(OSError):
+        (folder / _FAILURE).write_text(cause)
+
+
+def take_failure(folder: Path) -> str | None:
+    """What was left there, if anything. It is then gone."""
+    with suppress(OSError):
+        cause = (folder / _FAILURE).read_text()
+        (folder / _FAILURE).unlink()
+        return cause
+    return None
 
 
 def for_excel(folder: Path) -> dict[Path, bytes]:

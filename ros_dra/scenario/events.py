@@ -14,7 +14,10 @@ from ros_dra.scenario.orders import KEYS as ORDER_KEYS
 from ros_dra.scenario.orders import order_text, read_order
 from ros_dra.scenario.robots import read_cost, read_robot
 from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in
+from ros_dra.team.order_check import check_order
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import PAUSE_VERBS
+from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import MAX_ROBOTS
 
 MAX_EVENTS = 10_000
@@ -137,6 +140,12 @@ def read_event(
             changes.insert(0, ("max", math.inf))
         events += [Event(at, names.index(name), key, value) for key, value in changes]
     return events
+
+
+def check_orders(team: TeamConfig, events: Sequence[Event]) -> None:
+    """Raise InputError if the team would refuse an order among some events."""
+    for event in filter(lambda event: event.order, events):
+        check_order(team, Order.from_numbers(event.order))
 
 
 def _value(entry: Fields, key: str, on_map: bool) -> float | str:

@@ -28,6 +28,15 @@ def read_order(entry: Fields, zones: Sequence[Zone]) -> Order | None:
     return Order(_id(entry), Kind.SWEEP, zones=_zones(entry, zones)) if kinds else None
 
 
+def order_entry(order: Order, zones: Sequence[Zone]) -> dict[str, object]:
+    """Undo ``read_order``, for an order with no id."""
+    if order.kind == Kind.SWEEP:
+        return {"sweep": names_in(order, zones)}
+    if order.kind == Kind.VISIT:
+        return {"visit": order.place, "dwell": order.dwell}
+    return {"job": order.kind.name.lower()}
+
+
 def order_text(order: Order, zones: Sequence[Zone]) -> str:
     """In words."""
     if order.kind == Kind.SWEEP:

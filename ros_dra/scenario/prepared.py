@@ -20,14 +20,13 @@ from ros_dra.floor.zones import priorities_of
 from ros_dra.scenario.body_notes import body_warnings, point_note
 from ros_dra.scenario.chargers import check_chargers
 from ros_dra.scenario.checkpoints import check_checkpoints
+from ros_dra.scenario.events import check_orders
 from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import Event, Scenario
 from ros_dra.scenario.revised import centres_on, in_lineage_order
 from ros_dra.scenario.site import read_site
 from ros_dra.scenario.zones import with_priorities, zone_cells
 from ros_dra.team.lineage import Lineage, Version
-from ros_dra.team.order_check import check_order
-from ros_dra.team.orders import Order
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.bisection import equal_partition
 from ros_dra.territory.ownership import OwnershipMap
@@ -166,7 +165,7 @@ def prepare_scenario(
             removed=frozenset(k for k, name in enumerate(team.names) if name not in listed),
         )
     notes += check_chargers(scenario, team)
-    check_orders(scenario, team, scenario.events)
+    check_timed_orders(scenario, team, scenario.events)
     if turn := team.grid_turn:
         notes.append(f"The grid of cells is turned by {turn:.3g} degrees; see 'grid_angle'.")
     elif floor and scenario.grid_angle:
@@ -176,11 +175,11 @@ def prepare_scenario(
     )
 
 
-def check_orders(scenario: Scenario, team: TeamConfig, events: Iterable[Event]) -> None:
-    """Raise InputError if the team would refuse an order among some events."""
-    for event in filter(lambda event: event.order, events):
+def check_timed_orders(scenario: Scenario, team: TeamConfig, events: Iterable[Event]) -> None:
+    """Raise InputError if the team would refuse an order among some events, naming its time."""
+    for event in events:
         with faults_at(f"{scenario.where('events')}, at {event.at:g} s"):
-            check_order(team, Order.from_numbers(event.order))
+            check_orders(team, [event])
 
 
 def _check_work(scenario: Scenario, wanted: Mask) -> None:

@@ -90,7 +90,8 @@ def read_truth(text: str) -> tuple[WorldState, list[int], bool]:
     silent, last = fields.pop("silent"), fields.pop("last")
     for key in ("positions", "links", "turns"):
         fields[key] = [tuple(row) for row in fields[key]]
-    fields["boxes"] = [Box(*box) for box in fields.get("boxes", ())]
+    for key in ("boxes", "boxes_due"):
+        fields[key] = [Box(*box) for box in fields.get(key, ())]
     fields["radio"] = Radio(**fields["radio"])
     fields["events"] = [Event(*event) for event in fields["events"]]
     return WorldState(**fields), silent, last

@@ -19,7 +19,7 @@ from ros_dra.scenario.events import read_event
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.model import UPDATE, Event, RobotSpec
 from ros_dra.scenario.named_files import find_file
-from ros_dra.scenario.prepared import PreparedScenario, check_orders, prepare_scenario
+from ros_dra.scenario.prepared import PreparedScenario, check_timed_orders, prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import OwnershipMap, Runs, superseding
@@ -62,7 +62,7 @@ def with_updates(first: PreparedScenario) -> PreparedScenario:
         team, specs = last.team, last.scenario.robots
         if UPDATE not in entry:
             new = read_event(entry, specs, bool(team.floor), team.names, team.zones)
-            check_orders(scenario, team, new)
+            check_timed_orders(scenario, team, new)
             events += new
             continue
         if len(stages) > MAX_UPDATES:

@@ -43,7 +43,7 @@ class Solids:
         self._bodies = {k: b for k, b in enumerate(bases) if isinstance(b, DifferentialBase)}
         self._away = {robot for robot, base in enumerate(bases) if not base.running}
         self._walls = dict.fromkeys(self._bodies, team.driving_graph.walls) if self._bodies else {}
-        self._waiting: list[Box] = []
+        self.waiting: list[Box] = []
         self._touching: set[tuple[int, Hashable]] = set()
         self._near: dict[int, list[int]] = {}
         self._hidden: dict[int, set[int]] = {}
@@ -66,13 +66,13 @@ class Solids:
 
     def block(self, box: Box) -> None:
         """Put a box down, as soon as no robot is in its place."""
-        if len(self.boxes) + len(self._waiting) < MAX_BOXES:
-            self._waiting.append(box)
+        if len(self.boxes) + len(self.waiting) < MAX_BOXES:
+            self.waiting.append(box)
             self._put_boxes_down()
 
     def unblock(self, area: Box) -> None:
         """Take away each box whose centre is in an area."""
-        self._waiting = [box for box in self._waiting if not area.holds_centre_of(box)]
+        self.waiting = [box for box in self.waiting if not area.holds_centre_of(box)]
         self.boxes = {
             box: ring for box, ring in self.boxes.items() if not area.holds_centre_of(box)
         }
@@ -118,13 +118,13 @@ class Solids:
         return {k: base for k, base in self._bodies.items() if k not in self._away}
 
     def _put_boxes_down(self) -> None:
-        for box in list(self._waiting):
+        for box in list(self.waiting):
             # It does not drop into a robot's stopping distance either.
             if all(
                 box.distance(base.position) > base.radius + base.stopping_distance + GAP / 2
                 for base in self._on_floor.values()
             ):
-                self._waiting.remove(box)
+                self.waiting.remove(box)
                 self.boxes[box] = self._team.open_floor.holding(box.outline())
 
     def _bring_on_spares(self) -> None:

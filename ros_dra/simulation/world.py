@@ -41,6 +41,8 @@ class WorldState(NamedTuple):
     """What has just happened."""
     scans: Sequence[Scan | None] = ()
     boxes: Sequence[Box] = ()
+    boxes_due: Sequence[Box] = ()
+    """Those that wait for a robot to leave their place."""
     stopped: Sequence[int] = ()
     """The solid robots that are switched off."""
     collisions: int = 0
@@ -175,7 +177,10 @@ class World:
         truth = truth._replace(scans=scans, believed=believed, flat_batteries=self._batteries.flat)
         if solids := self._solids:
             return truth._replace(
-                boxes=[*solids.boxes], stopped=solids.stopped, collisions=solids.collisions
+                boxes=[*solids.boxes],
+                boxes_due=[*solids.waiting],
+                stopped=solids.stopped,
+                collisions=solids.collisions,
             )
         return truth
 

@@ -58,7 +58,6 @@ def allocate(
     demand: float,
     limits: Sequence[Limits] | None = None,
     *,
-    weights: Sequence[float] | None = None,
     graph: Any = None,
     loss: float = 0.0,
     delay: int = 0,
@@ -69,6 +68,7 @@ def allocate(
     rounds: int | None = None,
     tolerance: float = 1e-6,
     progress: bool = False,
+    weights: Sequence[float] | None = None,
 ) -> Allocation:
     """Give each cost to an agent, and run the agents until they are at the optimum.
 

@@ -103,7 +103,7 @@ def test_bad_input_gets_one_message(capsys, options, message):
 
 
 def test_a_column_that_is_not_used_gets_a_warning(tmp_path, capsys):
-    (tmp_path / "t.csv").write_text("name,a,b,c,min,max,Weight,\nx,1,0,0,0,9,2,\ny,1,0,0,0,9,3,\n")
+    (tmp_path / "t.csv").write_text("name,a,b,c,min,max,Colour,\nx,1,0,0,0,9,2,\ny,1,0,0,0,9,3,\n")
     assert main(["allocate", str(tmp_path / "t.csv"), "--demand=4"]) == 0
     (warning,) = capsys.readouterr().err.splitlines()
-    assert warning.endswith("the column 'Weight' is not used.")
+    assert warning.endswith("the column 'Colour' is not used.")

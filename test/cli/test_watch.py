@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 from chromium import *  # noqa: F403
-from chromium import expect
+from chromium import Hand, expect
 from released import FIRST
 from ros_support import ROS_DRA, TIMEOUT, loopback, ros_bench, running
 
@@ -48,13 +48,18 @@ def address_of(watch):
     return next(line for line in watch.stdout if "Watch it at" in line).split()[-1]
 
 
-def command(page, row, verb, speed=None):
-    row.get_by_role("button", name=verb).click()
-    if speed:
-        page.locator("#command-speed").fill(speed)
-    page.get_by_role("button", name="Send").click()
+def answer(page):
+    page.get_by_role("button", name="Send", exact=True).click()
+    expect(page.locator("#sending")).to_be_visible()
     expect(page.locator("#sending")).to_be_hidden(timeout=1000 * TIMEOUT)
-    expect(page.locator("#warning")).not_to_contain_text("command")
+    expect(page.locator("#complaint")).to_be_hidden()
+
+
+def command(page, robot, verb, speed=None):
+    Hand(page).control(robot, verb)
+    if speed:
+        page.get_by_label("m/s").fill(speed)
+    answer(page)
 
 
 @pytest.mark.slow
@@ -69,7 +74,7 @@ def test_a_real_team_is_shown_commanded_and_reported(page, tmp_path):
         start = lambda *words, **options: stack.enter_context(running(*words, **options))  # noqa: E731
         watch = start(*ROS_DRA, "watch", *team, "--port=0", f"--out={out}")
         page.goto(address_of(watch))
-        expect(page.locator(".robot .heard")).to_have_text(["not heard"] * 3)
+        expect(page.locator(".doing")).to_have_text(["not heard"] * 3)
         start(*robot, "--name=ash", "--pose=/odom", "--cmd-vel=/cmd_vel", "--battery=/charge")
         start(*robot, f"--name={MARKUP}", "--drive=route")
         first_release = start(*robot, "--name=old", "--drive=route", cwd=release)
@@ -82,10 +87,10 @@ def test_a_real_team_is_shown_commanded_and_reported(page, tmp_path):
         stack.enter_context(spinning(bench))
 
         ash, elm, old = (page.locator(".robot").nth(k) for k in range(3))
-        expect(page.locator(".robot .heard")).to_have_text(["in range"] * 3)
+        expect(page.locator(".doing")).to_contain_text(["in range"] * 3)
         expect(page.locator(".robot .name")).to_have_text(["ash", MARKUP, "old"])
-        expect(page.locator(".robot .battery")).to_have_text(["82%", "", ""])
-        expect(page.locator(".robot .speed")).to_have_text(["0.60", "0.30", ""])
+        expect(page.locator(".robot .battery")).to_have_text(["battery 82%", "", ""])
+        expect(page.locator(".robot .speed")).to_have_text(["0.60 m/s", "0.30 m/s", ""])
         expect(old.locator(".lap")).to_have_text(re.compile(r"\d+ s"))
         expect(page.locator("#radio")).to_have_text("3 links")
         expect(page.locator("#warning")).to_have_text(f"{MARKUP} has no pose.")
@@ -93,15 +98,22 @@ def test_a_real_team_is_shown_commanded_and_reported(page, tmp_path):
 
         assert moved.wait(TIMEOUT)
         first_release.kill()
-        command(page, ash, "Speed", "0.5")
-        expect(ash.locator(".speed")).to_have_text("0.50")
-        expect(old.locator(".heard")).to_have_text(re.compile(r"silent \d+ s"))
-        command(page, old, "Retire")
-        expect(old.locator(".heard")).to_have_text("retired")
-        command(page, elm, "Leave")
-        expect(elm.locator(".heard")).to_have_text("left")
-        command(page, elm, "Join")
-        expect(elm.locator(".heard")).to_have_text("in range")
+        command(page, "ash", "Speed", "0.5")
+        expect(ash.locator(".speed")).to_have_text("0.50 m/s")
+        expect(old.locator(".doing")).to_have_text(re.compile(r"silent \d+ s"))
+        command(page, "old", "Retire")
+        expect(old.locator(".doing")).to_have_text("retired")
+        command(page, MARKUP, "Leave")
+        expect(elm.locator(".doing")).to_have_text("left")
+        command(page, MARKUP, "Join")
+        expect(elm.locator(".doing")).to_contain_text("in range")
+
+        expect(page.locator(".place").first).to_contain_text("ash: in range")
+        Hand(page).press("Send a robot")
+        Hand(page).point((0, 0))
+        answer(page)
+        Hand(page).press("Start a job")
+        answer(page)
 
         watch.send_signal(signal.SIGINT)
         expect(page.locator("#state")).to_have_text("Finished")
@@ -112,9 +124,15 @@ def test_a_real_team_is_shown_commanded_and_reported(page, tmp_path):
     assert [robot["standing"] for robot in robots] == ["member", "member", "retired"]
     assert len((out / "track.csv").read_text().splitlines()) > 3
     assert read_telemetry(old_states[-1].data, prepared.team).territory
+    assert main(["export", str(out), "--ages"]) == 0
     assert main(["analyze", str(out)]) == 2
     page.goto((out / "report.html").as_uri())
-    for event in ("ash has speed 0.5.", "old is silent", f"{MARKUP} has left"):
+    for event in (
+        "ash has speed 0.5.",
+        "sweep the whole floor, as job",
+        "old is silent",
+        f"{MARKUP} has left",
+    ):
         expect(page.locator("#events")).to_contain_text(event)
 
 
@@ -130,7 +148,7 @@ def test_a_keyed_team_with_no_key_or_another_gets_one_message(page, tmp_path):
             with running(*command, *options) as watch:
                 page.goto(address_of(watch))
                 expect(page.locator("#warning")).to_have_text(re.compile(f"^The robots {message}"))
-                expect(page.locator(".robot button:enabled")).to_have_count(0)
+                expect(page.locator('.menu [aria-disabled="false"]')).to_have_count(0)
                 assert ("no controls" in page.locator("#source").inner_text()) == (not options)
                 watch.terminate()
                 expect(page.locator("#state")).to_have_text("Finished")

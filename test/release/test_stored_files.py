@@ -48,6 +48,7 @@ def released(name):
 def test_each_key_of_a_scenario_means_what_it_did(name):
     before, now = fixture(name)["scenario"], as_read(read_scenario(path_of(name)))
     now["events"] = [event[:4] for event in now["events"] if not any(event[4:])]
+    assert {robot.pop("weight") for robot in now["robots"]} == {1}
     assert {key: now[key] for key in before} == before
 
 
@@ -102,7 +103,7 @@ def test_each_kind_of_packet_is_read_and_written_as_it_was(name):
         packet = Codec(team, own).decode(frame)
         if isinstance(packet, Command):
             value = 0.25 if name in FIRST.scenarios else 1.0
-            assert packet == (sent["kind"], 1, 102, 2**32 + 9, value, None)
+            assert packet == (sent["kind"], 1, 102, 2**32 + 9, value, None, None)
         else:
             assert type(packet).__name__ == KINDS.get(sent["kind"], sent["kind"])
         assert Codec(team, own).encode(packet) == frame

@@ -1,5 +1,6 @@
 """Give an order to the robots in range, and see what comes of it."""
 
+import secrets
 import time
 from collections.abc import Iterator
 from datetime import datetime
@@ -19,6 +20,13 @@ _UPGRADE = "A robot needs this release of ros_dra, and the same zones, to take i
 _STRAGGLERS = 3  # rounds in which the others may confirm, once one robot has
 
 
+def issued_now(order: Order) -> Order:
+    """With the time, and an id if it has none."""
+    now = datetime.now().astimezone()
+    name = f"{now:%Y-%m-%dT%H:%M:%S}" if order.kind == Kind.SWEEP else secrets.token_hex(6)
+    return order._replace(id=order.id or name, issued=now.timestamp())
+
+
 class OrderSender:
     """Raises InputError for an order that the team would refuse."""
 
@@ -26,11 +34,12 @@ class OrderSender:
         check_order(team, order)
         self._team = team
         self._order = order
+        self.is_call = order.kind == Kind.VISIT
 
     def give(self, listener: TeamListener, timeout: float) -> Iterator[str]:
         """Yield what comes about. Raises RunError if no robot takes it, or none can go."""
         unsure = self._send(listener, timeout)
-        if self._order.kind == Kind.VISIT:
+        if self.is_call:
             yield from self._follow_call(listener, timeout)
             return
         yield self._effect(self._known(listener))

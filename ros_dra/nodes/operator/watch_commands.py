@@ -1,15 +1,18 @@
 """Give the live page's controls to the team as operator commands."""
 
 from collections.abc import Callable
+from itertools import islice
 from threading import Lock
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.operator.command_sender import CommandSender
+from ros_dra.nodes.operator.order_sender import OrderSender, issued_now
 from ros_dra.nodes.operator.pause_sender import PauseSender
 from ros_dra.nodes.operator.team_listener import listening
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
+from ros_dra.team.orders import Order
 from ros_dra.team.packets import PAUSE_VERBS, TEAM
 
 _VERBS = ("speed", "leave", "join", "retire", *PAUSE_VERBS)
@@ -44,7 +47,9 @@ class WatchCommands:
         self._closing.ask()
         self._busy.acquire()
 
-    def _sender(self, event: Event) -> CommandSender | PauseSender:
+    def _sender(self, event: Event) -> CommandSender | PauseSender | OrderSender:
+        if event.order:
+            return OrderSender(self._prepared.team, issued_now(Order.from_numbers(event.order)))
         verb, team = str(event.value) if event.key == "action" else event.key, self._prepared.team
         if verb in PAUSE_VERBS:
             return PauseSender(team, TEAM if event.robot is None else event.robot, verb)
@@ -54,6 +59,12 @@ class WatchCommands:
             team, event.robot, verb, float(event.value) if verb == "speed" else 0.0
         )
 
-    def _send(self, sender: CommandSender | PauseSender) -> str:
+    def _send(self, sender: CommandSender | PauseSender | OrderSender) -> str:
+        """Of a call it tells who goes, and does not wait for the arrival."""
         with listening(self._prepared, self._key, stop=self._closing) as listener:
-            return sender.give(listener, _WAIT)
+            effect = sender.give(listener, _WAIT)
+            if isinstance(effect, str):
+                return effect
+            return " ".join(
+                islice(effect, 1 if isinstance(sender, OrderSender) and sender.is_call else None)
+            )

@@ -94,7 +94,7 @@ class WatchNode(Node):  # type: ignore[misc]
             self.destroy_node()
             with showing_progress("writing the report"):
                 summary = write_folder(folder, self._recorder)
-                self._view.finish()
+                self._view.finish(folder)
             with suppress(OSError):
                 report = folder / "report.html"
                 print(f"\n{watch_text(summary)}\nThe report is {report}", flush=True)

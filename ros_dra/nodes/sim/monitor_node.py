@@ -15,13 +15,15 @@ from ros_dra.progress_line import showing_progress
 from ros_dra.report.page.live import LiveView
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.text import status_line, summary_text, unfinished
-from ros_dra.report.run_folder import write_folder
+from ros_dra.report.run_folder import take_failure, write_folder
 from ros_dra.robot.state import State
 from ros_dra.scenario.model import Event
+from ros_dra.scenario.orders import order_entry
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import StateReader, read_truth
 from ros_dra.simulation.simulated_robot import SimulatedRobot
 from ros_dra.simulation.world import WorldState
+from ros_dra.team.orders import Order
 
 _STATUS_EVERY = 3.0  # real seconds
 _KEEPING_UP = 0.9
@@ -60,11 +62,12 @@ class MonitorNode(Node):  # type: ignore[misc]
         # Not the whole node: Fast DDS can hang as it ends a participant, with nothing yet written.
         for subscription in list(self.subscriptions):
             self.destroy_subscription(subscription)
+        self._recorder.failure = take_failure(self._folder)
         try:
             if self._recorder.ticks:
                 with showing_progress("writing the report"):
                     summary = write_folder(self._folder, self._recorder)
-                    self._view.finish()
+                    self._view.finish(self._folder)
                 print(
                     f"\n{summary_text(summary)}{self._caveats()}\nresults   {self._folder}",
                     flush=True,
@@ -89,7 +92,13 @@ class MonitorNode(Node):  # type: ignore[misc]
         return take
 
     def _on_truth(self, message: String) -> None:
-        truth, self._silent, last = read_truth(message.data)
+        truth, silent, last = read_truth(message.data)
+        for robot in sorted({*silent} - {*self._silent}):
+            name = self._prepared.team.names[robot]
+            self._recorder.event_log.note(
+                truth.time, f"{name} does not answer, and is taken for crashed"
+            )
+        self._silent = silent
         if not self._truths or truth.tick > self._truths[-1][0].tick:
             self._truths.append((truth, last))
         self._catch_up()
@@ -147,6 +156,8 @@ class MonitorNode(Node):  # type: ignore[misc]
 
     def _forward(self, event: Event) -> None:
         entry: dict[str, object] = {event.key: event.value}
-        if event.robot is not None:
+        if event.order:
+            entry = order_entry(Order.from_numbers(event.order), self._prepared.team.zones)
+        elif event.robot is not None:
             entry["robot"] = self._prepared.team.names[event.robot]
         self._events.publish(String(data=json.dumps(entry)))

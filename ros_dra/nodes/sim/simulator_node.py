@@ -18,14 +18,12 @@ from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.conversions import to_pose, to_route, to_seconds, to_time
 from ros_dra.nodes.topics import EVENTS, TICKS, WORLD, robot_topic, team_topic
 from ros_dra.robot.shift import FINISHED
-from ros_dra.scenario.events import KEYS, read_event
+from ros_dra.scenario.events import KEYS, check_orders, read_event
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.json_messages import tick_inputs_of, write_tick_input, write_truth
 from ros_dra.simulation.revisions import stages_of
 from ros_dra.simulation.world import World
-from ros_dra.team.order_check import check_order
-from ros_dra.team.orders import Order
 
 # In real seconds.
 _START_TIMEOUT = 30.0
@@ -149,8 +147,7 @@ class SimulatorNode(Node):  # type: ignore[misc]
             data = json.loads(message.data, parse_int=str, parse_float=str, parse_constant=str)
             entry = Fields(data, self._events, KEYS, {"at": "0"})
             events = read_event(entry, scenario.robots, bool(team.floor), team.names, team.zones)
-            for event in filter(lambda event: event.order, events):
-                check_order(team, Order.from_numbers(event.order))
+            check_orders(team, events)
             for event in events:
                 self._world.inject(event)
         except InputError as error:

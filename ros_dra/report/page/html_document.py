@@ -7,8 +7,8 @@ from importlib.resources import files
 from string import Template
 
 _SCRIPTS = (
-    *("text", "data", "pen", "ground", "map", "team", "roster", "charts", "summary"),
-    *("clock", "view", "live", "main"),
+    *("text", "data", "pen", "ground", "map", "robots", "team", "floor", "charts", "summary"),
+    *("clock", "view", "question", "pointing", "commands", "controls", "live", "main"),
 )
 
 

@@ -4,6 +4,7 @@ import base64
 import json
 import time
 from collections.abc import Callable
+from pathlib import Path
 from threading import Condition, Thread
 from typing import NamedTuple
 
@@ -15,11 +16,14 @@ from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample
 from ros_dra.report.results.frames import frame_of, setting_of, to_json
 from ros_dra.report.results.replay import pack_replay
 from ros_dra.report.results.summary import results
-from ros_dra.scenario.events import read_event
+from ros_dra.scenario.events import check_orders, read_event
 from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.model import BOX_KEYS, Event
 
-_CONTROLS = ("robot", "action", "speed", "actual_speed", "range", "loss", "at", *BOX_KEYS)
+_CONTROLS = (
+    *("robot", "action", "speed", "actual_speed", "range", "loss", "at"),
+    *(*BOX_KEYS, "sweep", "visit", "job"),
+)
 _LEAST_INTERVAL, _INTERVAL_PER_ROBOT = 0.05, 0.001  # real seconds between frames
 _TIMEOUT = 3.0
 
@@ -74,12 +78,14 @@ class LiveView:
                 self._news = news
                 self._changed.notify_all()
 
-    def finish(self) -> None:
-        """The run is over: each open page becomes its report."""
+    def finish(self, folder: Path | None = None) -> None:
+        """The run is over: each open page becomes its report, and says where that is kept."""
         replay = b""
         if self._recorder.ticks:
             replay = pack_replay(self._recorder, *results(self._recorder))
-        self._end(replay)
+        self._end(
+            replay, _message("report", str(folder.absolute() / "report.html")) if folder else b""
+        )
 
     def close(self) -> None:
         """Let the pages have what is on its way to them, and stop serving."""
@@ -88,9 +94,11 @@ class LiveView:
         self._server.shutdown()
         self._server.server_close()
 
-    def _end(self, replay: bytes) -> None:
+    def _end(self, replay: bytes, before: bytes = b"") -> None:
         with self._changed:
-            self._ending = self._ending or _message("end", base64.b64encode(replay).decode())
+            self._ending = self._ending or before + _message(
+                "end", base64.b64encode(replay).decode()
+            )
             self._changed.notify_all()
 
     def _stream(self) -> Stream:
@@ -125,9 +133,10 @@ class LiveView:
             raise InputError('control: send an object, such as {"range": 3}.') from error
         team = self._prepared.team
         fields = Fields(entry, "control", _CONTROLS)
-        for event in read_event(
-            fields, self._prepared.scenario.robots, team.floor is not None, team.names
-        ):
+        robots, on_map = self._prepared.scenario.robots, team.floor is not None
+        events = read_event(fields, robots, on_map, team.names, team.zones)
+        check_orders(team, events)
+        for event in events:
             self._on_control(event)
 
 

@@ -30,6 +30,7 @@ _MAX_EVENTS = 40
 _FIRST_PART = 0.03  # of a run: the laps of the first, equal shares would dwarf all that follows
 _EVENT = "#9A4300"
 _BOX = "#B8722C"
+_DIGITS = "0123456789abcdef"
 _AGES = LinearSegmentedColormap.from_list("ages", HEAT)
 
 
@@ -120,8 +121,9 @@ class _Picture:
             colours = tints[sweepers, :3]
             covered, oldest = owners != sweepers, 0.0
             if self._age_unit:
-                levels = np.array([int(digit, LEVELS) for digit in frame["ages"]])
+                levels = np.array([_DIGITS.find(digit) for digit in frame["ages"]])
                 colours, covered = _AGES(levels / (LEVELS - 1))[:, :3], np.zeros_like(covered)
+                colours[levels < 0] = to_rgb(UNKNOWN)
                 oldest = LEVELS * self._age_unit
             colours[cut_off := frame.get("unreachable", [])] = to_rgb(CUT_OFF)
             self._plan.paint(colours, covered)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ros_dra.report.record.age_log import AgeLog
 from ros_dra.report.record.tool_log import ToolLog
 from ros_dra.simulation.track import Span, Track
 from ros_dra.storage.pose_log import tool_mark
 from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
 _EVERY = 4.0  # seconds between requests to a robot whose log is all here
+_BREAK = 5.0  # seconds with no pose, in which it may have been carried
 _FAR = 1e8  # metres
 
 
@@ -24,12 +26,16 @@ class _Cursor:
     since: float = math.inf
     until: float = -math.inf
     has_marks: bool = False
+    tool_on: bool = True
 
 
 class FetchedPoses:
     """Times are the watcher's own. A job is fetched whole, so its first poses may be before 0."""
 
-    def __init__(self, robots: int, once: bool, most: int | None) -> None:
+    def __init__(
+        self, robots: int, once: bool, most: int | None, ages: AgeLog | None = None
+    ) -> None:
+        self._ages = ages
         self.track = Track(most)
         self._tools = ToolLog(most)
         self._once = once
@@ -73,8 +79,12 @@ class FetchedPoses:
             if mark := tool_mark(x, y):
                 if not cursor.has_marks:
                     self._tools.record(min(cursor.since, at), reply.robot, mark.before)
-                cursor.has_marks = True
+                cursor.has_marks, cursor.tool_on = True, mark.after
                 self._tools.record(at if self._once else max(at, 0.0), reply.robot, mark.after)
             elif math.hypot(x, y) < _FAR and (self._once or at >= 0):
+                if self._ages:
+                    if at > cursor.until + _BREAK:
+                        self._ages.record(at, reply.robot, None)
+                    self._ages.record(at, reply.robot, (x, y) if cursor.tool_on else None)
                 cursor.since, cursor.until = min(cursor.since, at), at
                 self.track.extend([(at, reply.robot, x, y)])

@@ -16,7 +16,7 @@ from ros_dra.team.notices import Notices, Pauses
 from ros_dra.team.packets import Heartbeat, MemberRecord, NoticePacket, OwnershipPacket, Packet
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.handover import NOBODY, TerritorySummary
-from ros_dra.territory.ownership import Runs, owner_of
+from ros_dra.territory.ownership import Runs, author_of, owner_of
 
 _LINGER = 5.0  # seconds, or steps if those are longer, for which a packet shows a robot in range
 _GOSSIP_PER_ROBOT = 0.5  # seconds; records are passed on in turn, so a large team's take longer
@@ -148,6 +148,20 @@ class HeardTeam:
         if self._ownership is None:
             return None
         return np.where(self._known, owner_of(self._ownership.entries), -1)
+
+    def sweepers(self) -> Ints | None:
+        """The same, with the robot that covers each cell in its owner's place."""
+        if (sweepers := self.owners()) is None or self._ownership is None:
+            return None
+        owners, authors = sweepers.copy(), author_of(self._ownership.entries)
+        for robot, entry in enumerate(self._entries):
+            if entry.telemetry and entry.telemetry.covering:
+                sweepers[(authors == robot) & np.isin(owners, entry.telemetry.covering)] = robot
+        return sweepers
+
+    def unreachable(self) -> tuple[int, ...]:
+        """The cells that robots last said were cut off."""
+        return tuple(cell for e in self._entries if e.telemetry for cell in e.telemetry.unreachable)
 
     def links(self, now: float) -> list[Pair]:
         """The pairs of which one robot has lately said that it hears the other."""

@@ -46,7 +46,7 @@ class RecordedTeam(WatchRecorder):
             prepared.scenario, title=title, once=bool(name) or prepared.scenario.once
         )
         super().__init__(replace(prepared, scenario=scenario), False, Bounds(), began)
-        self._began = began
+        self._began, self.ages = began, None
         self.job = jobs[name] if name else None
         self.jobs = [job for job in jobs.values() if self.began_job(job) is not None]
         self._rows = np.concatenate([self._rows_of(k) for k in sorted(records)])

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ros_dra.arrays import Floats, Ints, Point
 from ros_dra.navigation.obstacles import clearance_for
-from ros_dra.report.record.age_log import AgeLog
+from ros_dra.report.record.age_log import FloorAges
 from ros_dra.report.record.optimality import Optimality, OptimumTracker
 from ros_dra.report.record.order_log import OrderLog
 from ros_dra.report.record.recording import Bounds, Recording
@@ -44,8 +44,8 @@ class Sample(NamedTuple):
     sweepers: Runs | None = None
     """Like ``owners``, with the robot that covers each cell in its owner's place, if any does."""
     activities: Sequence[str] = ()
-    ages: bytes = b""
-    """See ``AgeLog.levels``."""
+    ages: FloorAges | None = None
+    reasons: Sequence[str] = ()
 
     @property
     def tick(self) -> int:
@@ -72,13 +72,6 @@ class Recorder(Recording[Sample]):
         self.states: Sequence[State | None] = ()
         self.shift = ShiftLog(team.names, self.event_log)
         self.orders = OrderLog(team.names, self.event_log)
-        self.ages: AgeLog | None = None
-        """Of a patrol. What a sensor sees is only worked out at the end."""
-        if team.floor and not (team.once or (team.tool and team.tool.is_sensor)):
-            speed = sum(robot.speed for robot in prepared.scenario.robots if not robot.spare)
-            cells = int(team.area().cells.sum()) or len(team.floor)
-            self.ages = AgeLog(team.floor, cells * team.floor.cell_size / speed)
-        self._crossed = np.flatnonzero(~team.area().cells).tolist() if team.floor else []
         self._tools = ToolLog(None)
         self._optimum = OptimumTracker(team.quantum)
         self._graph: object = None
@@ -86,6 +79,8 @@ class Recorder(Recording[Sample]):
 
     def record(self, truth: WorldState, states: Sequence[State | None]) -> None:
         """Take in one tick."""
+        if truth.radio.loss >= 1:  # a link that carries nothing is none
+            truth = truth._replace(links=[])
         if self._stages:
             self._follow_revisions(truth, states)
         self.truth, self.states = truth, (states := self._on_last_floor(states))
@@ -129,7 +124,9 @@ class Recorder(Recording[Sample]):
         """Take in only the motion and the events of a tick, for want of the robots' states."""
         self.track.extend(truth.turns)
         if self.ages:
-            self.ages.record(truth, self.prepared.team.period)
+            idle = [not (s and s.tool_on) for s in self.states] if self.prepared.team.tool else ()
+            for k, position in enumerate(truth.positions):
+                self.ages.record(truth.time, k, None if idle and idle[k] else position)
         for event in truth.events:
             self.event_log.add(event)
 
@@ -149,8 +146,9 @@ class Recorder(Recording[Sample]):
         robots = owners, laps, self.event_log.asked_speeds, unreachable
         charging = [k for k, doing in enumerate(self.shift.activities) if doing == CHARGING]
         excused = (cell for k in charging for cell in self.cells_under(k, truth.positions[k]))
-        ages = self.ages.levels(truth.time, [*excused, *self._crossed]) if self.ages else b""
-        return Sample(truth, optimality, *robots, sweepers, self.shift.activities, ages)
+        ages = self.ages.at(truth.time, excused) if self.ages else None
+        reasons = [state.reason if state else "" for state in self.states]
+        return Sample(truth, optimality, *robots, sweepers, self.shift.activities, ages, reasons)
 
     def cells_under(self, robot: int, position: Point) -> list[int]:
         """Those that a robot keeps the others from, by standing somewhere."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from ros_dra.arrays import Floats, Ints
+from ros_dra.report.record.age_log import AgeLog
 from ros_dra.report.record.event_log import EventLog
 from ros_dra.report.record.reason_log import ReasonLog
 from ros_dra.scenario.prepared import PreparedScenario
@@ -34,9 +35,12 @@ class Recording(ABC, Generic[SampleT]):
         self.track = Track(bounds.track_rows)
         self.event_log = EventLog(prepared.scenario.robots, bounds.captions)
         self.reasons = ReasonLog(bounds.contacts)
+        self.ages = AgeLog.of(prepared)
         self.samples: list[SampleT] = []
         """Evenly spaced. When there are too many, every other one is dropped."""
         self.ticks = 0
+        self.failure: str | None = None
+        """Why the run broke off, if it did."""
         self._time = 0.0
         self._stride = 1
         robots = len(prepared.team.names)

@@ -28,6 +28,8 @@ class Telemetry(NamedTuple):
     in_range: frozenset[int] = frozenset()
     left: bool = False
     reason: str = ""
+    covering: tuple[int, ...] = ()
+    unreachable: tuple[int, ...] = ()
 
 
 def telemetry_of(robot: Robot, pose: Pose | None, battery: float | None) -> dict[str, Any]:
@@ -54,9 +56,11 @@ def read_telemetry(text: str, team: TeamConfig) -> Telemetry | None:
             pose=None if pose is None else Pose(*(_within(x, -_FAR, _FAR) for x in pose)),
             battery=None if battery is None else _within(battery, 0, 1),
             speed=_within(told["speed"], 0, _FAR),
-            in_range=frozenset(int(_within(k, 0, len(team.names) - 1)) for k in told["in_range"]),
+            in_range=frozenset(_indices(told["in_range"], len(team.names))),
             left=told["left"] is True,
             reason=reason if _REASON.fullmatch(reason := fields.get("reason", "")) else "",
+            covering=_indices(fields.get("covering", ()), len(team.names)),
+            unreachable=_indices(fields.get("unreachable", ()), len(team.floor or ())),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None
@@ -75,6 +79,10 @@ def _runs(columns: Any, team: TeamConfig) -> Runs | None:
     named = np.maximum(owner_of(runs.entries), author_of(runs.entries))
     _within(named.max(initial=0), 0, len(team.names) - 1)
     return runs
+
+
+def _indices(numbers: Any, count: int) -> tuple[int, ...]:
+    return tuple(int(_within(number, 0, count - 1)) for number in numbers)
 
 
 def _within(number: Any, low: float, high: float) -> float:

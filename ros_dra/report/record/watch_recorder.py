@@ -1,12 +1,14 @@
 """Record a real team as it is heard, in bounded memory, however long the watch."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from ros_dra.arrays import Floats, Ints
+from ros_dra.report.record.age_log import FloorAges
 from ros_dra.report.record.fetched_poses import FetchedPoses
 from ros_dra.report.record.heard_team import HeardRobot, HeardTeam
 from ros_dra.report.record.recording import Bounds, Recording
@@ -17,6 +19,7 @@ from ros_dra.territory.ownership import OwnershipMap, Runs
 
 BOUNDS = Bounds(track_rows=300_000, contacts=50_000, captions=1000)
 
+_UP_TO_DATE = 15.0  # seconds since the last pose that a robot has given
 _CHANGES = {
     "member": "joined",
     "leaving": "is leaving",
@@ -43,6 +46,10 @@ class WatchSample(NamedTuple):
     refusal: str | None = None
     total: float = 0.0
     """Of the shares as last heard: they are of different moments, and omit any in transit."""
+    sweepers: Runs | None = None
+    unreachable: tuple[int, ...] = ()
+    ages: FloorAges | None = None
+    reasons: Sequence[str] = ()
 
 
 class WatchRecorder(Recording[WatchSample]):
@@ -60,7 +67,7 @@ class WatchRecorder(Recording[WatchSample]):
         """Its time 0, in seconds since 1970."""
         self.team = HeardTeam(prepared.team, keyed)
         count = len(prepared.team.names)
-        self.poses = FetchedPoses(count, prepared.scenario.once, bounds.track_rows)
+        self.poses = FetchedPoses(count, prepared.scenario.once, bounds.track_rows, self.ages)
         self.direct_ticks = [0] * count
         self.longest_silences: list[float | None] = [None] * count
         self.lowest_batteries: list[float | None] = [None] * count
@@ -87,6 +94,8 @@ class WatchRecorder(Recording[WatchSample]):
         self._latest = WatchSample(
             self.ticks, time, robots, links, runs, team.demand, team.refusal, total
         )
+        if runs and (sweepers := team.sweepers()) is not None:
+            self._latest = self._with_floor(self._latest, sweepers)
         if team.refusal and team.refusal != before.refusal:
             self.event_log.note(time, team.refusal)
         self._end_tick(time)
@@ -124,6 +133,18 @@ class WatchRecorder(Recording[WatchSample]):
 
     def tool_spans(self) -> list[Span]:
         return self.poses.tool_spans(self._time)
+
+    def _with_floor(self, sample: WatchSample, sweepers: Ints) -> WatchSample:
+        """A cell's age is known only while the poses of the robot that sweeps it are here."""
+        robots = range(len(sample.robots))
+        since = sample.time - _UP_TO_DATE
+        known = [k for k in robots if (at := self.poses.until(k)) is not None and at > since]
+        return sample._replace(
+            sweepers=OwnershipMap(sweepers).runs if (sweepers != self.owners()).any() else None,
+            unreachable=self.team.unreachable(),
+            ages=self.ages.at(sample.time, known=np.isin(sweepers, known)) if self.ages else None,
+            reasons=[self.team.reason(k) * (sample.robots[k].heard == "directly") for k in robots],
+        )
 
     def _joined(self, rows: Floats) -> Floats:
         return unbroken(rows, self.prepared.team.period, self.track_rows()[:, 0].min())

@@ -23,6 +23,8 @@ Json = dict[str, Any]
 MAX_LINKS = 20_000
 """A frame holds at most this many. More would only be drawn as a blot."""
 
+_DIGITS = b"0123456789abcdef".ljust(256, b"?")
+
 
 def setting_of(recorder: Recorder | WatchRecorder) -> Json:
     """The team and its map, or its arena."""
@@ -55,6 +57,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
             }
             for zone, cells in zip(scenario.zones, prepared.zone_cells, strict=True)
         ],
+        "target": scenario.target,
         "once": scenario.once,
         "period": prepared.team.period,
         "cell_size": scenario.sweep_width,
@@ -68,7 +71,7 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
             "duration": None,
             "time_scale": 0,
         }
-    elif recorder.ages:
+    if recorder.ages:
         setting["age_unit"] = recorder.ages.seconds_in_a_level
     return setting
 
@@ -76,11 +79,13 @@ def setting_of(recorder: Recorder | WatchRecorder) -> Json:
 def frame_of(sample: Sample | WatchSample) -> Json:
     """One moment. ``owners`` is runs of cells: their lengths, then their owners.
 
-    ``ages`` has a hexadecimal digit for each cell, in the setting's ``age_unit`` of seconds.
+    ``ages`` has a hexadecimal digit for each cell, in the setting's ``age_unit`` of seconds, or a
+    question mark.
     """
     if isinstance(sample, WatchSample):
-        return _watched_frame(sample)
-    truth, optimality, owners, laps, asked_speeds, unreachable, sweepers, activities, ages = sample
+        return _watched_frame(sample) | _floor_keys(sample)
+    truth, optimality, owners, laps, asked_speeds = sample[:5]
+    activities = sample.activities
     return (
         {
             "time": truth.time,
@@ -103,13 +108,25 @@ def frame_of(sample: Sample | WatchSample) -> Json:
             "cost_gap": rounded([optimality.cost_gap], 3)[0],
             "owners": _pack_owners(owners),
         }
-        | ({"ages": "".join(map("{:x}".format, zlib.decompress(ages)))} if ages else {})
+        | _floor_keys(sample)
+        | ({"boxes_due": truth.boxes_due} if truth.boxes_due else {})
         | ({"boxes": truth.boxes} if truth.boxes else {})
-        | ({"unreachable": unreachable} if unreachable else {})
-        | ({"sweepers": _pack_owners(sweepers)} if sweepers else {})
         | ({"activities": activities} if set(activities) - {WORKING} else {})
         | ({"batteries": rounded(truth.batteries, 2)} if min(truth.batteries) < 1 else {})
     )
+
+
+def _floor_keys(sample: Sample | WatchSample) -> Json:
+    keys: Json = {
+        "unreachable": sample.unreachable,
+        "sweepers": _pack_owners(sample.sweepers),
+        "reasons": any(sample.reasons) and sample.reasons,
+    }
+    keys = {key: value for key, value in keys.items() if value}
+    if ages := sample.ages:
+        keys["ages"] = zlib.decompress(ages.levels).translate(_DIGITS).decode()
+        keys |= {"oldest": ages.oldest, "within": ages.within_target, "unknown": ages.unknown}
+    return keys
 
 
 def _watched_frame(sample: WatchSample) -> Json:

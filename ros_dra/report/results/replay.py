@@ -4,6 +4,7 @@ import base64
 import gzip
 import io
 import json
+import math
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,7 +17,7 @@ from ros_dra.floor.occupancy_grid import GridFrame
 from ros_dra.passes.footprint import at, centres
 from ros_dra.report.record.recorder import Recorder, Sample
 from ros_dra.report.record.watch_recorder import WatchRecorder, WatchSample
-from ros_dra.report.results.frames import Json, frame_of, rounded, setting_of, to_json
+from ros_dra.report.results.frames import Json, frame_of, setting_of, to_json
 from ros_dra.report.results.proof import Proof, proof_of
 
 FORMAT = 1
@@ -37,7 +38,9 @@ def pack_replay(recorder: Recorder | WatchRecorder, summary: Json, waits: Floats
         "format": FORMAT,
         "setting": setting,
         "captions": recorder.event_log.captions,
-        "waits": None if waits is None else rounded(waits.tolist(), 3),
+        "waits": None
+        if waits is None
+        else [None if math.isnan(x) else round(x, 3) for x in waits.tolist()],
         "unreachable": recorder.unreachable().tolist(),
         "proof": proof and _packed_proof(proof, setting["plan"]),
         "summary": json.loads(to_json(summary), parse_constant=lambda _: None),

@@ -92,6 +92,7 @@ def summarise(recorder: Recorder, waits: Floats | None) -> dict[str, Any]:
         "duration": truth.time,
         "period": team.period,
         "pace": recorder.pace,
+        "failure": recorder.failure,
         "radio": asdict(truth.radio),
         "rule": rule,
         "demand": optimality.demand,

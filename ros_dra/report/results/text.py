@@ -58,7 +58,7 @@ def summary_text(summary: dict[str, Any]) -> str:
         f"radio     connected {summary['connected_fraction']:.0%} of the time{joined}",
     ]
     if on_map:
-        lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no robot on duty")
+        lines.append(f"floor     at most {summary['unowned_cells_max']} cells had no owner")
     if area := summary.get("unreachable"):
         lines.append(
             f"blocked   no robot can get to {area:g} m2 of whole cells; waits leave them out"

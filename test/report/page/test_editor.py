@@ -4,7 +4,7 @@ import json
 
 import pytest
 import yaml
-from chromium import browser, page  # noqa: F401
+from chromium import browser, has_touch, page  # noqa: F401
 from teams import prepare, write_scenario
 
 from ros_dra.cli.main import main

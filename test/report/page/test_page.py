@@ -4,14 +4,14 @@ import io
 import json
 import re
 from contextlib import closing
-from queue import SimpleQueue
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from chromium import *  # noqa: F403
-from chromium import expect
+from chromium import Hand, Relay, expect
 from PIL import Image
-from teams import BODY
+from scipy.spatial import cKDTree
 from watching import Run, tint_of
 
 from ros_dra.report.page.live import LiveView
@@ -22,37 +22,24 @@ from ros_dra.report.results.text import summary_text
 MARKUP = ["</script><img src=x onerror=alert(1)>", "<b>$title &amp; '\"</b>", "<!-- ${x} 机器人"]
 
 
-@pytest.fixture
-def watch(page):
-    """Open a run's live page. Its controls reach the world as they do through the monitor."""
-    views = []
-
-    def watch(run, pace=None):
-        controls = SimpleQueue()
-        views.append(view := LiveView(run.recorder, 0, controls.put))
-
-        def after_tick():
-            view.update(pace)
-            while not controls.empty():
-                run.simulation.world.inject(controls.get())
-
-        run.after_tick = after_tick
-        page.goto(view.url)
-        run.until(page.locator("main").is_visible)
-        return view
-
-    yield watch
-    for view in views:
-        view.close()
-
-
 def open_report(page, run):
     page.goto((run.write() / "report.html").as_uri())
     expect(page.locator("#state")).to_have_text("Replay")
 
 
+def summary_of(run):
+    return json.loads((run.folder / "summary.json").read_text())
+
+
 def shares(page):
-    return [float(text or "nan") for text in page.locator(".robot .share").all_inner_texts()]
+    return [
+        float(text.removesuffix(" m²") or "nan")
+        for text in page.locator(".robot .share").all_inner_texts()
+    ]
+
+
+def doings(page):
+    return page.locator(".doing").all_inner_texts()
 
 
 def map_pixels(page):
@@ -91,93 +78,110 @@ def test_the_live_page_follows_the_run_and_then_becomes_its_replay(page, watch, 
     view.close()
     expect(page.locator("#state")).to_have_text("Finished")
     expect(page.locator("#summary")).to_be_visible()
-    expect(page.get_by_role("button", name="Crash")).to_have_count(0)
+    expect(page.get_by_role("button", name="Control")).to_have_count(0)
     page.fill("#slider", "0")
-    expect(page.locator(".robot .share")).to_have_text([f"{demand / 3:.1f}"] * 3)
+    expect(page.locator(".robot .share")).to_have_text([f"{demand / 3:.1f} m²"] * 3)
 
 
-def test_each_control_changes_the_run(page, watch, tmp_path):
+def test_a_slowed_robot_makes_the_team_uneven_until_it_has_given_up_floor(page, watch, tmp_path):
     run = Run(tmp_path)
     watch(run)
-    recorder, scout = run.recorder, page.locator(".robot").first
-
-    def press(name):
-        run.until(scout.get_by_role("button", name=name).is_visible)
-        scout.get_by_role("button", name=name).click()
-
-    press("Slow")
-    run.until(lambda: recorder.truth.speeds[0] == pytest.approx(0.3))
-    assert run.simulation.robots[0].robot.capabilities.speed == 0.9
+    Hand(page).control("scout", "Slow")
     run.until(lambda: "wheels slow to 0.3 m/s, and no robot is told" in page.inner_text("#caption"))
+    assert run.simulation.robots[0].robot.capabilities.speed == 0.9
+    run.until(lambda: "The team is uneven" in page.inner_text("#now"))
     run.step(200)
     # The robot must measure its speed, which it does in steps of 3%, on a lap with detours.
     run.until(lambda: shares(page)[0] == pytest.approx(run.prepared.team.demand / 4, rel=0.06))
-    run.until(lambda: shares(page)[0] == pytest.approx(recorder.states[0].share, abs=0.051))
-    press("Restore")
-    run.until(lambda: recorder.truth.speeds[0] == 0.9)
-    run.until(scout.get_by_role("button", name="Slow").is_visible)
-    press("Crash")
-    run.until(lambda: "crashed" in scout.inner_text())
-    assert recorder.truth.running == [False, True, True]
-    press("Retire")
-    run.until(lambda: shares(page)[0] == 0 and "out" in scout.locator(".speed").inner_text())
-    press("Restore")
-    run.until(lambda: shares(page)[0] == pytest.approx(run.prepared.team.demand / 2, rel=0.02))
-    page.fill("#loss", "0.5")
-    page.fill("#range", "0")
-    run.until(lambda: page.inner_text("#radio") == "0 links · range 0 m · loss 50%")
-    assert (recorder.truth.radio.range, recorder.truth.radio.loss) == (0, 0.5)
+    run.until(lambda: "uneven" not in page.inner_text("#now"))
 
 
-def test_a_robot_and_the_team_can_be_paused_and_the_report_says_who_was_away(page, watch, tmp_path):
+def test_the_page_and_the_report_say_who_is_away(page, watch, tmp_path):
     run = Run(tmp_path, chargers=[[3.3, -4.3]])
     watch(run)
-    rows = page.locator(".robot .speed")
-    page.locator(".robot").last.get_by_role("button", name="Pause").click()
-    run.until(lambda: rows.all_inner_texts()[1:] == ["0.30 m/s", "paused"])
-    page.get_by_role("button", name="Resume all").click()
-    run.until(lambda: "paused" not in rows.all_inner_texts())
-    page.get_by_role("button", name="Pause all").click()
-    run.until(lambda: rows.all_inner_texts() == ["paused"] * 3)
+    Hand(page).control("fox", "Pause")
+    run.until(lambda: doings(page)[2] == "paused")
+    page.click("#show-territories")
+    expect(page.locator("#away")).to_have_text("floor of those away: fox")
     expect(page.locator("#key-charger")).to_be_visible()
+    run.step(6)
     open_report(page, run)
-    expect(page.locator("#absences tr")).to_have_count(5)
     expect(page.locator("#absences tr").nth(1)).to_contain_text("foxpaused")
-    expect(page.locator("#waits")).to_be_visible()
+    ends = [pieces[-1][-1, 0] for pieces in lap_lines(page)]
+    assert ends[2] < ends[0] == ends[1]
 
 
-def test_a_drag_drops_a_box_whose_cells_turn_grey_and_a_click_removes_it(page, watch, tmp_path):
-    run = Run(tmp_path, body=BODY)
+def test_links_that_carry_nothing_are_not_shown_and_join_nobody(page, tmp_path):
+    open_report(page, Run(tmp_path, radio={"range": 20, "loss": 1}).step(9))
+    expect(page.locator("#radio")).to_contain_text("0 links")
+    expect(page.locator("#method-figures b").nth(1)).to_have_text("0%")
+
+
+def test_a_dead_robots_floor_leads_and_a_click_takes_the_replay_there(page, watch, tmp_path):
+    events = [
+        {"at": 30, "robot": "scout", "action": "crash"},
+        {"at": 130, "robot": "scout", "action": "restart"},
+    ]
+    run = Run(tmp_path, cover=False, events=events, target=90).step(250)
     watch(run)
-    frame, recorder = page.locator("#map").bounding_box(), run.recorder
+    oldest = page.locator(".place").first
+    expect(oldest).to_contain_text("scout: crashed")
+    within = re.match(
+        r"([\d.]+)% of the floor is now within the target of 1:30", page.inner_text("#now")
+    )
+    lately = [at for sample in run.recorder.samples[-180:] for at in sample.truth.positions]
+    metres = cKDTree(lately).query(run.prepared.team.floor.points)[0]
+    assert 0.4 < float(within[1]) / 100 == pytest.approx(np.mean(metres < 0.3), abs=0.03)
 
-    def move_to(across, down):
-        page.mouse.move(frame["x"] + across * frame["width"], frame["y"] + down * frame["height"])
+    open_report(page, run.step(250))
+    worst = summary_of(run)["longest_waits"][0]
+    wait = "{}:{:02}".format(*divmod(round(worst["to"] - worst["from"]), 60))
+    expect(page.locator("#figures")).to_contain_text(f"{wait}the longest wait of the whole run")
+    expect(oldest).to_contain_text(re.compile(f"{wait} at .*scout: stopped 1:40"))
+    oldest.click()
+    assert worst["to"] - 2 < float(page.input_value("#slider")) < worst["to"]
+    page.fill("#slider", "0")
+    pins = np.argwhere((map_pixels(page) == (0xB3, 0x26, 0x1E)).all(axis=2))
+    page.click("#map", position={"x": int(pins[0][1]), "y": int(pins[0][0])})
+    assert float(page.input_value("#slider")) > 0
 
-    def showing(colour):
-        return (np.abs(map_pixels(page) - np.array(colour)).max(axis=2) < 4).sum() > 100
 
-    move_to(0.6, 0.4)
-    page.mouse.down()
-    move_to(0.7, 0.6)
-    page.mouse.up()
-    run.until(lambda: recorder.truth.boxes and showing((0xB8, 0x72, 0x2C)))
-    run.until(lambda: run.step(20) and len(recorder.sample().unreachable) > 4)
-    run.until(lambda: showing((0x7B, 0x84, 0x94)))
-    move_to(0.65, 0.5)
-    page.mouse.down()
-    page.mouse.up()
-    run.until(lambda: not recorder.truth.boxes)
-    assert recorder.truth.collisions == 0
+def test_a_failed_run_says_so_and_where_its_report_is(page, watch, tmp_path):
+    view = watch(run := Run(tmp_path))
+    run.recorder.failure = "The mobility process ended by SIGKILL, so the run has failed."
+    view.finish(run.folder)
+    expect(page.locator("#state")).to_have_text("Failed")
+    expect(page.locator("#trouble")).to_have_text(run.recorder.failure)
+    expect(page.locator("#kept")).to_contain_text(str(run.folder / "report.html"))
+
+
+def test_a_page_says_when_it_has_no_news_and_reconnects(browser, tmp_path):
+    run = Run(tmp_path, demand=60, events=[{"at": 0, "loss": 0.1}])
+    with closing(LiveView(run.recorder, 0, None)) as view, closing(browser.new_page()) as page:
+        run.after_tick = view.update
+        with closing(Relay(urlsplit(view.url).port)) as relay:
+            page.goto(f"http://127.0.0.1:{relay.port}/")
+            run.until(lambda: page.inner_text("#state") == "Live")
+            expect(page.locator("#state")).to_have_text("Held up")
+        expect(page.locator("#trouble")).to_contain_text("The connection is lost")
+        clock = page.inner_text("#clock")
+        with closing(Relay(urlsplit(view.url).port, relay.port)):
+            run.until(lambda: page.inner_text("#clock") != clock)
+            expect(page.locator("#trouble")).to_be_hidden()
+            expect(page.locator("#gap-chart .event")).to_have_text(["radio: loss 0.1"])
+
+
+def test_many_events_still_have_marks(page, tmp_path):
+    events = [{"at": k, "loss": k / 100} for k in range(50)]
+    open_report(page, Run(tmp_path, demand=60, events=events).step(101))
+    expect(page.locator("#gap-chart .event")).to_have_count(50)
 
 
 def test_with_no_map_a_slowed_robot_is_told(page, watch, tmp_path):
     run = Run(tmp_path, demand=60)
     watch(run)
-    scout = page.locator(".robot").first
-    for name, share in (("Slow", 15), ("Restore", 30)):
-        run.until(scout.get_by_role("button", name=name).is_visible)
-        scout.get_by_role("button", name=name).click()
+    for name, share in (("Slow", 15), ("Full speed", 30)):
+        Hand(page).control("scout", name)
         run.until(lambda share=share: shares(page)[0] == pytest.approx(share, rel=0.02))
     assert [text for _, text in run.recorder.event_log.captions] == [
         "scout: speed 0.3",
@@ -185,7 +189,7 @@ def test_with_no_map_a_slowed_robot_is_told(page, watch, tmp_path):
     ]
 
 
-def test_only_wheels_that_fall_short_are_offered_a_restore(page, watch, tmp_path):
+def test_only_wheels_that_fall_short_are_offered_full_speed(page, watch, tmp_path):
     robots = [
         {"name": "worn", "speed": 0.6, "actual_speed": 0.2},
         {"name": "small", "speed": 0.6, "body": "turtlebot3_burger"},
@@ -193,10 +197,9 @@ def test_only_wheels_that_fall_short_are_offered_a_restore(page, watch, tmp_path
     ]
     run = Run(tmp_path, robots=robots, events=[{"at": 0, "robot": "told", "speed": 0.3}])
     watch(run)
-    buttons = page.locator(".robot button:first-of-type")
-    expect(buttons).to_have_text(["Restore", "Slow", "Slow"])
+    expect(page.locator('[aria-label^="Full speed"][aria-disabled="false"]')).to_have_count(1)
     expect(page.locator(".robot.slowed .name")).to_have_text(["worn"])
-    buttons.first.click()
+    Hand(page).control("worn", "Full speed")
     run.until(lambda: run.recorder.truth.speeds == [0.6, 0.22, 0.3])
 
 
@@ -216,7 +219,7 @@ def test_the_live_lap_chart_grows_with_the_run(page, watch, tmp_path):
     count = "document.querySelector('#lap-chart .lap').getAttribute('d').split('L').length"
     before = page.evaluate(count)
     run.until(lambda: page.evaluate(count) > before)
-    expect(page.locator(".robot .lap")).to_have_text([re.compile(r"^\d+ s$")] * 3)
+    expect(page.locator(".robot .lap")).to_have_text([re.compile(r"^lap \d+ s$")] * 3)
 
 
 def test_the_report_shows_the_laps_part_and_meet_again(page, tmp_path):
@@ -245,9 +248,9 @@ def test_the_report_shows_the_laps_part_and_meet_again(page, tmp_path):
     )
 
     def seconds(selector):
-        return [float(text.removesuffix(" s")) for text in page.locator(selector).all_inner_texts()]
+        return [float(text.split()[-2]) for text in page.locator(selector).all_inner_texts()]
 
-    summary = json.loads((run.folder / "summary.json").read_text())
+    summary = summary_of(run)
     assert seconds(".robot .lap") == pytest.approx(laps[-1], abs=0.51)
     driven = [robot["lap"] for robot in summary["robots"]]
     assert seconds("#robots td:last-child") == pytest.approx(driven, abs=0.51)
@@ -258,7 +261,7 @@ def test_the_report_shows_the_laps_part_and_meet_again(page, tmp_path):
 
 def test_eight_robots_on_a_map_fit_a_laptop(page, tmp_path):
     open_report(page, Run(tmp_path, robots=8).step())
-    for part in ("#map", ".robot:last-child", "#lap-chart", "#gap-chart", "#total-chart"):
+    for part in ("#map", ".robot:last-child", "#slider"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
     assert "NaN" not in page.inner_html("main") + page.inner_html("#summary")
 
@@ -276,13 +279,15 @@ def test_a_page_opened_late_has_the_history_and_outlives_the_server(page, watch,
 def test_the_report_replays_from_a_file(page, tmp_path):
     run = Run(tmp_path, events=[{"at": 30, "robot": "mule", "action": "crash"}]).step(121)
     open_report(page, run)
-    summary = json.loads((run.folder / "summary.json").read_text())
+    summary = summary_of(run)
     expect(page.locator("#clock")).to_have_text("1:00")
     assert shares(page) == pytest.approx([r["share"] for r in summary["robots"]], abs=0.051)
-    expect(page.locator("#figures")).to_contain_text(f"{summary['revisit_worst']:.0f} s")
+    expect(page.locator("#figures")).to_contain_text(
+        "{}:{:02}".format(*divmod(round(summary["revisit_worst"]), 60))
+    )
     page.fill("#slider", "31")
     expect(page.locator("#caption")).to_have_text("0:30 mule: crash")
-    expect(page.locator(".robot .speed")).to_have_text(["0.90 m/s", "crashed", "0.60 m/s"])
+    expect(page.locator(".doing").nth(1)).to_have_text("crashed")
     page.fill("#slider", "10")
     expect(page.locator(".robot .speed")).to_have_text(["0.90 m/s", "0.30 m/s", "0.60 m/s"])
     picture = map_pixels(page)
@@ -292,29 +297,32 @@ def test_the_report_replays_from_a_file(page, tmp_path):
     page.select_option("#rate", "5")
     page.click("#play")
     expect(page.locator("#clock")).to_have_text("1:00")
-    expect(page.locator("#play")).to_have_text("Play")
+    expect(page.locator("#play")).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("#robots tr").nth(2)).to_contain_text("mulecrashed")
 
 
 @pytest.mark.parametrize(("yaw", "grid_angle"), [(0.0, 0), (1.0, 0), (0.0, 20), (1.0, 45)])
 def test_each_cell_shows_its_owner_and_its_wait_where_it_lies(page, tmp_path, yaw, grid_angle):
     run = Run(tmp_path, yaw, grid_angle=grid_angle, radio={"range": 2}).step(200)
     open_report(page, run)
+    page.click("#show-territories")
     tints = np.array([tint_of(colour_of(robot)) for robot in range(3)])
     seen = colours_at(page, corners_and_waypoints(run))
     right = np.abs(seen - tints[run.recorder.duty.owners]).max(axis=1) < 3
-    assert right.mean() > 0.8  # robots, names and links hide the rest
+    assert right.mean() > 0.8  # robots, names, pins and links hide the rest
 
     page.click("#show-waits")
     expect(page.locator("#heat-key")).to_be_visible()
-    lightness = colours_at(page, corners_and_waypoints(run)).sum(axis=1)
-    assert np.corrcoef(lightness, revisit_times(run.recorder))[0, 1] < -0.8
+    seen = colours_at(page, corners_and_waypoints(run))
+    pins = [(x["x"], x["y"]) for x in summary_of(run)["longest_waits"]]
+    bare = cKDTree(pins).query(run.prepared.team.floor.points)[0] > 0.3
+    assert np.corrcoef(seen.sum(axis=1)[bare], revisit_times(run.recorder)[bare])[0, 1] < -0.8
 
 
 def test_the_age_layer_is_dark_where_a_dead_robots_floor_waits(page, tmp_path):
     events = [{"at": 30, "robot": "scout", "action": "crash"}]
     run = Run(tmp_path, cover=False, events=events, radio={"range": 2}).step(400)
     open_report(page, run)
-    page.click("#show-ages")
     expect(page.locator("#age-key")).to_be_visible()
     lightness = colours_at(page, corners_and_waypoints(run)).sum(axis=1)
     its = run.recorder.duty.owners == 0
@@ -334,7 +342,7 @@ def test_markup_in_names_and_titles_shows_as_text(page, watch, tmp_path):
 
     view = watch(run)
     check()
-    page.locator(".robot").last.get_by_role("button", name="Crash").click()
+    Hand(page).control(MARKUP[2], "Crash")
     run.until(lambda: not run.recorder.truth.running[2])
     view.finish()
     expect(page.locator("#robots td:first-child")).to_have_text(MARKUP)
@@ -345,7 +353,7 @@ def test_markup_in_names_and_titles_shows_as_text(page, watch, tmp_path):
 
 def test_a_run_shorter_than_a_lap_is_not_said_to_beat_the_ideal(page, tmp_path):
     open_report(page, Run(tmp_path).step(10))
-    expect(page.locator("#figures")).to_contain_text("some cells had none")
+    expect(page.locator("#figures")).to_contain_text("some cells had no visit")
     expect(page.locator("#figures")).not_to_contain_text("ideal")
 
 
@@ -355,7 +363,7 @@ def test_the_page_rounds_as_the_terminal_does(page, tmp_path):
     for decimals in range(4):
         shown = page.evaluate(f"numbers => numbers.map((n) => fixedText(n, {decimals}))", numbers)
         assert [float(text) for text in shown] == [float(f"{n:.{decimals}f}") for n in numbers]
-    summary = json.loads((run.folder / "summary.json").read_text()) | {"window": 170.5}
+    summary = summary_of(run) | {"window": 170.5}
     assert "any 170 s" in summary_text(summary)
     assert page.evaluate("summary => figuresOf(summary, '')[2][0]", summary) == "170 s"
 
@@ -365,7 +373,7 @@ def test_a_hundred_robots_with_no_map_fit_a_laptop(page, tmp_path):
     expect(page.locator(".robot")).to_have_count(100)
     expect(page.locator("#layers")).to_be_hidden()
     assert not re.search(r"\blaps?\b", page.inner_text("body"), re.IGNORECASE)
-    for part in ("#map", "#team", "#gap-chart", "#total-chart", "#slider"):
+    for part in ("#map", "#team", "#slider"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 

@@ -1,7 +1,7 @@
 """The report of a proof from the robots' records, in a real browser."""
 
 import pytest
-from chromium import browser, expect, page  # noqa: F401
+from chromium import browser, expect, has_touch, page  # noqa: F401
 from teams import write_scenario
 
 from ros_dra.cli.main import main

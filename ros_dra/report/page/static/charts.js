@@ -2,7 +2,8 @@
 
 const LEAST_GAP = 1e-6;
 const MOST_BANDS = 24;
-const MOST_EVENTS = 40;
+const MOST_EVENTS = 20; // more are drawn as short ticks
+const EVENTS_APART = 4; // pixels
 const FIRST_PART = 0.03; // of a run: the laps of the first, equal shares would dwarf all that follows
 const TIME_LABEL = 56; // pixels
 const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600];
@@ -19,7 +20,7 @@ class Chart {
     const bottom = Math.max(top + 1, this.svg.clientHeight - 17);
     this.x = (time) => left + ((right - left) * time) / span;
     this.y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low || 1);
-    this.upright = (time) => `M${this.x(time)},${top}V${bottom}`;
+    this.upright = (time, end = bottom) => `M${this.x(time)},${top}V${end}`;
     this.svg.replaceChildren();
     let last = Infinity;
     for (const [value, text] of ticks) {
@@ -53,11 +54,15 @@ class Chart {
   }
 
   finish(captions) {
-    const times = new Set(captions.map(([time]) => time));
-    for (const time of times.size <= MOST_EVENTS ? times : []) {
-      const words = captions.filter(([at]) => at === time).map(([, text]) => text);
-      const mark = this.add("path", { class: "event", d: this.upright(time) });
-      mark.append(this.add("title", {}, words.join("\n")));
+    const groups = new Map();
+    for (const caption of captions) {
+      const column = Math.floor(this.x(caption[0]) / EVENTS_APART);
+      (groups.get(column) ?? groups.set(column, []).get(column)).push(caption);
+    }
+    for (const group of groups.values()) {
+      const d = this.upright(group[0][0], groups.size > MOST_EVENTS ? 14 : undefined);
+      const words = group.slice(0, 12).map(([, text]) => text);
+      this.add("path", { class: "event", d }).append(this.add("title", {}, words.join("\n")));
     }
     this.cursor = this.add("path", { class: "cursor" });
   }
@@ -124,7 +129,7 @@ class Charts {
     const box = { width: "100%", y: chart.y(high), height: chart.y(low) - chart.y(high) };
     chart.add("clipPath", { id: "lap-clip" }).append(chart.add("rect", box));
     // The line breaks while its robot is not at work, or has no cells.
-    const lap = (frame, robot) => (frame.active[robot] && frame.laps[robot]) || null;
+    const lap = (frame, robot) => (isAtWork(frame, robot) && frame.laps[robot]) || null;
     this.#drawLines(chart, frames, lap).forEach((line, robot) => {
       line.setAttribute("clip-path", "url(#lap-clip)");
       if (frames.some((frame) => isSlowed(frame, robot)))
@@ -177,11 +182,11 @@ class Charts {
   #drawTotal(span, frames) {
     const { total: chart, run } = this;
     // Bands cannot show a share below zero, nor a crowd.
-    const stacked =
-      run.names.length <= MOST_BANDS && frames.every((frame) => Math.min(...frame.shares) >= 0);
-    const bands = stacked
-      ? run.names.map((_, robot) => frames.map((frame) => frame.shares[robot]))
-      : [frames.map((frame) => frame.total - (frame.in_transit ?? 0))];
+    const weighted = (robot) =>
+      frames.map((frame) => frame.shares[robot] * (run.setting.weights?.[robot] ?? 1));
+    const parts = run.names.length <= MOST_BANDS && run.names.map((_, robot) => weighted(robot));
+    const stacked = parts && parts.every((part) => part.every((amount) => amount >= 0));
+    const bands = stacked ? parts : [frames.map((frame) => frame.total - (frame.in_transit ?? 0))];
     // A watcher cannot see what is in transit, so its line is the demand.
     const totals = frames.map((frame) => (run.setting.watched ? frame.demand : frame.total));
     const all = [0, ...totals, ...frames.map((frame) => frame.total)];

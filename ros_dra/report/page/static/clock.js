@@ -30,10 +30,7 @@ class ReplayClock {
   constructor(end) {
     this.time = this.end = end;
     const slider = Object.assign(byId("slider"), { max: end, value: end });
-    slider.oninput = () => {
-      this.time = Math.min(slider.valueAsNumber, end);
-      this.#play(false);
-    };
+    slider.oninput = () => this.seek(slider.valueAsNumber);
     byId("play").onclick = () => {
       if (this.time >= end) this.time = 0;
       this.#play(!this.#playing);
@@ -59,8 +56,13 @@ class ReplayClock {
     return this.time;
   }
 
+  seek(time) {
+    this.time = byId("slider").value = Math.min(time, this.end);
+    this.#play(false);
+  }
+
   #play(playing) {
     this.#playing = playing;
-    setText(byId("play"), playing ? "Pause" : "Play");
+    byId("play").ariaPressed = playing;
   }
 }

@@ -23,7 +23,8 @@ function shape(tag, attributes) {
 
 function yamlOf(items) {
   const list = (numbers) => `[${numbers.join(", ")}]`;
-  const pose = ({ points, heading }) => list([...points[0], ...(heading === null ? [] : [heading])]);
+  const pose = ({ points, heading }) =>
+    list([...points[0], ...(heading === null ? [] : [heading])]);
   const name = (item) => (item.name.trim() ? `name: ${JSON.stringify(item.name.trim())}, ` : "");
   const area = (item) => `${name(item)}area: ${list(item.points.map(list))}`;
   const entries = {
@@ -53,7 +54,8 @@ class Editor {
       button.onclick = () => this.choose(button.dataset.kind);
     byId("site").onpointerdown = (event) => (this.#pressedAt = this.#pointOf(event));
     byId("site").onpointerup = (event) => this.#pressedAt && this.#release(this.#pointOf(event));
-    byId("site").onpointermove = (event) => setText(byId("pointer"), this.#pointOf(event).join(", "));
+    byId("site").onpointermove = (event) =>
+      setText(byId("pointer"), this.#pointOf(event).join(", "));
     byId("finish").onclick = () => this.#add({ points: this.corners });
     byId("undo").onclick = () => this.#draw(this.corners.slice(0, -1));
     byId("copy").onclick = () => {
@@ -79,14 +81,21 @@ class Editor {
     const [left, top] = [Math.min(...xs), Math.max(...ys)];
     const [[x, y, yaw], [width, height]] = [SITE.origin, SITE.size];
     setText(byId("title"), SITE.title);
-    byId("site").setAttribute("viewBox", [left, -top, Math.max(...xs) - left, top - Math.min(...ys)]);
+    byId("site").setAttribute("viewBox", [
+      left,
+      -top,
+      Math.max(...xs) - left,
+      top - Math.min(...ys),
+    ]);
     const transform = `translate(${x} ${y}) rotate(${(yaw * 180) / Math.PI}) translate(0 ${height}) scale(1 -1)`;
     const href = `data:image/png;base64,${SITE.picture}`;
     byId("picture").replaceWith(shape("image", { width, height, transform, href }));
   }
 
   #pointOf({ clientX, clientY }) {
-    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(byId("world").getScreenCTM().inverse());
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(
+      byId("world").getScreenCTM().inverse(),
+    );
     return [hundredths(x), hundredths(y)];
   }
 
@@ -106,7 +115,12 @@ class Editor {
   #add(geometry) {
     let number = 1;
     while (this.items.some((item) => item.name === `${this.kind} ${number}`)) number++;
-    this.items.push({ kind: this.kind, ...KINDS[this.kind].fields, name: `${this.kind} ${number}`, ...geometry });
+    this.items.push({
+      kind: this.kind,
+      ...KINDS[this.kind].fields,
+      name: `${this.kind} ${number}`,
+      ...geometry,
+    });
     this.#list();
     this.#draw([]);
   }
@@ -124,7 +138,8 @@ class Editor {
     };
     const labels = Object.keys(KINDS[item.kind].fields).map((key) => {
       const input = element("input", key);
-      if (key in RANGES) [input.type, input.required, input.min, input.max] = ["number", true, ...RANGES[key]];
+      if (key in RANGES)
+        [input.type, input.required, input.min, input.max] = ["number", true, ...RANGES[key]];
       else input.maxLength = 64;
       input.value = item[key];
       input.oninput = () => {
@@ -151,7 +166,9 @@ class Editor {
 
   #shapesOf({ kind, name, points, heading }) {
     const [[x, y], dot] = [points[0], this.#dot];
-    const label = shape("text", { transform: `translate(${x + dot} ${y + dot}) scale(${dot / 6} ${-dot / 6})` });
+    const label = shape("text", {
+      transform: `translate(${x + dot} ${y + dot}) scale(${dot / 6} ${-dot / 6})`,
+    });
     label.textContent = kind === "charger" ? "" : name;
     if (isPolygon(kind)) return [shape("polygon", { points, class: kind }), label];
     const length = heading === null ? 0 : 3 * dot;

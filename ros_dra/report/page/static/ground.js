@@ -2,6 +2,7 @@
 
 const OTHER_PIXELS = ["#e9ecf1", "#ffffff", "#2a3342"]; // unknown, free and wall: -3, -2 and -1
 const CUT_OFF = "#7b8494";
+const UNKNOWN = "#d5d9df";
 const MISSED = "#00a6ed";
 const OUT_OF_REACH = "#7fd1ae";
 const PATCHES = [null, null, MISSED, CUT_OFF, OUT_OF_REACH, OUT_OF_REACH]; // as in floor_pixels.py
@@ -31,9 +32,29 @@ class Ground {
     this.image = new ImageData(this.picture.width, this.picture.height);
   }
 
+  hasFloorIn([left, bottom, right, top]) {
+    const {
+      origin: [x0, y0, turn],
+      resolution,
+    } = this.run.setting.plan;
+    const [cos, sin] = [resolution * Math.cos(turn), resolution * Math.sin(turn)];
+    return this.pixels.some((cell, k) => {
+      const [column, row] = [(k % this.image.width) + 0.5, Math.floor(k / this.image.width) + 0.5];
+      const [x, y] = [x0 + cos * column - sin * row, y0 + sin * column + cos * row];
+      return cell >= 0 && left <= x && x <= right && bottom <= y && y <= top;
+    });
+  }
+
   // Each of these three returns whether the picture has changed.
   paintOwners(frame, chosen) {
-    const content = [frame.owners, frame.sweepers, frame.active, frame.unreachable, chosen];
+    const content = [
+      frame.owners,
+      frame.sweepers,
+      frame.active,
+      frame.activities,
+      frame.unreachable,
+      chosen,
+    ];
     if (!this.#differs(JSON.stringify(content))) return false;
     const owners = cellsOf(frame.owners);
     const sweepers = frame.sweepers ? cellsOf(frame.sweepers) : owners;
@@ -41,14 +62,19 @@ class Ground {
       const white = chosen === null ? 0.5 : robot === chosen ? 0.3 : 0.8;
       return packed(mixed(rgbOf(this.run.colour(robot)), [255, 255, 255], white));
     });
-    const { watched } = this.run.setting; // there a cell's owner may be unknown, but never absent
-    const idle = owners.map(
-      (robot, cell) => robot !== sweepers[cell] || (!frame.active[robot] && !(watched && robot < 0)),
+    // The floor of a robot that is away has stripes of its colour, on that of whoever covers it.
+    const stripes = owners.map((robot, cell) =>
+      robot >= 0 && (robot !== sweepers[cell] || !isAtWork(frame, robot))
+        ? packed(rgbOf(this.run.colour(robot)))
+        : 0,
     );
-    const unowned = packed(watched ? [213, 217, 223] : [170, 178, 191]);
-    const colours = sweepers.map((robot) => tints[robot] ?? unowned);
+    const colours = sweepers.map((robot, cell) =>
+      stripes[cell] && robot === owners[cell]
+        ? packed([255, 255, 255])
+        : (tints[robot] ?? packed(rgbOf(UNKNOWN))),
+    );
     for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
-    this.#paint(colours, idle);
+    this.#paint(colours, stripes);
     this.borders = this.#bordersOf(sweepers);
     return true;
   }
@@ -56,7 +82,10 @@ class Ground {
   paintAges(frame) {
     if (!this.#differs(`ages ${frame.time}`)) return false;
     const ramp = Array.from({ length: AGES }, (_, age) => packed(heatColour(age / (AGES - 1))));
-    const colours = Array.from(frame.ages, (digit) => ramp[parseInt(digit, AGES)]);
+    const colours = Array.from(
+      frame.ages,
+      (digit) => ramp[parseInt(digit, AGES)] ?? packed(rgbOf(UNKNOWN)),
+    );
     for (const cell of frame.unreachable ?? []) colours[cell] = packed(rgbOf(CUT_OFF));
     this.#paint(colours, []);
     this.borders = this.#bordersOf(cellsOf(frame.sweepers ?? frame.owners));
@@ -81,7 +110,7 @@ class Ground {
     return differs;
   }
 
-  #paint(colours, hatched, patches = []) {
+  #paint(colours, stripes, patches = []) {
     const { pixels, image } = this;
     const table = Int32Array.from([...OTHER_PIXELS.map((hex) => packed(rgbOf(hex))), ...colours]);
     const stripe = Math.ceil(Math.max(image.width, image.height) / 220);
@@ -89,9 +118,9 @@ class Ground {
     for (let row = 0, k = 0; row < image.height; row++) {
       for (let column = 0; column < image.width; column++, k++) {
         const cell = pixels[k];
-        const gap =
-          cell >= 0 && hatched[cell] && (column - row + image.height) % (2 * stripe) < stripe;
-        out[k] = table[gap ? 1 : cell + 3];
+        const isStripe =
+          cell >= 0 && stripes[cell] && (column - row + image.height) % (4 * stripe) < stripe;
+        out[k] = isStripe ? stripes[cell] : table[cell + 3];
       }
     }
     const over = PATCHES.map((hex) => hex && packed(rgbOf(hex)));

@@ -1,136 +1,111 @@
-// Follow a run through its server, and send the viewer's controls back.
+// Follow a run through its server, and say so whenever what is on show may be old.
 
-const HANDS_OFF = 1500; // milliseconds for which a slider that was moved is left where it is
-const LEAST_DRAG = 6; // pixels
-const THINNEST_BOX = 0.2; // metres
+const RETRY = 1000; // milliseconds
+const GRACE = 2000; // beyond two frames' time, before the run counts as held up
+const GIVE_UP = 15000; // with no news, after which the connection may be dead
 
 class Live {
-  #touched = {};
+  #source = null;
+  #heardAt = performance.now();
+  #queue = Promise.resolve(); // unpacking takes a while, and messages must be taken in order
 
   constructor(token) {
-    this.query = `?token=${token}`;
-    const source = new EventSource(`stream${this.query}`);
-    // Unpacking takes a while, and the messages must still be taken in order.
-    let queue = Promise.resolve();
+    this.token = token;
+    this.#connect();
+    setInterval(() => this.#checkSilence(), RETRY / 2);
+  }
+
+  #connect() {
+    const source = (this.#source = new EventSource(`stream?token=${this.token}`));
+    this.connectedAt = performance.now();
     const on = (kind, take) =>
       source.addEventListener(kind, ({ data }) => {
-        if (kind === "end" || kind === "error") source.close();
-        queue = queue.then(() => take(data && JSON.parse(data)));
+        if (kind === "end" || kind === "error") this.#disconnect();
+        this.#queue = this.#queue.then(() => take(data && JSON.parse(data)));
       });
     on("setting", async (setting) => {
-      this.view = await View.open(setting);
+      this.view ??= await View.open(setting);
+      this.resent = true;
     });
     on("news", (news) => this.#take(news));
-    on("end", (replay) => this.#end(replay, "Stopped"));
-    on("error", () => this.#end(null, "Disconnected"));
+    on("report", (path) => setText(byId("kept"), `The report is kept as ${path}`));
+    on("end", (replay) => this.#end(replay));
+    on("error", () => this.#lose());
+  }
+
+  #disconnect() {
+    this.#source.close();
+    this.#source = null;
   }
 
   #take({ frames, captions, pace }) {
-    const {
-      view,
-      view: { run },
-    } = this;
+    this.#heardAt = performance.now();
+    const { view } = this;
+    const { run } = view;
+    if (this.resent) run.captions = []; // a new stream starts with them all
+    this.resent = false;
     run.extend(frames, captions);
-    const latest = frames.at(-1);
     if (!view.clock) {
-      view.start(new LiveClock(run), "Live");
-      if (run.setting.controls) {
-        if (!run.setting.watched) this.#offerRadio(latest.range);
-        if (!run.setting.watched && run.setting.bodies) this.#offerBoxes();
-        view.team.offerControls((control) => this.#send(control));
-        if (run.setting.plan) this.#offerPause();
-      }
+      view.start(new LiveClock(run));
+      if (run.setting.controls)
+        this.controls = new Controls(view, (control) => this.#post(control), frames.at(-1));
     }
     view.clock.heard();
-    setText(byId("pause"), latest.activities?.includes("paused") ? "Resume all" : "Pause all");
-    if (run.setting.watched) return;
-    for (const key of ["range", "loss"]) {
-      if (performance.now() - this.#touched[key] < HANDS_OFF) continue;
-      byId(key).value = latest[key];
-      showSetting(key, latest[key]);
+    this.controls?.follow(frames.at(-1));
+    showState("Live");
+    if (!run.setting.watched) setText(byId("pace"), paceText(pace, run.setting.time_scale));
+  }
+
+  #checkSilence() {
+    if (!this.#source || !this.view?.clock) return;
+    const { watched, period, time_scale: scale } = this.view.run.setting;
+    const usual = GRACE + 2000 * (watched ? 1 : scale && period / scale);
+    const now = performance.now();
+    if (now - Math.max(this.#heardAt, this.connectedAt) > usual + GIVE_UP) {
+      this.#disconnect();
+      this.#lose();
+    } else if (now - this.#heardAt > usual) {
+      const seconds = fixedText((now - this.#heardAt) / 1000);
+      showState(
+        "Held up",
+        `No news for ${seconds} s. A process of the run may have stopped.`,
+        true,
+      );
     }
-    setText(byId("pace"), paceText(pace, run.setting.time_scale));
   }
 
-  #offerPause() {
-    const { run, team } = this.view;
-    const button = byId("pause");
-    button.onclick = () => {
-      const [verb] = button.textContent.split(" ");
-      if (run.setting.watched) team.confirm(null, verb);
-      else this.#send({ action: verb.toLowerCase() });
-    };
-    button.hidden = false;
-  }
-
-  #offerRadio(range) {
-    const [left, bottom, right, top] = this.view.run.setting.bounds;
-    byId("range").max = Math.ceil(Math.max(2 * range, Math.hypot(right - left, top - bottom) / 2));
-    for (const key of ["range", "loss"]) {
-      const slider = byId(key);
-      slider.onpointerdown = () => {
-        this.#touched[key] = Infinity;
-      };
-      slider.onpointerup = slider.onpointercancel = () => {
-        this.#touched[key] = performance.now();
-      };
-      slider.oninput = () => {
-        this.#touched[key] = Math.max(this.#touched[key] ?? 0, performance.now());
-        showSetting(key, slider.valueAsNumber);
-      };
-      slider.onchange = () => this.#send({ [key]: slider.valueAsNumber });
+  async #lose() {
+    const since = this.view?.clock
+      ? ` This is how things stood at ${clockText(this.view.run.end)}.`
+      : "";
+    showState("Disconnected", `The connection is lost, and is being tried again.${since}`, true);
+    let page = "";
+    while (!page) {
+      await new Promise((resolve) => setTimeout(resolve, RETRY));
+      page = await fetch(".").then(
+        (answer) => answer.text(),
+        () => "",
+      );
     }
-    byId("controls").hidden = false;
+    if (page.includes(this.token)) this.#connect();
+    else location.reload(); // another run has the address now
   }
 
-  // A drag drops a box between its two ends, and a click on a box takes it away.
-  #offerBoxes() {
-    const { map, run } = this.view;
-    let from = null;
-    map.canvas.onpointerdown = (event) => {
-      from = map.place(event.offsetX, event.offsetY);
-    };
-    map.canvas.onpointerup = (event) => {
-      if (!from) return;
-      const [[x, y], [toX, toY]] = [from, map.place(event.offsetX, event.offsetY)];
-      from = null;
-      const boxes = run.frames.at(-1).boxes ?? [];
-      const hit = boxes.find((box) => box[0] <= x && x <= box[2] && box[1] <= y && y <= box[3]);
-      if (Math.hypot(toX - x, toY - y) * map.scale > LEAST_DRAG) {
-        const sides = (a, b) => [Math.min(a, b), Math.max(a, b, Math.min(a, b) + THINNEST_BOX)];
-        const [[left, right], [bottom, top]] = [sides(x, toX), sides(y, toY)];
-        this.#send({ block: [left, bottom, right, top].map((side) => side.toFixed(2)) });
-      } else if (hit) this.#send({ unblock: hit });
-    };
-  }
-
-  async #send(control) {
+  // An answer has text only if the control was refused.
+  #post(control) {
     const request = { method: "POST", headers: { "Content-Type": "application/json" } };
-    this.view.complaint = "";
-    // An answer has text only if the control was refused.
-    this.view.complaint = await fetch(`control${this.query}`, {
-      ...request,
-      body: JSON.stringify(control),
-    }).then(
+    return fetch(`control?token=${this.token}`, { ...request, body: JSON.stringify(control) }).then(
       (answer) => answer.text(),
       () => "The run did not answer.",
     );
   }
 
-  async #end(replay, otherwise) {
-    const unpacked = replay && (await unpackReplay(replay));
-    byId("controls").hidden = byId("pause").hidden = true;
-    if (this.view) this.view.map.canvas.onpointerup = null;
+  async #end(replay) {
+    this.controls?.close();
     setText(byId("pace"), "");
-    this.view?.team.offerControls(null);
-    if (this.view) this.view.complaint = "";
-    if (unpacked) this.view.replay(unpacked, "Finished");
-    else showState(otherwise);
+    if (replay) this.view.replay(await unpackReplay(replay), "Finished");
+    else showState("Stopped", "The run ended with no report. Its terminal may say why.", true);
   }
-}
-
-function showSetting(key, value) {
-  setText(byId(`${key}-value`), key === "loss" ? percentText(value) : `${plainText(value)} m`);
 }
 
 // A time scale of 0 asks for as fast as it goes.

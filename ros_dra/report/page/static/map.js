@@ -2,6 +2,7 @@
 
 const INK = "#18212f";
 const ZONE = "#5b21b6";
+const PIN = 10; // pixels
 const MOST_NAMES = 24;
 const MOST_BOLD_LINKS = 60;
 
@@ -10,6 +11,8 @@ class MapView {
   backdrop = document.createElement("canvas"); // all that does not move, at the screen's scale
   spots = [];
   chosen = null;
+  places = [];
+  pointing = null;
   heat = null;
   showsAges = false;
   #stale = true;
@@ -55,11 +58,16 @@ class MapView {
     return nearest < this.radius + 8 ? distances.indexOf(nearest) : null;
   }
 
+  placeAt(x, y) {
+    const distance = ([spotX, spotY]) => Math.hypot(spotX - x, spotY - y);
+    return this.places.find(({ at }) => distance(this.spot(at)) < 2 * PIN);
+  }
+
   draw(frame, positions) {
     const { ground, heat, chosen } = this;
     let changed = false;
     if (heat) changed = ground.paintWaits(heat);
-    else if (this.showsAges) changed = ground.paintAges(frame);
+    else if (this.showsAges && frame.ages) changed = ground.paintAges(frame);
     else if (ground) changed = ground.paintOwners(frame, chosen);
     if (changed || this.#stale) this.#drawBackdrop();
     this.#stale = false;
@@ -73,12 +81,38 @@ class MapView {
     );
     this.spots = heat ? [] : positions.map((position) => position && this.spot(position));
     this.#drawBoxes(pen, (heat ? this.run.frames.at(-1) : frame).boxes ?? []);
-    if (heat) return;
+    this.#drawBoxes(pen, frame.boxes_due ?? [], "#b8722c50");
+    if (!heat) this.#drawTeam(pen, frame);
+    this.places.forEach(({ at }, k) => this.#drawPin(pen, at, k + 1));
+    if (this.pointing) this.#drawCursor(pen, this.pointing);
+  }
+
+  #drawTeam(pen, frame) {
+    const { chosen } = this;
     this.#drawLinks(pen, frame);
     const placed = [...this.spots.keys()].filter((robot) => this.spots[robot]);
     for (const robot of placed) this.#drawRobot(pen, robot, frame);
     const named = placed.length <= MOST_NAMES ? placed : [];
-    this.#drawNames(pen, new Set(this.spots[chosen] ? [chosen, ...named] : named));
+    this.#drawNames(pen, new Set(this.spots[chosen] ? [chosen, ...named] : named), frame);
+  }
+
+  #drawPin(pen, at, number) {
+    const [x, y] = this.spot(at);
+    pen.beginPath();
+    pen.roundRect(x - PIN, y - PIN, 2 * PIN, 2 * PIN, 4);
+    fill(pen, "#b3261e");
+    stroke(pen, (pen.fillStyle = "#fff"), 2);
+    pen.fillText(number, x - pen.measureText(number).width / 2, y + 1);
+  }
+
+  #drawCursor(pen, { cursor, first }) {
+    const [x, y] = this.spot(cursor);
+    pen.beginPath();
+    line(pen, [x - 12, y], [x + 12, y]);
+    line(pen, [x, y - 12], [x, y + 12]);
+    if (first) pen.rect(x, y, this.spot(first)[0] - x, this.spot(first)[1] - y);
+    stroke(pen, "#fff", 5);
+    stroke(pen, "#0b62a4", 2);
   }
 
   #drawBackdrop() {
@@ -124,7 +158,13 @@ class MapView {
     pen.beginPath();
     for (const [x, y] of (this.run.setting.checkpoints ?? []).map((at) => this.spot(at))) {
       pen.moveTo(x, y - 7);
-      for (const [right, down] of [[7, 0], [0, 7], [-7, 0], [0, -7]]) pen.lineTo(x + right, y + down);
+      for (const [right, down] of [
+        [7, 0],
+        [0, 7],
+        [-7, 0],
+        [0, -7],
+      ])
+        pen.lineTo(x + right, y + down);
     }
     fill(pen, "#6a3fb5");
     pen.beginPath();
@@ -161,16 +201,16 @@ class MapView {
     pen.fillText(label, x + 4, y + 9);
   }
 
-  #drawBoxes(pen, boxes) {
+  #drawBoxes(pen, boxes, colour = "#b8722c") {
     pen.beginPath();
     for (const [left, bottom, right, top] of boxes)
       pen.rect(...this.spot([left, top]), this.scale * (right - left), this.scale * (top - bottom));
-    fill(pen, "#b8722c");
+    fill(pen, colour);
     stroke(pen, INK, 1.5);
   }
 
   #drawLinks(pen, frame) {
-    if (this.chosen !== null && frame.running[this.chosen] && "range" in frame) {
+    if (this.spots[this.chosen] && frame.running[this.chosen] && "range" in frame) {
       pen.beginPath();
       pen.arc(...this.spots[this.chosen], Math.min(frame.range * this.scale, 1e5), 0, 2 * Math.PI);
       fill(pen, `${INK}10`);
@@ -207,6 +247,11 @@ class MapView {
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     stroke(pen, running ? INK : colour, radius * 0.6);
     fill(pen, running ? colour : "#fff");
+    if (running && isPaused(frame, robot)) {
+      pen.beginPath();
+      for (const side of [-radius / 3, radius / 3])
+        line(pen, [x + side, y - radius / 2], [x + side, y + radius / 2]);
+    }
     if (running) return stroke(pen, "#fff", radius / 4);
     if (this.run.setting.watched) {
       pen.fillStyle = INK;
@@ -219,11 +264,12 @@ class MapView {
   }
 
   // A name goes above its robot, or else below, or else is left out until there is room.
-  #drawNames(pen, robots) {
+  #drawNames(pen, robots, frame) {
     const taken = [];
     for (const robot of robots) {
       const letters = [...this.run.names[robot]];
-      const name = letters.length > 18 ? `${letters.slice(0, 17).join("")}…` : letters.join("");
+      const short = letters.length > 18 ? `${letters.slice(0, 17).join("")}…` : letters.join("");
+      const name = isAway(frame, robot) ? `${short}: ${frame.activities[robot]}` : short;
       const width = pen.measureText(name).width + 12;
       const [x, y] = this.spots[robot];
       const left = Math.max(

@@ -1,26 +1,25 @@
 // What a finished run came to: its main figures, its robots and its events.
 
 function showSummary(run, summary) {
-  const figures = summary.doubts ? [] : (summary.watched ? heardFiguresOf : figuresOf)(summary, run.unit);
-  if (summary.dated) figures.unshift([dateText(summary.dated.from), `until ${dateText(summary.dated.to)}, as recorded`]);
-  showOrders(summary);
-  if (summary.covered) {
-    figures.unshift(coveredFigureOf(summary.covered));
-    setText(byId("covered"), figures[0].join(" "));
-    byId("covered").hidden = false;
-    showUncovered(summary.uncovered);
-  }
-  figures.unshift(...waitFiguresOf(summary));
-  byId("figures").replaceChildren(
-    ...figures.map(([value, meaning]) =>
-      element("div", "card", element("b", "", value), element("span", "", meaning)),
-    ),
+  const { dated, covered, doubts, watched } = summary;
+  const floor = [
+    ...waitFiguresOf(summary),
+    ...(watched ? [] : floorFiguresOf(summary, run.unit)),
+    covered && coveredFigureOf(covered),
+    dated && [dateText(dated.from), `until ${dateText(dated.to)}, as recorded`],
+  ];
+  showFigures("figures", floor.filter(Boolean));
+  showFigures(
+    "method-figures",
+    doubts ? [] : (watched ? heardFiguresOf : figuresOf)(summary, run.unit),
   );
+  showOrders(summary);
+  if (covered) showUncovered(summary.uncovered);
   (summary.watched ? showHeardRobots : showRobots)(run, summary);
   const events = run.captions.map(([time, text]) => [text, clockText(time)]);
   fillTable("events", ["What", "When"], events.length ? events : [["None", ""]]);
   if (summary.coverage) showCoverage(summary);
-  if (summary.absences) showShift(summary);
+  if (summary.absences) showAbsences(summary);
   byId("summary").hidden = false;
 }
 
@@ -44,11 +43,22 @@ function showOrders({ jobs = [], calls = [], checkpoints = [], doubts = [] }) {
     ],
     calls: [
       ["Place", "Outcome", "Called", "Robot", "Arrived"],
-      calls.map((call) => [call.place.join(", "), call.outcome, when(call.called_at), call.robot ?? "", when(call.arrived_at)]),
+      calls.map((call) => [
+        call.place.join(", "),
+        call.outcome,
+        when(call.called_at),
+        call.robot ?? "",
+        when(call.arrived_at),
+      ]),
     ],
     checkpoints: [
       ["Checkpoint", "Every", "Visits", "Longest wait"],
-      checkpoints.map((each) => [each.name, when(each.every), String(each.visits), when(each.longest_wait)]),
+      checkpoints.map((each) => [
+        each.name,
+        when(each.every),
+        String(each.visits),
+        waitText(each.longest_wait),
+      ]),
     ],
   };
   for (const [id, [heads, rows]] of Object.entries(tables)) {
@@ -57,18 +67,30 @@ function showOrders({ jobs = [], calls = [], checkpoints = [], doubts = [] }) {
   }
 }
 
-// The part is rounded down, so that 100% means all.
 function coveredFigureOf({ area, coverable, fraction }) {
   const amounts = `${fixedText(area, 1)} of ${fixedText(coverable, 1)} m²`;
-  return [`${Math.floor(1000 * fraction) / 10}%`, `covered, of the floor that the tool can reach: ${amounts}`];
+  return [partText(fraction), `covered, of the floor that the tool can reach: ${amounts}`];
 }
 
 // A run of under two ideal laps has no waits that mean much.
-function waitFiguresOf({ revisit_median: half, revisit_99: most, revisit_ideal: ideal, duration, target, within_target: within }) {
+function waitFiguresOf({
+  revisit_median: half,
+  revisit_99: most,
+  revisit_ideal: ideal,
+  duration,
+  target,
+  within_target: within,
+}) {
   if (!most || duration < 2 * ideal) return [];
-  const spread = [clockText(most), `is the longest wait on 99% of the floor; on half of it, ${clockText(half)}`];
+  const spread = [
+    waitText(most),
+    `is the longest wait on 99% of the floor; on half of it, ${waitText(half)}`,
+  ];
   if (within === null) return [spread];
-  return [[`${Math.floor(1000 * within) / 10}%`, `of the floor is within the target of ${clockText(target)}`], spread];
+  return [
+    [partText(within), `of the floor was kept within the target of ${waitText(target)}`],
+    spread,
+  ];
 }
 
 function showUncovered(left) {
@@ -87,42 +109,39 @@ function showUncovered(left) {
 }
 
 function showCoverage({ coverage, zones, job, revisit_worst: worst }) {
-  const areas = { swept: "Swept", missed: "Missed", swept_twice: "Twice or more", blocked: "Blocked" };
+  const areas = {
+    swept: "Swept",
+    missed: "Cells never visited",
+    swept_twice: "Twice or more",
+    blocked: "Blocked",
+  };
   const patrol = job === "patrol";
-  const waitText = (wait) => (wait === undefined ? "" : `${fixedText(wait)} s`);
   fillTable(
     "coverage",
     ["Where", ...Object.values(areas), ...(patrol ? ["Priority", "Longest wait"] : [])],
     [{ name: "In all", revisit_worst: worst, ...coverage }, ...zones].map((part) => [
       part.name,
       ...Object.keys(areas).map((key) => `${fixedText(part[key], 1)} m²`),
-      ...(patrol ? [String(part.priority ?? ""), waitText(part.revisit_worst)] : []),
+      ...(patrol
+        ? [String(part.priority ?? ""), part.revisit_worst ? waitText(part.revisit_worst) : ""]
+        : []),
     ]),
   );
   byId("proof").hidden = false;
 }
 
-function showShift({ absences, longest_waits: waits, duration }) {
-  const span = ({ from, to }) => [clockText(from), clockText((to ?? duration) - from)];
+function showAbsences({ absences, duration }) {
   fillTable(
     "absences",
     ["Robot", "Why", "From", "For"],
-    absences.map((absence) => [absence.robot, absence.why, ...span(absence)]),
-  );
-  fillTable(
-    "waits",
-    ["Place", "From", "For", "On duty meanwhile"],
-    (waits ?? []).map((wait) => [
-      `${fixedText(wait.x, 1)}, ${fixedText(wait.y, 1)}`,
-      ...span(wait),
-      (wait.why ?? [])
-        .slice(0, 3)
-        .map(({ robot, reason, seconds }) => `${robot}: ${reason} ${clockText(seconds)}`)
-        .join("; "),
+    absences.map(({ robot, why, from, to }) => [
+      robot,
+      why,
+      clockText(from),
+      waitText((to ?? duration) - from),
     ]),
   );
-  byId("absences").closest(".shift").hidden = !absences.length;
-  byId("waits").closest(".shift").hidden = !waits;
+  byId("absences").closest(".card").hidden = !absences.length;
 }
 
 function showRobots(run, summary) {
@@ -137,10 +156,10 @@ function showRobots(run, summary) {
   };
   fillTable(
     "robots",
-    ["Robot", "In the team", "Speed", ...Object.values(amounts), ...(laps ? ["Last lap"] : [])],
-    summary.robots.map((robot) => [
+    ["Robot", "Was", "Speed", ...Object.values(amounts), ...(laps ? ["Last lap"] : [])],
+    summary.robots.map((robot, k) => [
       robot.name,
-      robot.active ? "yes" : "no",
+      doingText(run.frames.at(-1), k),
       `${amountText(robot.speed, 1)} m/s`,
       ...Object.keys(amounts).map((key) => amountText(robot[key], scale, 4) + run.unit),
       ...(laps ? [lapText(robot.lap)] : []),
@@ -188,9 +207,7 @@ function heardFiguresOf({ robots, total, demand }, unit) {
 }
 
 function figuresOf(summary, unit) {
-  const seconds = (time) => `${amountText(time, Math.max(time, 10), 2)} s`;
-  const { revisit_worst: worst, revisit_ideal: ideal } = summary;
-  const figures = [
+  return [
     [
       plainText(summary.balance_error_max) + unit,
       `the largest error in the total of ${plainText(summary.demand, 6)}${unit}`,
@@ -198,30 +215,63 @@ function figuresOf(summary, unit) {
     [percentText(summary.connected_fraction), "of the time, the radio joined the whole team"],
     summary.window === null
       ? ["No window", "some robots never met the rest"]
-      : [seconds(summary.window), "in any span this long, the links together joined the team"],
+      : [
+          `${fixedText(summary.window)} s`,
+          "in any span this long, the links together joined the team",
+        ],
   ];
-  if (summary.job === "once") figures.unshift(jobFigureOf(summary, seconds));
-  else if (summary.job === "patrol" && worst !== null) {
-    let against = ideal ? `, ${fixedText(worst / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
-    if (worst >= summary.duration) against = ": some cells had none in the whole run";
-    figures.push(
-      [countText(summary.unowned_cells_max, "cell"), "the most at once with no robot on duty"],
-      [seconds(worst), `the longest wait for a visit${against}`],
-    );
-  }
-  if (summary.unreachable)
-    figures.push([plainText(summary.unreachable) + unit, "cut off from every robot at the end"]);
-  if (summary.collisions)
-    figures.push([countText(summary.collisions, "collision"), "with a wall, a box or another robot"]);
-  if (summary.flat_batteries)
-    figures.push([countText(summary.flat_batteries, "time"), "a battery ran out away from a charger"]);
-  return figures;
 }
 
-function jobFigureOf({ finished_at: finish, revisit_ideal: ideal, uncovered }, seconds) {
-  if (finish === null) return [`${fixedText(uncovered.missed, 1)} m²`, "missed: the job is not complete"];
-  const against = ideal ? `, ${fixedText(finish / ideal, 2)} times the ideal ${seconds(ideal)}` : "";
-  return [seconds(finish), `until the job was finished${against}`];
+function floorFiguresOf(summary, unit) {
+  const { job, revisit_worst: worst, revisit_ideal: ideal, finished_at: finish } = summary;
+  const against = (time) =>
+    ideal ? `, ${fixedText(time / ideal, 2)} times the ideal ${waitText(ideal)}` : "";
+  const [longest] = summary.longest_waits ?? [];
+  const neverSwept = worst >= summary.duration;
+  return [
+    job === "once" &&
+      finish !== null && [waitText(finish), `until the job was finished${against(finish)}`],
+    job === "patrol" &&
+      worst !== null && [
+        waitText(worst),
+        neverSwept
+          ? "the longest wait: some cells had no visit in the whole run"
+          : `the longest wait of the last third${against(worst)}`,
+      ],
+    longest?.to - longest?.from > worst + 1 && [
+      waitText(longest.to - longest.from),
+      "the longest wait of the whole run",
+    ],
+    summary.unowned_cells_max && [
+      countText(summary.unowned_cells_max, "cell"),
+      "the most at once with no owner",
+    ],
+    summary.unreachable && [
+      plainText(summary.unreachable) + unit,
+      "cut off from every robot at the end",
+    ],
+    summary.collisions && [
+      countText(summary.collisions, "collision"),
+      "with a wall, a box or another robot",
+    ],
+    summary.flat_batteries && [
+      countText(summary.flat_batteries, "time"),
+      "a battery ran out away from a charger",
+    ],
+  ];
+}
+
+// Why a simulation has failed, or nothing.
+function failureOf({ failure, watched, job, finished_at: finish, uncovered }) {
+  if (failure || watched || job !== "once" || finish !== null) return failure ?? "";
+  return `The job is not complete: ${fixedText(uncovered.missed, 1)} m² were not swept.`;
+}
+
+function showFigures(id, figures) {
+  const cards = figures.map(([value, meaning]) =>
+    element("div", "card", element("b", "", value), element("span", "", meaning)),
+  );
+  byId(id).replaceChildren(...cards);
 }
 
 function fillTable(id, heads, rows) {

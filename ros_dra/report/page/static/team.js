@@ -1,37 +1,59 @@
-// A row for each robot: its share as a bar, its optimum as a tick, its lap, and its controls.
-
-const LEAST_SPEED = 0.01;
+// A row for each robot: what it is doing, its share as a bar with a tick at its optimum, its lap.
 
 class TeamView {
+  #frame = null;
+
   constructor(run, choose) {
     this.run = run;
-    this.rows = run.names.map((_, robot) => {
-      const row = {
-        speed: element("span", "speed"),
-        fill: element("i", "fill"),
-        optimum: element("i", "optimum"),
-        share: element("span", "share"),
-        lap: element("span", "lap on-map"),
-        buttons: [],
-      };
-      const gauge = element("span", "gauge", row.fill, row.optimum);
-      row.whole = robotRow(run, robot, choose, row.speed, gauge, row.share, row.lap);
+    this.rows = run.names.map((name, robot) => {
+      const row = { buttons: [] };
+      for (const part of ["doing", "battery", "speed", "share", "lap"])
+        row[part] = element("span", part);
+      for (const part of ["dot", "fill", "optimum"]) row[part] = element("i", part);
+      row.lines = element(
+        "div",
+        "lines",
+        element("div", "", row.dot, element("bdi", "name", name), row.doing, row.battery),
+        element(
+          "div",
+          "",
+          element("span", "gauge", row.fill, row.optimum),
+          row.share,
+          row.lap,
+          row.speed,
+        ),
+      );
+      row.whole = element("div", "robot", row.lines);
+      row.whole.style.setProperty("--colour", run.colour(robot));
+      row.whole.onpointerenter = () => choose(robot);
+      row.whole.addEventListener("focusin", () => choose(robot));
+      row.whole.onpointerleave = () => choose(null);
+      row.lap.hidden = !run.setting.plan;
+      row.optimum.hidden = Boolean(run.setting.watched);
       return row;
     });
-    showRows(run, this.rows);
+    byId("team").replaceChildren(...this.rows.map((row) => row.whole));
   }
 
-  // `send` takes a control. With none, the buttons go.
-  offerControls(send) {
-    byId("team").classList.toggle("controlled", Boolean(send));
+  // Each command has a button of its own, which is dimmed while it does not apply.
+  offerCommands(commands, give) {
     this.rows.forEach((row, robot) => {
-      for (const button of row.buttons) button.remove();
-      row.buttons = send ? buttonsFor(this.run) : [];
-      row.buttons.forEach((button, k) => {
-        button.onclick = () => send({ robot: this.run.names[robot], ...row.offers[k][1] });
+      const name = this.run.names[robot];
+      row.buttons = commands.map((command) => {
+        const made = button(command.label, `${command.label}: ${name}`, () => {
+          if (command.applies(this.#frame, robot)) give(command, this.#frame, robot);
+        });
+        return [made, command];
       });
-      row.whole.append(...row.buttons);
+      const menu = element("div", "menu", ...row.buttons.map(([made]) => made));
+      const opener = button("Control", `Control: ${name}`, () => {
+        opener.ariaExpanded = menu.hidden;
+        menu.hidden = !menu.hidden;
+      });
+      [menu.hidden, opener.ariaExpanded] = [true, false];
+      row.whole.replaceChildren(row.lines, ...(commands.length ? [opener, menu] : []));
     });
+    if (this.#frame) this.show(this.#frame);
   }
 
   mark(chosen) {
@@ -39,102 +61,38 @@ class TeamView {
   }
 
   show(frame) {
-    const amounts = [0, ...frame.shares, ...frame.optimal_shares];
+    this.#frame = frame;
+    const { unit, setting } = this.run;
+    const amounts = [0, ...frame.shares, ...(frame.optimal_shares ?? [])];
     const [low, high] = [1.05 * Math.min(...amounts), 1.05 * Math.max(...amounts)];
-    const largest = Math.max(...amounts.map(Math.abs));
     const place = (amount) => (100 * (amount - low)) / (high - low || 1);
-    const text = (amount) => amountText(amount, largest);
+    const known = (value, text) => (value === null || value === undefined ? "" : text(value));
+    const shareText = (share) => amountText(share, Math.max(high, -low) / 1.05) + unit;
     this.rows.forEach((row, robot) => {
-      const [share, optimum] = [frame.shares[robot], frame.optimal_shares[robot]];
+      const [share, battery] = [frame.shares[robot], frame.batteries?.[robot] ?? null];
       row.fill.style.left = `${place(Math.min(share, 0))}%`;
       row.fill.style.right = `${100 - place(Math.max(share, 0))}%`;
-      row.optimum.style.left = `${place(optimum)}%`;
+      row.optimum.style.left = `${place(frame.optimal_shares?.[robot] ?? 0)}%`;
       row.whole.classList.toggle("idle", !frame.active[robot]);
+      row.whole.classList.toggle("away", !isAtWork(frame, robot));
       row.whole.classList.toggle("slowed", isSlowed(frame, robot));
-      row.whole.title = `${this.run.names[robot]}: ${text(share)}${this.run.unit}, optimum ${text(optimum)}`;
-      const idle = isCrashed(frame, robot) ? "crashed" : "out";
-      const doing = activityText(frame, robot) ?? `${amountText(frame.speeds[robot], 1)} m/s`;
-      setText(row.speed, frame.active[robot] ? doing : idle);
-      if (frame.batteries) row.whole.title += `, battery ${chargeText(frame.batteries[robot])}`;
-      setText(row.share, text(share));
-      setText(row.lap, lapText(frame.laps?.[robot] ?? null));
-      row.offers = this.#offers(frame, robot);
-      row.buttons.forEach((button, k) => {
-        button.disabled = !row.offers[k];
-        setText(button, row.offers[k]?.[0] ?? "");
-      });
+      row.whole.classList.toggle("distant", !frame.running[robot]);
+      row.battery.classList.toggle("low", battery !== null && battery < LOW_BATTERY);
+      setText(row.doing, doingText(frame, robot));
+      setText(
+        row.battery,
+        known(battery, (charge) => `battery ${chargeText(charge)}`),
+      );
+      setText(row.share, known(share, shareText));
+      setText(
+        row.lap,
+        known(frame.laps?.[robot], (lap) => `${setting.once ? "left" : "lap"} ${lapText(lap)}`),
+      );
+      setText(
+        row.speed,
+        known(frame.speeds[robot], (speed) => `${amountText(speed, 1)} m/s`),
+      );
+      for (const [made, command] of row.buttons) made.ariaDisabled = !command.applies(frame, robot);
     });
   }
-
-  #offers(frame, robot) {
-    const { speeds, spares, plan } = this.run.setting;
-    const speed = frame.speeds[robot];
-    if (isCrashed(frame, robot)) {
-      return [
-        ["Restore", { action: "restart" }],
-        ["Retire", { action: "retire" }],
-      ];
-    }
-    if (!frame.active[robot]) {
-      const action = frame.running[robot] || spares.includes(robot) ? "join" : "restart";
-      return [["Restore", { action }]];
-    }
-    // With no map there is no lap from which a robot could find out, so it is told.
-    const [key, full] = plan
-      ? ["actual_speed", frame.asked_speeds[robot]]
-      : ["speed", speeds[robot]];
-    const pace =
-      speed < 0.99 * full
-        ? ["Restore", { [key]: full }]
-        : ["Slow", { [key]: Math.max(speed / 3, Math.min(speed, LEAST_SPEED)) }];
-    const pause = pauseVerb(frame, robot);
-    return [pace, ["Crash", { action: "crash" }], [pause, { action: pause.toLowerCase() }]];
-  }
 }
-
-// Only a patrol can be paused, so with no map there is no third button.
-const buttonsFor = (run) =>
-  Array.from({ length: run.setting.plan ? 3 : 2 }, () => element("button"));
-
-const pauseVerb = (frame, robot) => (frame.activities?.[robot] === "paused" ? "Resume" : "Pause");
-
-// In one word, or undefined for a robot that is at work.
-const activityText = (frame, robot) =>
-  ({
-    paused: "paused",
-    flat: "flat",
-    finished: "finished",
-    "going to charge": "to dock",
-    "waiting for a charger": "queuing",
-    charging: "charging",
-  })[frame.activities?.[robot]];
-
-function robotRow(run, robot, choose, ...cells) {
-  const name = element("bdi", "name", run.names[robot]);
-  const row = element("div", "robot", element("i", "dot"), name, ...cells);
-  row.style.setProperty("--colour", run.colour(robot));
-  row.onpointerenter = () => choose(robot);
-  row.onpointerleave = () => choose(null);
-  return row;
-}
-
-function showRows(run, rows, ...moreHeads) {
-  const heads = element(
-    "div",
-    "heads",
-    element("span", "share", run.unit ? `share,${run.unit}` : "share"),
-    element("span", "lap on-map", run.setting.once ? "left" : "lap"),
-    ...moreHeads,
-  );
-  const widthOf = (name) => name.replace(/[\u2e80-\ud7ff]/g, "xx").length; // CJK is twice as wide
-  const letters = Math.min(12, Math.max(...run.names.map(widthOf)));
-  byId("team").style.setProperty("--name-width", `${letters + 0.5}ch`);
-  byId("team").replaceChildren(heads, ...rows.map((row) => row.whole));
-}
-
-// Its wheels deliver less than it asks for. Only a simulator knows that.
-const isSlowed = (frame, robot) =>
-  Boolean(frame.asked_speeds) && frame.speeds[robot] < 0.99 * frame.asked_speeds[robot];
-
-// A robot that has stopped keeps its share until it is retired.
-const isCrashed = (frame, robot) => !frame.running[robot] && frame.shares[robot] !== 0;

@@ -9,6 +9,10 @@ function element(tag, className, ...children) {
   return made;
 }
 
+function button(text, label, onclick) {
+  return Object.assign(element("button", "", text), { ariaLabel: label, onclick });
+}
+
 function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
@@ -45,6 +49,8 @@ function clockText(time) {
     whole < 3600 ? Math.floor(whole / 60) : `${Math.floor(whole / 3600)}:${two(whole / 60)}`;
   return `${minutes}:${two(whole)}`;
 }
+
+const waitText = (seconds) => clockText(Math.round(seconds));
 
 const countText = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 

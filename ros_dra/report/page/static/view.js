@@ -5,7 +5,7 @@ const CAPTION_PART = 0.08; // an event is named for this part of the charts' spa
 
 class View {
   clock = null;
-  complaint = "";
+  #worst = null;
   #shown = {};
   #charted = { at: 0 };
   #last = 0;
@@ -20,7 +20,7 @@ class View {
     this.map = new MapView(run, ground);
     const { watched, keyed } = run.setting;
     document.body.classList.toggle("watching", Boolean(watched));
-    this.team = new (watched ? Roster : TeamView)(run, (robot) => this.#choose(robot));
+    this.team = new TeamView(run, (robot) => this.#choose(robot));
     this.charts = new Charts(run);
     document.title = `${run.setting.title} · ros_dra`;
     setText(byId("title"), run.setting.title);
@@ -30,16 +30,18 @@ class View {
       setText(byId("source"), `A real team, as heard from here${trust}`);
     }
     for (const entry of document.querySelectorAll(".on-map")) entry.hidden = !ground;
-    for (const entry of document.querySelectorAll(".bodies"))
-      entry.hidden = !run.setting.bodies || Boolean(watched);
+    for (const entry of document.querySelectorAll(".bodies")) entry.hidden = !run.setting.bodies;
     byId("key-charger").hidden = !run.setting.chargers?.length;
     document.body.classList.toggle("recorded", Boolean(run.setting.recorded));
     byId("key-checkpoint").hidden = !run.setting.checkpoints?.length;
     if (run.setting.once) setText(byId("laps-title"), "Time still needed");
-    document.querySelector("main").classList.toggle("with-laps", Boolean(ground));
     if (run.setting.age_unit) this.#offerAges(run.setting.age_unit);
     const { canvas } = this.map;
     canvas.onpointermove = (event) => this.#choose(this.map.robotAt(event.offsetX, event.offsetY));
+    canvas.onclick = (event) => {
+      const place = this.#worst && this.map.placeAt(event.offsetX, event.offsetY);
+      if (place) this.#seek(place);
+    };
     canvas.onpointerleave = () => this.#choose(null);
     const observer = new ResizeObserver(() => {
       this.map.resize();
@@ -55,20 +57,31 @@ class View {
     requestAnimationFrame(animate);
   }
 
-  start(clock, state) {
+  start(clock) {
     this.clock = clock;
     document.querySelector("main").hidden = false;
-    showState(state);
     this.refresh();
   }
 
   replay({ frames, captions, summary, waits, proof }, state) {
     Object.assign(this.run, { frames, captions });
-    this.run.setting.duration = this.run.end;
     showSummary(this.run, summary);
-    if (waits) this.#offerHeat(waits, proof, (!this.run.setting.once && summary.revisit_ideal) || 0);
+    if (waits)
+      this.#offerHeat(waits, proof, (!this.run.setting.once && summary.revisit_ideal) || 0);
     byId("transport").hidden = false;
-    this.start(new ReplayClock(this.run.end), state);
+    this.#worst = summary.longest_waits?.length ? worstPlaces(summary.longest_waits) : null;
+    if (this.#worst) showPlaces((this.map.places = this.#worst), (place) => this.#seek(place));
+    this.start(new ReplayClock(this.run.end));
+    const failure = failureOf(summary);
+    showState(failure ? "Failed" : state, failure);
+  }
+
+  complain(text) {
+    setText(byId("complaint"), text);
+  }
+
+  redraw() {
+    this.#shown.time = null;
   }
 
   refresh() {
@@ -91,18 +104,18 @@ class View {
     if (once || watched)
       setText(byId("heat-meaning"), once ? "Time of the first visit" : "Longest wait");
     byId("key-missed").hidden = !waits.includes(null) && !patches.includes(PATCHES.indexOf(MISSED));
-    setText(byId("heat-low"), `${fixedText(heat.low)} s`);
-    setText(byId("heat-high"), `${fixedText(heat.high)} s`);
+    setText(byId("heat-low"), waitText(heat.low));
+    setText(byId("heat-high"), waitText(heat.high));
     byId("heat-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
     this.#offerLayer("waits", heat);
     if (this.run.setting.recorded) this.#showLayer("waits", heat);
   }
 
   #offerAges(unit) {
-    setText(byId("age-high"), `${fixedText(AGES * unit)} s`);
+    setText(byId("age-high"), `${waitText((AGES - 1) * unit)} or more`);
     byId("age-ramp").style.background = `linear-gradient(to right, ${HEAT})`;
     this.#offerLayer("ages");
-    if (this.run.setting.chargers.length) this.#showLayer("ages");
+    this.#showLayer("ages");
   }
 
   #offerLayer(layer, heat = null) {
@@ -116,9 +129,17 @@ class View {
     for (const each of ["territories", "ages", "waits"])
       byId(`show-${each}`).ariaPressed = each === layer;
     byId("key").hidden = layer === "waits";
+    byId("owner-key").hidden = layer !== "territories" || !this.map.ground;
     byId("heat-key").hidden = layer !== "waits";
     byId("age-key").hidden = layer !== "ages";
     this.refresh();
+  }
+
+  // To the last frame in which the place is still waiting.
+  #seek({ ended }) {
+    this.clock.seek(this.run.at(ended - 1).frame.time);
+    if (this.run.setting.age_unit) this.#showLayer("ages");
+    this.map.canvas.scrollIntoView({ block: "nearest" });
   }
 
   #choose(robot) {
@@ -126,7 +147,7 @@ class View {
     this.map.chosen = robot;
     this.team.mark(robot);
     this.charts.mark(robot);
-    this.#shown.time = null;
+    this.redraw();
   }
 
   #draw(now) {
@@ -135,7 +156,7 @@ class View {
     if (!this.clock) return;
     const { run } = this;
     const time = this.clock.advance(seconds);
-    const span = Math.max(run.end, run.setting.duration ?? 60) || 1;
+    const span = (this.clock.end ?? Math.max(60, run.end)) || 1;
     if (run.end !== this.#charted.end && now - this.#charted.at > CHART_INTERVAL) {
       this.charts.draw(span);
       this.#charted = { at: now, end: run.end };
@@ -143,9 +164,9 @@ class View {
     }
     if (time === this.#shown.time) return;
     const { frame, positions } = run.at(time);
+    if (frame !== this.#shown.frame) this.#describe(frame);
     this.map.draw(frame, positions);
     this.charts.point(time);
-    if (frame !== this.#shown.frame) this.#describe(frame);
     const [at, caption] = run.captions.findLast(([at]) => at <= time) ?? [-Infinity];
     setText(byId("caption"), time - at < CAPTION_PART * span ? `${clockText(at)} ${caption}` : "");
     setText(byId("clock"), clockText(time));
@@ -155,25 +176,27 @@ class View {
   #describe(frame) {
     const { unit, setting } = this.run;
     this.team.show(frame);
-    // A robot with no cells has no lap to compare.
-    const laps = (frame.laps ?? []).filter((lap, robot) => lap && frame.active[robot]);
-    const ends = new Set([Math.min(...laps), Math.max(...laps)].map((lap) => fixedText(lap)));
-    setText(byId("laps"), laps.length ? `${[...ends].join(" to ")} s` : "–");
+    setText(byId("now"), floorText(this.run, frame));
+    if (!this.#worst) showPlaces((this.map.places = oldestPlaces(this.run, frame)));
+    const away = this.run.names.filter(
+      (_, robot) => !isAtWork(frame, robot) && frame.owners?.[1].includes(robot),
+    );
+    setText(byId("away"), away.length ? `floor of those away: ${away.slice(0, 6).join(", ")}` : "");
+    const ends = new Set(lapEnds(frame).map((lap) => fixedText(lap)));
+    setText(byId("laps"), ends.size ? `${[...ends].join(" to ")} s` : "–");
+    const working = this.run.names.filter((_, robot) => isAtWork(frame, robot)).length;
+    setText(byId("headcount"), `${working} of ${this.run.names.length} at work`);
     const amount = (number) => amountText(number, frame.demand, 5);
     setText(byId("total"), `${amount(frame.total)} of ${amount(frame.demand)}${unit}`);
     const warning = setting.watched
       ? this.#describeHeard(frame)
       : this.#describeSimulated(frame, amount);
-    setText(byId("warning"), this.complaint || warning);
-    byId("warning").hidden = !byId("warning").textContent;
+    setText(byId("warning"), warning);
   }
 
   // Each of these two returns its warning.
   #describeHeard(frame) {
-    const count = (test) => this.run.names.filter((_, robot) => test(frame, robot)).length;
-    const [active, missed] = [frame.active.filter(Boolean).length, count(isMissed)];
     setText(byId("radio"), countText(frame.link_count, "link"));
-    setText(byId("headcount"), `${active} at work${missed ? `, ${missed} silent` : ""}`);
     const charges = frame.batteries.filter((charge, k) => charge !== null && frame.running[k]);
     setText(byId("lowest"), charges.length ? `lowest ${chargeText(Math.min(...charges))}` : "–");
     setText(byId("transit"), "the shares as last heard, and the demand");
@@ -181,11 +204,9 @@ class View {
   }
 
   #describeSimulated(frame, amount) {
-    const { names, unit } = this.run;
+    const { unit } = this.run;
     const radio = `range ${plainText(frame.range)} m · loss ${percentText(frame.loss)}`;
     setText(byId("radio"), `${countText(frame.link_count, "link")} · ${radio}`);
-    const active = frame.active.filter((on, robot) => on && !activityText(frame, robot)).length;
-    setText(byId("headcount"), `${active} of ${names.length} at work`);
     setText(byId("gap"), percentText(frame.cost_gap && Math.abs(frame.cost_gap)));
     setText(byId("transit"), `with ${amount(frame.in_transit)} in transit`);
     const side = frame.shortfall > 0 ? "The team falls short of" : "The least shares exceed";
@@ -195,7 +216,10 @@ class View {
   }
 }
 
-function showState(state) {
+// `trouble` is for a banner. What is stale is dimmed.
+function showState(state, trouble = "", isStale = false) {
   setText(byId("state"), state);
-  byId("state").classList.toggle("live", state === "Live");
+  setText(byId("trouble"), trouble);
+  byId("state").className = trouble ? "bad" : state === "Live" ? "live" : "";
+  document.body.classList.toggle("stale", isStale);
 }
