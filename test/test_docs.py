@@ -3,12 +3,12 @@
 import json
 import re
 import shutil
-from itertools import chain, takewhile
+from itertools import chain
 from pathlib import Path
 
 import pytest
 from manual import blocks, commands
-from support import LAST, ROOT, long_cases, usually
+from support import LAST, ROOT, usually
 from teams import prepare, simulate
 
 from ros_dra.cli.main import COMMANDS, _parse, main
@@ -27,11 +27,8 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "pages", ["../README jobs", "simulation analyze", "guarantees", *long_cases(["view"])]
-)
+@pytest.mark.parametrize("pages", ["../README", "commands", "guarantees"])
 def test_the_commands_run(checkout, pages):
-    Path("links.csv").write_text("from,to\na,b\nb,c\n")
     each = [commands(f"docs/{page}.md") for page in pages.split()]
     assert all(each)
     for words in dict.fromkeys(chain(*each)):
@@ -40,17 +37,7 @@ def test_the_commands_run(checkout, pages):
 
 @pytest.mark.parametrize(
     "page",
-    [
-        "../README",
-        "jobs",
-        "simulation",
-        "analyze",
-        "view",
-        "guarantees",
-        "tutorial",
-        "cleaning",
-        "patrolling",
-    ],
+    ["../README", "commands", "guarantees", "tutorial", "cleaning", "patrolling", "deployment"],
 )
 def test_no_line_is_passed_over_on_the_pages_that_are_run(page):
     path = f"docs/{page}.md"
@@ -69,10 +56,10 @@ def test_the_options_of_every_command_exist():
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_the_walk_through_describes_a_team_and_makes_its_key(checkout, monkeypatch):
+def test_the_page_on_real_robots_describes_a_team_and_makes_its_key(checkout, monkeypatch):
     monkeypatch.chdir("config")
-    Path("team.yaml").write_text(*blocks("docs/walkthrough.md", "yaml"))
-    for words in takewhile(lambda words: words[0] != "robot", commands("docs/walkthrough.md")):
+    Path("team.yaml").write_text(*blocks("docs/deployment.md", "yaml"))
+    for words in commands("docs/deployment.md"):
         assert main(words) == 0, words
     assert Path("team.key").exists()
 
@@ -86,12 +73,6 @@ def test_a_guides_simulation_carries_out_its_order(checkout, monkeypatch, page, 
         assert main(words) == 0, words
     (summary,) = Path().glob("runs/*/summary.json")
     assert [row["outcome"] for row in json.loads(summary.read_text())[key]] == ["done"]
-
-
-def test_the_zone_of_the_example_lies_on_the_floor(checkout):
-    Path("config/example.yaml").write_text(*blocks("docs/jobs.md", "yaml"))
-    floor = prepare_scenario(read_scenario("config/example.yaml")).team.floor
-    assert set(floor.priorities) == {1, 3}
 
 
 @pytest.mark.slow
@@ -130,8 +111,7 @@ def test_links_lead_to_files_and_headings_that_exist(page):
 
 def test_every_page_command_key_and_figure_is_listed(tmp_path):
     readme, scenario, running = (
-        (ROOT / name).read_text()
-        for name in ("README.md", "docs/scenario.md", "docs/simulation.md")
+        (ROOT / name).read_text() for name in ("README.md", "docs/scenario.md", "docs/commands.md")
     )
     manual = "".join(page.read_text() for page in PAGES)
     assert all(f"docs/{page.name}" in readme for page in PAGES[2:])

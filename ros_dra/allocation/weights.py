@@ -7,6 +7,8 @@ is the weighted one.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ros_dra.allocation.costs import Cost, Limits, Quadratic
 from ros_dra.errors import InputError
 
@@ -14,9 +16,18 @@ LEAST, MOST = 1e-9, 1e9
 
 
 @dataclass(frozen=True)
-class _Weighted:
+class Weighted:
+    """The cost of x = a z, where ``cost`` is that of z and ``weight`` is a.
+
+    It turns the constraint ``sum(a z) = b`` into ``sum(x) = b``. Divide a share by a to get z.
+    """
+
     cost: Cost
     weight: float
+
+    def __post_init__(self) -> None:
+        if not np.all(np.isfinite(self.weight) & (self.weight != 0)):
+            raise InputError("A weight in the constraint must be finite and not 0.")
 
     def value(self, x: float) -> float:
         return self.cost.value(x / self.weight)
@@ -43,7 +54,7 @@ def weighted_cost(cost: Cost, weight: float) -> Cost:
         return cost
     if type(cost) is Quadratic:  # which the solver has a closed form for
         return Quadratic(cost.a / weight**2, cost.b / weight, cost.c)
-    return _Weighted(cost, weight)
+    return Weighted(cost, weight)
 
 
 def weighted_limits(limits: Limits, weight: float) -> Limits:

@@ -1,4 +1,40 @@
-"""Everything that `ros-dra analyze` works out about one network."""
+"""Everything that `ros-dra analyze` works out about one network.
+
+- The percolation threshold is the paper's ``1 - 1/d``, with d half the mean degree. Ours is the
+  median failure rate at which the largest part loses most at once, over 20 to 1,000 trials.
+- The window for a loss is the paper's least T with ``loss^(T+1) < p_c``. Ours is the least T whose
+  union is connected in 95% of trials.
+- The largest safe step and delay are those of its theorem 3. Ours are those of the stable step.
+
+The stable step is ``2 sin(pi / (4 delay + 2)) / (K_n K_l curvature lambda_n)``, where the ``K`` are
+the mappings' upper sector bounds. It is exact for equal quadratic costs and linear mappings on a
+fixed graph, when every message has the largest delay. For unequal costs, failures and random delays
+it is tested, not proved, and it errs low: a ``doubtful`` step may well converge where few links
+work at once. The paper's bound is usually far lower, yet on a complete graph with a long delay it
+admits steps that diverge.
+
+The window ``T`` is the window for the loss, plus, for a run, the smallest span whose union of
+contacts is always connected. The printed spectrum is that of the whole union, with a weight of 1 on
+each of a run's links. The paper's bounds for a run use the worst spectrum among 20 windows.
+
+Of a run, only the robots that were active at the end count, with their final curvatures, so a robot
+that joined late lengthens the window. Loss is taken as the paper takes it: independent from round
+to round, and in both directions at once.
+
+The keys of ``--json``:
+
+- ``format``: 1.
+- ``converges``, ``reason``, ``advice``: The verdict, a sentence, and a list of changes.
+- ``given``: The conditions that were judged, with the delay in rounds.
+- ``groups``, ``links``: The names in each connected part, and the number of links.
+- ``tolerance``: The rest, or ``null`` if the team is split or every packet is lost.
+- ``tolerance.spectrum``: ``second`` and ``largest``.
+- ``tolerance.window``, ``window_seconds``: ``T`` in rounds, and the motion's part of it in seconds.
+- ``tolerance.threshold``, ``loss_window``, ``step``, ``delay``: Each has ``paper`` and ``ours``.
+- ``tolerance.delay_step``: The step that ``delay`` is for.
+- ``tolerance.connected_chance``, ``split_threshold``: The chance that one round's losses leave the
+  union connected, and the loss at which that is 50%.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,20 @@
-"""The two problems of the paper's section 6, with our choices where it gives no figures."""
+"""The two problems of the paper's section 6, with our choices where it gives no figures.
+
+- Link weights: Uniform from 0.0025 to 0.028. The median eigenvalues over 100 draws are the paper's
+  0.044 and 0.311.
+- Graphs: Drawn until connected; in 6.1, until their union is.
+- Start: Equal shares.
+- Mappings in 6.2 and 6.3: Linear, and in 6.3 also log links.
+- Generators: Two each of (a, b) = (0.04, 2), (0.03, 3), (0.035, 4), (0.03, 4), (0.04, 2.5).
+- The paper's rule in 6.4: Signum nodes, and log links at 1/1024.
+- Dispatch under faults: ``signum:0.7,1.3``, at half the linear rule's stable step for a delay of
+  10.
+- Momentum: The heavy ball.
+- Finite-time, fixed-time: The node mappings ``sgn(z) abs(z)^LOW`` and ``signum:LOW,HIGH``.
+
+The four other rules are the usual discrete forms of their kinds. They were not checked against the
+papers cited for them, and only the linear one was run under failures or delays.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache

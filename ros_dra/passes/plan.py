@@ -1,4 +1,22 @@
-"""All the passes of a floor. Every robot works out the same ones from the scenario."""
+"""All the passes of a floor. Every robot works out the same ones from the scenario.
+
+A pass is a line of up to six cells' length, or for a sensor a single point. A pass belongs to one
+cell on it, and is made by that cell's owner. So shares, zones, cover and jobs work as they do with
+no tool, and a zone's edge is ragged by up to half a pass.
+
+1. Edge passes follow the line at which a robot just fits. They keep ``robot_radius`` from a wall
+   where the tool reaches it from there. Elsewhere they come up to a pixel nearer, as all routes
+   may, but never nearer than a body's own ``radius``.
+2. Lanes fill what is left, room by room, in the direction that needs the least driving.
+3. Stops are added wherever a patch of a third of a cell is still left. For a sensor they are the
+   whole plan, and leave no patch of over a quarter of a cell unseen.
+
+Each corner costs a base time. So a sliver or a nook is left if it would take about twenty times as
+long as open floor does, and the proof counts it as missed.
+
+With a tool, pixels of the map savers' grey for unknown (205) or darker are no floor, whatever
+``free_thresh`` says. A warning gives their area.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,14 @@
-"""Read a map_server file by the rules of Nav2's own loader."""
+"""Read a map_server file by the rules of Nav2's own loader.
+
+The rules are those of ``map_io.cpp`` in Nav2 at commit a3a97043. They were checked against its
+source, not against a running map server. The differences:
+
+- Only free pixels are driven on. Nav2 may plan through the middle shades of ``scale`` and ``raw``.
+- A key given twice, or thresholds that are out of order or outside 0 to 1, get a message.
+- Humble's map server averages the colour channels (in ``trinary``, with alpha), and leaves a shade
+  that lies right on a threshold unknown. A coloured or translucent map can therefore read
+  differently there.
+"""
 
 import math
 import os

@@ -1,4 +1,19 @@
-"""Plan a quick closed tour of a territory, and repair it when the territory changes."""
+"""Plan a quick closed tour of a territory, and repair it when the territory changes.
+
+A tour is priced in the time that this robot's body needs, so a fast robot gets long lanes and a
+slow one a short way. For a point, that is distance.
+
+1. Each cell gets the direction that needs the fewest lanes in all, by a minimum cut.
+2. The lanes are chained, and the tour is improved by exchanges in the manner of Lin and Kernighan.
+3. Each corner is rounded by the widest arc that clears the walls and still visits its cell. A cell
+   by a wall is driven through a little off its waypoint, where that lets a lane go straight on.
+4. A speed profile brakes for each arc, and for the sharpest corners to a stop.
+
+When a territory changes, lost cells are dropped, new ones are spliced in, and only the legs near
+the change are searched again. The cell that was due next stays first, and an exchange must pay for
+what it adds to the longest wait. Once 15% of the territory has changed, a whole new tour is tried.
+It is taken if it saves more in three laps than it adds to that wait.
+"""
 
 import math
 from collections.abc import Collection, Iterator, Sequence

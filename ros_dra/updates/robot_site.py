@@ -40,7 +40,7 @@ class RobotSite:
         scenario = read_scenario(file) if file else None
         if scenario and team not in ("", scenario.team):
             raise InputError(f"--team: {file} is not of the team '{team[:70]}'. Leave it out.")
-        self.team = scenario.team if scenario else read_team_name(_option("team", team))
+        self.team = scenario.team if scenario else team and read_team_name(_option("team", team))
         name = unicodedata.normalize("NFC", name)
         robots = scenario.robots if scenario else ()
         entry = next((x for x in robots if x.name == name), None)

@@ -1,4 +1,56 @@
-"""The layout of a packet on the wire: labelled sections of numbers, and their sizes."""
+"""The layout of a packet on the wire: labelled sections of numbers, and their sizes.
+
+Robots are numbered by their place in the scenario, and whole amounts are in quanta. Each section
+has a stride of 1. Only in a simulated team of over five, a packet for robot k has k + 2, and the
+others drop it. Each label, and the packets that have it:
+
+- ``ros_dra`` (all): The version, and fingerprints of the map and of the scenario.
+- ``sender`` (all but a command, a new order or terms): Robot, incarnation, serial, a hash of the
+  robots that it considers retired, and the stamp in seconds.
+- ``gradient`` (heartbeat): The gradient, up to three numbers for the rule, and the sender's count
+  of steps. -1 in its place means that the sender is not trading with this robot, or cannot write
+  its journal.
+- ``floor`` (heartbeat): Its cell, digests of its ownership map and of its territory, the neighbour
+  with which it wants to move a border, and the sender itself while it cannot write its journal.
+  Earlier releases put the robot whose request they accept there.
+- ``ledger`` (heartbeat): For each neighbour: robot, incarnation, sent, received, and a number for
+  the rule.
+- ``news`` (heartbeat): For each membership record: robot, incarnation, status, serial, extra
+  demand, share, weight, most cells, lap time. The weight is its sweep rate over the sweep width. In
+  a job, the lap time is the time until it is home, and 0 once it knows that all is done.
+- ``post`` (heartbeat): For each relayed transfer: sender, incarnation, receiver, incarnation, sent,
+  received.
+- ``blocks``, ``entries``, ``runs`` (delta): The digests of the ownership map's 32 blocks; some
+  entries; and runs of cells, each packed as entry, start and length in fields of 23 bits.
+- ``pauses`` (notices): For each: the robot, or -1 for the team; and twice a counter, plus 1 for a
+  pause.
+- ``charging`` (notices): For each plan: robot, incarnation, serial, step (0 to 4), the claimed
+  charger's cell or -1, and the seconds until it is due, of its work on a charge, and of its absence
+  for one. At step 1 it leaves that long before it is due.
+- ``progress`` (progress): A first cell; then a byte for each cell from that on, deflated, with six
+  bytes in a number. 0 is open, 1 missed, 2 blocked and 3 done.
+- ``clock`` (ages): The team clock, in seconds.
+- ``seating`` (ages): Nothing; or a version, and for each robot that has swapped centres, that robot
+  and the one whose first centre it has.
+- ``silent`` (ages): For each robot that the sender takes to have stopped: the robot, and the
+  incarnation and serial of its last record.
+- ``ages`` (ages): As ``progress``. A byte n says that the cell was swept at most 4 x 2^((n - 1)/8)
+  s before the clock's time, and 0 says nothing. The checkpoints follow the cells.
+- ``claim`` (claim): A rank, the sender's radius, and the x and y of up to 24 points of its way,
+  from its position on.
+- ``job`` (delta, progress): Only in a job that was ordered: its tag. The delta is then of that
+  job's own map.
+- ``orders`` (orders): For each, a count and that many numbers, as in ``order``.
+- ``for`` (new order, terms): Robot, incarnation, and a recent serial of that robot.
+- ``order`` (new order): Kind, outcome, rank, time of issue; a bid's round, seconds and robot; x, y
+  and dwell; a count, and the CRC-32 of each zone's name; and the id, with six bytes in a number.
+  ``team/orders.py`` has the codes.
+- ``cost`` (terms): Nothing; or 0 for quadratic, 1 for quartic or 2 for sampled, and its numbers.
+- ``limits`` (terms): Nothing; or the least and the largest share, where 1e30 is no limit.
+- ``command`` (command): Verb, robot, incarnation, a recent serial of that robot, and a value.
+- ``seal`` (all): With a key, 144 bits of HMAC-SHA256 over the sizes and the numbers, and for ages,
+  a claim, orders, terms and packets with a ``job`` over the labels too.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -24,7 +24,7 @@ def test_an_example_and_its_output_are_in_the_manual(name, capsys):
 
 
 def test_the_command_and_its_output_are_in_the_manual(capsys, monkeypatch):
-    page = (ROOT / "docs" / "allocate.md").read_text()
+    page = (ROOT / "docs" / "commands.md").read_text()
     command, output = re.search(r"```console\n\$ ros-dra (.*?)\n(.*?)```", page, re.S).groups()
     monkeypatch.chdir(ROOT)
     assert main(shlex.split(command)) == 0

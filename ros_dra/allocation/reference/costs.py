@@ -1,40 +1,15 @@
 """A whole team's costs as one function of an array, and the paper's weighted constraint."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ros_dra.allocation.costs import Cost, Limits, PowerPenalty, Quadratic, Quartic, SoftplusPenalty
+from ros_dra.allocation.weights import Weighted as Weighted  # its released place
 from ros_dra.arrays import Floats
-from ros_dra.errors import InputError
-
-
-@dataclass(frozen=True)
-class Weighted:
-    """The cost of x = a z, where ``cost`` is that of z and ``weight`` is a.
-
-    It turns the constraint ``sum(a z) = b`` into ``sum(x) = b``. Divide a share by a to get z.
-    """
-
-    cost: Cost
-    weight: float
-
-    def __post_init__(self) -> None:
-        if not np.all(np.isfinite(self.weight) & (self.weight != 0)):
-            raise InputError("A weight in the constraint must be finite and not 0.")
-
-    def value(self, x: float) -> float:
-        return self.cost.value(x / self.weight)
-
-    def gradient(self, x: float) -> float:
-        return self.cost.gradient(x / self.weight) / self.weight
-
-    def curvature(self, x: float) -> float:
-        return self.cost.curvature(x / self.weight) / self.weight**2
-
 
 _ELEMENTWISE = (Limits, PowerPenalty, Quadratic, Quartic, SoftplusPenalty, Weighted)
 

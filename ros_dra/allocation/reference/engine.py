@@ -6,6 +6,17 @@ Each term is computed in the round k - r of its time stamp, and applied in the r
 
 A round's work is linear in the links. The paper is Doostmohammadian and Pequito, "Distributed
 Allocation and Resource Scheduling Algorithms Resilient to Link Failure".
+
+Under each ``delay_rule``, the agents:
+
+- ``stamped``: Use a message when it arrives, with their own gradient of the same stamp (4.2).
+- ``longest``: Hold each message until the largest delay has passed (4.2).
+- ``synchronous``: Send, wait out the largest delay, update, and only then send again (5.3).
+
+It refuses, with the reason, a disconnected union, a cost that is concave at its start, and whatever
+would move the total of a directed graph: unbalanced weights, a node mapping other than ``linear``,
+failures or random delays. It gives a ``TheoryWarning`` for a mapping with no sector bound, and for
+a quantised or saturated link.
 """
 
 import math

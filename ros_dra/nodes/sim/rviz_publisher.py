@@ -1,4 +1,8 @@
-"""Publish a run for RViz, on topics whose names are the same for any robots."""
+"""Publish a run for RViz, on topics whose names are the same for any robots.
+
+A topic's messages are made only while it has a subscriber. They are tested over rclpy, and the keys
+of ``config/swarm.rviz`` were checked against RViz's source.
+"""
 
 import time
 from collections.abc import Callable

@@ -1,4 +1,18 @@
-"""A finished run as one small file, from which the report and the pictures are drawn."""
+"""A finished run as one small file, from which the report and the pictures are drawn.
+
+It is JSON under gzip, with these keys. ``frames.py`` has those of the setting and of a frame.
+
+- ``format``: 1.
+- ``setting``: The title, the robots' names, the zones and the floor plan.
+- ``frames``: For each moment: positions, links, shares, optima, totals and the cells' owners.
+  ``laps`` and ``asked_speeds`` may be absent. ``laps`` is null with no map, and has null for a
+  robot that is not at work. A watch's frames have no optima, and null for what was not heard.
+- ``captions``: Each event's time, and the event in words.
+- ``waits``: Each cell's longest wait, or in a job the time of its first visit. It is 0 for a cell
+  that is cut off, and null for one that was missed. Null with no map.
+- ``unreachable``: The cells that were cut off at the end.
+- ``summary``: The same as ``summary.json``.
+"""
 
 import base64
 import gzip

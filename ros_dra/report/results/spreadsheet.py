@@ -1,4 +1,14 @@
-"""Write CSV files in which names stay text, and from which a program gets them back exactly."""
+"""Write CSV files in which names stay text, and from which a program gets them back exactly.
+
+They are UTF-8 with no byte-order mark. A spreadsheet would run a name such as ``-y`` as a formula,
+so ``ros-dra allocate --csv`` writes ``'-y``. A name that already begins with apostrophes before one
+of ``=+-@`` gains one too. To get the name back, remove what matches ``^'(?='*[=+@-])``. The names
+of robots and zones cannot begin with those signs.
+
+Excel garbles ``José`` in such a file, and turns ``007`` into 7. With ``--excel``, a file has the
+mark that Excel needs, and an apostrophe before each name that Excel would not leave as text. To get
+the name back from that, remove any first apostrophe.
+"""
 
 import csv
 import io

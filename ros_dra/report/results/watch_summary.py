@@ -1,4 +1,28 @@
-"""What a watch of a real team came to: ``summary.json``, and the same as text."""
+"""What a watch of a real team came to: ``summary.json``, and the same as text.
+
+``summary.json`` has ``format``, ``watched`` (true), ``keyed``, ``refusal`` (why every robot was
+refused), ``title``, ``duration``, ``demand``, ``total`` (of the shares as last heard), ``robots``,
+and ``job``, ``finished_at``, ``coverage`` and ``zones`` as in a simulation. What was never heard is
+null. Each robot has:
+
+- ``name``, ``standing``, ``share``, ``area``, ``lap_time``, ``speed``, ``battery``, ``problem``: As
+  last heard. ``area`` is null while any cell's owner is unknown.
+- ``heard``: ``directly``, ``relayed`` or ``silent``.
+- ``seconds_without_news``, ``longest_silence``: At the end, and the most while it was in the team.
+- ``heard_fraction``: The part of the watch for which it was in range.
+- ``lowest_battery``: From 0 to 1.
+- ``poses_until``: The time of the last pose that it gave.
+
+The key ``dated`` has the date and time of the proof's first and last pose, as ``from`` and ``to``.
+
+That of ``ros-dra proof`` also has ``jobs`` with times in
+seconds from ``from``, and ``doubts``, each with a ``robot`` and a ``problem``. A robot is named
+there if its record is missing or cut short, or if its clock is over 5 s off this computer's, was
+set back, or has the job begun before it was given. Fetched times are put on this computer's clock.
+The exit code is 1 only if no robot has a record.
+
+A watch keeps the last 300,000 rows of its track, 50,000 contacts and reasons, and 1,000 events.
+"""
 
 from typing import Any
 

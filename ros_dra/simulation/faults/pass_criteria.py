@@ -1,4 +1,21 @@
-"""The fault simulation's pass criteria: at every step of a trial, and once it is healed."""
+"""The fault simulation's pass criteria: at every step of a trial, and once it is healed.
+
+After 240 steps of faults the network heals, the boxes go, and robots that are dead or have left are
+carried away. The radio keeps its range of 2, 4 or 20 m, so often only motion connects the team.
+Within 2,000 steps:
+
+- Every team: It agrees on its members, and the total is exact.
+- A patrol, or a plain demand: Shares within 0.1% of the mean share from the optimum.
+- A patrol: One owner for each cell, and territories within two cells. After that, every cell is
+  visited once more. No cell waits longer than six ideal laps and 120 s, counted from the healing.
+- Orders: Each job is given again, as by a timer. It ends for every robot, and if it is done, every
+  cell of it was visited. No robot takes up a job that it has known to be over. The team then
+  patrols, and waits count from then.
+- Updates: One seed in five on a floor has two, which move a keep-out and may add a robot. They are
+  given to any robot in any order, and power can fail as one is taken up. The last must reach every
+  robot.
+- A job: It ends. Every cell was visited, except those given up as blocked before the healing.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,25 @@
-"""One robot's work in a job. Its lap time is the time until it is home."""
+"""One robot's work in a job. Its lap time is the time until it is home.
+
+1. A robot counts a cell as done when its own poses have passed within a quarter of a sweep width of
+   the waypoint. With a tool, the same holds for each point of the cell's passes. It goes back for
+   one that it has missed, three times at most. What is done is in its journal within 2 s, and
+   spreads by gossip.
+2. Its gradient is the time until it will be home, at its measured pace. A robot that is ahead asks
+   one in range that is behind. That one gives it the stretch of its path that gets both home
+   soonest. With nothing left to do, a robot drives out to help one that it knows to be behind.
+3. It goes home: to a charger if there are any, and else to its start. Robots that share a start
+   park a metre apart round it.
+4. If some cells are not known to be done a fifth later than all should have been home, the nearest
+   robot looks for their owner. If it is not found, those cells are swept by the others.
+5. A robot that has work, and has not moved for a minute, gives all its open cells to any that ask.
+6. Cells that obstacles cut off get a look of 25 s from before the obstacle, and are then set aside.
+   When all else is done they get a second look, and are swept if the way has opened.
+
+So a job also ends where robots die or the radio fails, at the price of sweeping some floor twice.
+Where the homes are out of each other's range, the robots must drive out again to learn that all is
+done, which can take longer than the job. A robot that goes to charge gives its open cells to any
+that ask. With ``rule: none``, nobody helps a robot that is alive.
+"""
 
 import numpy as np
 

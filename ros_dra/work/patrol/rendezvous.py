@@ -5,11 +5,43 @@ that needs to reach another therefore makes a trip to it. It first searches the 
 which is quick if the radio reaches far. Then it waits on one of that robot's cells, which works
 however short the range is, because a robot on patrol passes all its cells. Of two neighbours only
 the one with more cells lengthens its waits, so a cycle of waiting robots cannot deadlock.
-docs/guarantees.md derives the bound that follows.
 
 A robot whose radio works well, and which would cover for one that it cannot find, does not wait.
 Where the radio reaches far but loses most packets, a first trip has a wait only if no news of the
 other robot comes through the team.
+
+With a range under five cells, while most packets are lost, or with ``cover: false``, a search is
+followed by a wait, which gives a bound. Take two running robots whose territories touch: A with
+more cells, and B. Let L be the longest lap in the team, and d the most neighbours that a robot has.
+Assume that two robots hear each other when one drives over the spot where the other stands.
+
+1. When A has not met B for 3L, it sets out on a trip. It serves its longest unmet neighbour first,
+   so at most d - 1 other trips come before.
+2. It searches B's territory for at most 0.5L, drives to one of B's cells in at most L, and waits
+   there for 1.5L. It then patrols for at most L before its next trip.
+3. On patrol, B passes each of its cells within L.
+
+So if B is on patrol, they meet within (3 + 4d) L, whatever the range. With five cells or more, at
+heavy loss, a first trip has no wait while news of B comes through others. A then waits on its
+second.
+
+B may be away itself. The n-th wait in a row lasts 1.5nL, and comes after a pause of 2(n - 1)^2 L.
+
+4. After trips and hand-overs that add up to 0.5L, a robot patrols a whole lap. So B passes A within
+   1.5L plus its own longest trip.
+5. Only the larger of two neighbours ever waits longer than 1.5L, so the trips of a robot with no
+   smaller neighbour take at most 3L, and it passes within 4.5L. Each robot further up a chain of
+   ever larger neighbours adds a search, a drive and step 4's 1.5L: at most 3L.
+
+With a chain of k robots below B, it passes within (4.5 + 3k) L, so wait number 2k + 3 cannot fail.
+In all, the time between meetings is at most
+
+    3L + the sum, for n from 1 to 2k + 3, of (2(n - 1)^2 + d (2.5 + 1.5n)) L
+
+A trip costs a body more than a point, so a body makes fewer. While two neighbours have nothing to
+settle, news of one that comes through other robots counts as a meeting, and the 3L of step 1
+doubles after each trip, up to 12L. It sets out up to a lap later, from near the border. Its bound
+is therefore 10L longer, and is on the time between news.
 """
 
 import math

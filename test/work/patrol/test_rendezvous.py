@@ -63,7 +63,7 @@ def equal_robots(tmp_path, count, **keys):
 def test_neighbours_with_equal_laps_and_a_range_of_two_cells_meet_within_the_bound(tmp_path, count):
     summary, recorder = equal_robots(tmp_path, count)
     lap = 1.1 * summary["revisit_ideal"]
-    one_trip = 5.5  # laps, as docs/guarantees.md promises
+    one_trip = 5.5  # laps, as rendezvous.py promises
     assert longest_time_apart(recorder) <= (2 if count > 2 else 1) * one_trip * lap
     assert summary["window"] <= one_trip * lap
 
