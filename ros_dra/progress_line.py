@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
@@ -16,9 +16,9 @@ def showing_progress(doing: str) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    began, ended = time.monotonic(), Event()
+    began = time.monotonic()
 
-    def show() -> None:
+    def show(ended: Event) -> None:
         line = ""
         with suppress(OSError):
             while not ended.wait(_EVERY if line else _DELAY):
@@ -27,7 +27,15 @@ def showing_progress(doing: str) -> Iterator[None]:
             if line:
                 print(" " * len(line), end="\r", file=sys.stderr, flush=True)
 
-    thread = Thread(target=show, daemon=True)
+    with showing(show):
+        yield
+
+
+@contextmanager
+def showing(show: Callable[[Event], None]) -> Iterator[None]:
+    """Run a function on a thread. It must return once its event is set, at the end of the block."""
+    ended = Event()
+    thread = Thread(target=show, args=(ended,), daemon=True)
     thread.start()
     try:
         yield

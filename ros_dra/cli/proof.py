@@ -11,7 +11,6 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError, RunError
 from ros_dra.progress_line import showing_progress
 from ros_dra.report.record.recorded_team import RecordedTeam
@@ -138,9 +137,7 @@ def _fetch(
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials = TeamCredentials.read(team_options(args))
-    with team_listener(
-        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
-    ) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
         prepared = listener.find_team(timeout(args))
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
             return prepared, records

@@ -8,7 +8,6 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.robot.shift import WORKING
 from ros_dra.team.member_status import Status
 
@@ -31,9 +30,7 @@ def run(args: argparse.Namespace) -> int:
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    with team_listener(
-        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
-    ) as heard:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as heard:
         found = survey(heard, wait)
         rows = [_row(heard, k, found.pop(name, None)) for k, name in enumerate(heard.team.names)]
         rows = [

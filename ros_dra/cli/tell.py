@@ -8,7 +8,6 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.scenario.fields import Fields, faults_at
 from ros_dra.scenario.orders import KEYS, MODES, read_order
@@ -67,9 +66,7 @@ def run(args: argparse.Namespace) -> int:
         if credentials.key is None:
             raise
         wait = min(wait, _BRIEFLY)
-    with team_listener(
-        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
-    ) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
         deadline = time.monotonic() + wait
         chosen = sender(listener.find_team(wait))
         is_found = listener.revisions.offers or listener.heartbeats

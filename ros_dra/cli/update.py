@@ -7,7 +7,6 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.updates.succession import revision_of
 
@@ -33,9 +32,7 @@ def run(args: argparse.Namespace) -> int:
     revision_of(prepared)  # so that one that is too large is refused at once
     for note in prepared.notes:
         print(note, file=sys.stderr)
-    with team_listener(
-        prepared, credentials.key, DdsProfile(credentials.peers, team=prepared.team.name)
-    ) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
         for line in give_update(listener, prepared, wait, args.dry_run):
             print(line, flush=True)
     return 0

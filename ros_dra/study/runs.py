@@ -3,18 +3,19 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from threading import Event, Thread
+from threading import Event
 from typing import Any, NamedTuple
 
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from ros_dra.errors import InputError
+from ros_dra.progress_line import showing
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.summary import revisit_times, summarise
 from ros_dra.report.run_folder import write_whole
@@ -52,7 +53,7 @@ def run_all(runs: Sequence[Run], folder: Path, jobs: int) -> list[Row]:
         if "error" in _stored(file):
             file.unlink(missing_ok=True)
     to_do = {file: run for file, run in zip(files, runs, strict=True) if not file.exists()}
-    with _showing_count(set(files)):
+    with showing(partial(_show_count, set(files))):
         try:
             Parallel(jobs, batch_size=1)(delayed(_run)(run, file) for file, run in to_do.items())
         except BrokenExecutor:  # it takes the others with it, so find out which it was
@@ -106,21 +107,9 @@ def _fingerprint(scenario: Scenario) -> str:
     return digest.hexdigest()[:20]
 
 
-@contextmanager
-def _showing_count(files: set[Path]) -> Iterator[None]:
+def _show_count(files: set[Path], ended: Event) -> None:
     """Humble's joblib tells of no run until the last, so this counts the files."""
-    ended = Event()
-
-    def show() -> None:
-        done = sum(map(Path.exists, files))
-        with tqdm(total=len(files), initial=done, unit="run", disable=None, leave=False) as bar:
-            while not ended.wait(0.5):
-                bar.update(sum(map(Path.exists, files)) - bar.n)
-
-    thread = Thread(target=show, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        thread.join()
+    done = sum(map(Path.exists, files))
+    with tqdm(total=len(files), initial=done, unit="run", disable=None, leave=False) as bar:
+        while not ended.wait(0.5):
+            bar.update(sum(map(Path.exists, files)) - bar.n)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
-from ros_dra.arrays import Ints, Mask
+from ros_dra.arrays import Ints
 from ros_dra.floor.cell_graph import Floor
 
 
@@ -17,8 +17,6 @@ class Outline(NamedTuple):
     strays: Ints
     """Its own cells that lie outside its largest piece."""
     outside: Ints
-    beside_stray: Mask
-    """For each cell outside, whether it is a stray that it touches."""
 
 
 def side_pairs(floor: Floor, cells: Ints | None = None) -> tuple[Ints, Ints]:
@@ -59,12 +57,12 @@ def _outline(floor: Floor, packed: bytes) -> Outline:
     """Neighbours look at the same territories, so robots in one process share the work."""
     cells = np.frombuffer(packed, np.int64)
     if not len(cells):
-        return Outline(cells, cells, np.zeros(0, bool))
+        return Outline(cells, cells)
     piece = connected_components(*pairs_within(floor, cells), np.zeros(len(cells), np.int64))
     stray = piece != np.bincount(piece).argmax()
-    first, second = side_pairs(floor, cells)
+    _, second = side_pairs(floor, cells)
     across = cells[np.searchsorted(cells, second).clip(max=len(cells) - 1)] != second
-    return Outline(cells[stray], second[across], stray[np.searchsorted(cells, first[across])])
+    return Outline(cells[stray], second[across])
 
 
 def count_strays(floor: Floor, owners: Ints) -> int:

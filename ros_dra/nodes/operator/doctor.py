@@ -5,7 +5,6 @@ from contextlib import closing
 
 from ros_dra.bringup.robot_options import BaseOptions, TeamCredentials, journal_path
 from ros_dra.dds.domains import OtherDomains, local_domains
-from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError
 from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.operator.base_checks import BaseChecks
@@ -39,7 +38,7 @@ class Doctor:
         self._options = options
         self._base = BaseOptions.read(options)
         self._credentials = TeamCredentials.read(options)
-        self._dds = DdsProfile(self._credentials.peers, team=prepared.team.name)
+        self._dds = self._credentials.dds(prepared.team)
 
     def findings(self, timeout: float) -> Iterator[Finding]:
         """Listen for some seconds, and judge."""
