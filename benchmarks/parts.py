@@ -68,6 +68,7 @@ EXTRAS = {
     "growth": Part(["patrol.py DATA/maps --tables growth"], alone=True),
     "hundred-robots": Part(["scale.py DATA/maps ros"], alone=True),
     "thousand-robots": Part(["scale.py DATA/maps simulate"], alone=True),
+    "cores": Part(["cores.py"], alone=True),
     "report": Part(["view.py DATA/maps"], alone=True),
     "links": Part(
         each("wifi.py {}", ("", "--robots 6 --crossings 0", "--server --crossings 0")), alone=True

@@ -12,6 +12,8 @@ from support import LAST, ROOT, usually
 from teams import prepare, simulate
 
 from ros_dra.cli.main import COMMANDS, _parse, main
+from ros_dra.report.results.replay import read_replay
+from ros_dra.report.results.stored_coverage import read_coverage
 from ros_dra.scenario.events import ACTIONS, KEYS
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import OPTIONS, read_scenario
@@ -73,6 +75,8 @@ def test_a_guides_simulation_carries_out_its_order(checkout, monkeypatch, page, 
         assert main(words) == 0, words
     (summary,) = Path().glob("runs/*/summary.json")
     assert [row["outcome"] for row in json.loads(summary.read_text())[key]] == ["done"]
+    stored = read_coverage(summary.parent, read_replay(summary.parent))
+    assert ("first visit" in stored.meaning) == (key == "jobs")
 
 
 @pytest.mark.slow

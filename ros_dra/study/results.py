@@ -53,9 +53,11 @@ def results_text(keys: Sequence[str], rows: Sequence[Row], part: float) -> str:
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
     for row in rows:
+        values_text = _label([*keys, "seed"], [str(row.get(k, "")) for k in (*keys, "seed")])
         if "error" in row:
-            values_text = _label([*keys, "seed"], [str(row.get(k, "")) for k in (*keys, "seed")])
             lines.append(f"failed    {values_text}: {row['error']}")
+        elif row.get("flat_batteries"):
+            lines.append(f"flat      {values_text}: a battery ran out")
     if "robots" in rows[0] and "within_target" in shown:
         others = [key for key in keys if key != "robots"]
         for values, group in _groups(others, rows).items():
@@ -73,7 +75,13 @@ def _fleet(rows: Sequence[Row], part: float) -> str:
         return f"none of up to {max(sizes)} robots keeps {goal}"
     verdict = "not tried" if least - 1 not in sizes else "fail" if least > 2 else "fails"
     fewer = f"; {least - 1} {verdict}" * (least > 1)
-    return f"{least} robot{'s keep' if least > 1 else ' keeps'} {goal}{fewer}"
+    near = [n for n in sizes if n < least and all(map(_is_near, sizes[n]))]
+    doubt = f". {min(near)} came within 10%, so try more --seeds" if near else ""
+    return f"{least} robot{'s keep' if least > 1 else ' keeps'} {goal}{fewer}{doubt}"
+
+
+def _is_near(row: Row) -> bool:
+    return "error" not in row and row["revisit_99"] < 1.1 * row["target"]
 
 
 def _draw(axes: Axes, name: str, keys: list[str], rows: Sequence[Row], has_legend: bool) -> None:
@@ -88,6 +96,8 @@ def _draw(axes: Axes, name: str, keys: list[str], rows: Sequence[Row], has_legen
         (drawn,) = axes.plot([*points], [*map(median, points.values())], "o-", label=label)
         for x, ys in points.items():
             axes.plot([x] * len(ys), ys, "_-", color=drawn.get_color(), alpha=0.5)
+    if name.startswith("revisit") and (target := rows[0].get("target")):
+        axes.axhline(target, color="black", linestyle="--", linewidth=1)
     lacking = sum(row.get(name) is None for row in rows)
     axes.set_title(_FIGURES[name] + f"\n{lacking} runs have none" * bool(lacking), fontsize=10)
     axes.set_xticks([*places.values()], [literal(value, 16) for (value,) in places])

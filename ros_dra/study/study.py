@@ -19,7 +19,6 @@ from ros_dra.study.variants import Values, check_variations, combinations, varia
 MAX_RUNS = 1000
 
 _ROBOT_HOUR = {True: 10.0, False: 2.0}  # seconds of a core, with a map and without
-_CYCLES, _TARGETS = 2, 6  # a search's runs are as long as so many of each
 
 
 def compare(
@@ -60,7 +59,6 @@ def compare(
         return [rows[k : k + seeds] for k in range(0, len(rows), seeds)]
 
     if usual.target and target is not None and count == 1 and "robots" not in varied:
-        fixed["duration"] = str(_long_enough(usual, usual.target))
         guess = first_guess(prepare_scenario(usual), usual.target)
         folder, keys = prepare_folder(out, ""), ["robots", *varied]
         rows = search(try_fleets, guess, part)
@@ -72,14 +70,6 @@ def compare(
         rows = run_all(runs, folder, jobs)
     write_results(folder, [key for key in keys if key != "seed"], rows, usual.title)
     return rows
-
-
-def _long_enough(scenario: Scenario, target: float) -> float:
-    """Waits count in a run's last third, in which robots must come and go."""
-    cycle = max(
-        robot.endurance + robot.recharge if robot.endurance else 0 for robot in scenario.robots
-    )
-    return max(scenario.duration or 0.0, _CYCLES * cycle, _TARGETS * target)
 
 
 def _check_size(scenario: Scenario, runs: int, jobs: int, most: int) -> None:

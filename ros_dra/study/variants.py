@@ -25,6 +25,8 @@ KEYS = (
     *("job", "rate", "cover", "solid", "retire_after", "duration", "seed"),
 )
 
+_CYCLES, _TARGETS = 2, 6  # with a target, a run is as long as so many of each
+
 
 def read_variations(words: Sequence[str]) -> dict[str, list[str]]:
     """From ``KEY=A,B,...``. Raises InputError."""
@@ -69,7 +71,17 @@ def variant(path: str | None, values: Mapping[str, str]) -> Scenario:
         if (key := plain_key(option.removeprefix("--"))) in KEYS and key in values:
             raise InputError(f"--vary {key}{colon}{rest}") from error
         raise
+    if scenario.target and "target" in values and "duration" not in values:
+        return replace(scenario, duration=_long_enough(scenario, scenario.target))
     return scenario
+
+
+def _long_enough(scenario: Scenario, target: float) -> float:
+    """Waits count in a run's last third, in which robots must come and go."""
+    cycle = max(
+        robot.endurance + robot.recharge if robot.endurance else 0 for robot in scenario.robots
+    )
+    return max(scenario.duration or 0.0, _CYCLES * cycle, _TARGETS * target)
 
 
 def _charger_count(text: str, robots: int) -> int:

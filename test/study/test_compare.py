@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT
-from teams import write_scenario
+from teams import prepare, write_scenario
 
 from ros_dra.cli.main import main
 from ros_dra.study import compare
-from ros_dra.study.sizing import meets, search
+from ros_dra.study.sizing import first_guess, meets, search
 from ros_dra.study.variants import combinations, variant
 
 COSTS = """import os
@@ -149,3 +149,18 @@ def test_it_names_the_fleet_for_a_target_and_simulate_reports_the_same_part(tmp_
     waits, target, *_ = capsys.readouterr().out.splitlines()
     assert f"{rows[1]['revisit_99']:.0f} s on 99%" in waits
     assert target == "target    100% of the floor is within 100 s"
+
+
+def test_a_target_sets_the_length_of_a_run_whether_or_not_it_is_of_a_search(tmp_path):
+    path = str(write_scenario(tmp_path, robots=[{"endurance": 600, "recharge": 180}]))
+    assert variant(path, {"target": "4min", "robots": "4"}).duration == 2 * 780
+    assert variant(path, {"target": "4min", "duration": "50"}).duration == 50
+
+
+def test_the_first_guess_has_enough_at_work_while_the_most_are_charging(tmp_path):
+    def guess(**battery):
+        prepared = prepare(tmp_path, robots=[{"speed": 0.6, **battery}])
+        lap_of_one = len(prepared.team.floor) * 0.5 / 0.6
+        return first_guess(prepared, 2 * lap_of_one / 2.5)
+
+    assert (guess(), guess(endurance=5400, recharge=3600)) == (3, 6)

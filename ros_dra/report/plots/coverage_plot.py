@@ -30,7 +30,8 @@ def coverage_picture(stored: StoredCoverage, replay: Json) -> bytes:
         (patches == Patch.OBSTACLE, CUT_OFF, cut_off.any(), "grey: under or behind an obstacle"),
         (patches > Patch.OBSTACLE, OUT_OF_REACH, False, "green: a corner, or behind a narrow gap"),
     ]
-    key = "; ".join(words for pixels, _, cells, words in left if cells or pixels.any())
+    keys = [words for pixels, _, cells, words in left if cells or pixels.any()]
+    key = "; ".join(keys + ["white: not asked for"] * bool(coverage.crossed.any()))
     file = io.BytesIO()
     with lettering([title, *(zone["name"] for zone in zones)]):
         plan = unpack_plan(setting["plan"])

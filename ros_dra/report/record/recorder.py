@@ -116,6 +116,10 @@ class Recorder(Recording[Sample]):
         return () if self.orders.has_patrolled else zones_of_all(jobs)
 
     @property
+    def is_of_jobs(self) -> bool:
+        return super().is_of_jobs or bool(self.orders.jobs and not self.orders.has_patrolled)
+
+    @property
     def is_job_complete(self) -> bool:
         """Whether some robot knows that it is."""
         return any(state and state.lap == 0 for state in self.states)

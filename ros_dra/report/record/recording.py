@@ -53,6 +53,11 @@ class Recording(ABC, Generic[SampleT]):
         """Those that the proof is of, if the team has swept only in jobs that name some."""
         return ()
 
+    @property
+    def is_of_jobs(self) -> bool:
+        """Whether a cell's first visit says more than its longest wait."""
+        return self.prepared.scenario.once
+
     @abstractmethod
     def sample(self) -> SampleT:
         """The latest tick."""

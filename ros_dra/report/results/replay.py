@@ -48,6 +48,7 @@ def pack_replay(recorder: Recorder | WatchRecorder, summary: Json, waits: Floats
     samples: Sequence[Sample | WatchSample] = recorder.samples
     frames = [frame_of(s) for s in samples if s.tick < last.tick]
     setting, proof = setting_of(recorder), proof_of(recorder)
+    setting["first_visits"] = recorder.is_of_jobs
     replay = {
         "format": FORMAT,
         "setting": setting,

@@ -63,7 +63,8 @@ def read_coverage(folder: Path, replay: Json) -> StoredCoverage:
     if setting.get("watched") and not summary.get("coverage"):
         raise InputError(f"{folder}: no robot gave this watch its poses, so there is no proof.")
     points, shape = _columns(folder / "cells.csv", ("x", "y"), {}), setting["plan"]["shape"]
-    unreachable, once = np.array(replay.get("unreachable", []), int), bool(setting.get("once"))
+    unreachable = np.array(replay.get("unreachable", []), int)
+    once = bool(setting.get("first_visits", setting.get("once")))
     if not (proof := replay.get("proof")):
         coverage = _from_track(folder, replay, points, unreachable)
         swept = np.count_nonzero(coverage.visits)

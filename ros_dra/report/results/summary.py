@@ -45,7 +45,7 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
     if proof is None or waits is None:
         return summary, None
     cells = proof.cells
-    heat = np.maximum(cells.first_visit if recorder.prepared.scenario.once else waits, _SOONEST)
+    heat = np.maximum(cells.first_visit if recorder.is_of_jobs else waits, _SOONEST)
     heat[~cells.reachable & (np.isnan(heat) | (waits == 0))] = 0.0
     heat[cells.missed] = np.nan
     heat[cells.crossed] = -1.0

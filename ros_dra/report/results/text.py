@@ -119,6 +119,9 @@ def _wait_lines(summary: dict[str, Any]) -> list[str]:
     ):
         return []
     spread = "at most {revisit_median:.0f} s on half of the floor, and {revisit_99:.0f} s on 99%"
+    areas = summary["coverage"]
+    if summary["revisit_99"] == summary["revisit_worst"] and areas["missed"] > areas["swept"] / 99:
+        spread = "over 1% of the floor had no visit at all"
     lines = [f"waits     {spread.format(**summary)}"]
     if (within := summary["within_target"]) is not None:
         part = math.floor(1000 * within) / 10

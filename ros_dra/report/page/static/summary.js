@@ -80,12 +80,16 @@ function waitFiguresOf({
   duration,
   target,
   within_target: within,
+  revisit_worst: worst,
+  coverage,
 }) {
   if (!most || duration < 2 * ideal) return [];
   const spread = [
     waitText(most),
     `is the longest wait on 99% of the floor; on half of it, ${waitText(half)}`,
   ];
+  if (most === worst && coverage.missed > coverage.swept / 99)
+    spread.splice(0, 2, "Over 1%", "of the floor had no visit at all");
   if (within === null) return [spread];
   return [
     [partText(within), `of the floor was kept within the target of ${waitText(target)}`],

@@ -63,11 +63,11 @@ class View {
     this.refresh();
   }
 
-  replay({ frames, captions, summary, waits, proof }, state) {
+  replay({ setting, frames, captions, summary, waits, proof }, state) {
+    this.run.setting.first_visits = setting.first_visits;
     Object.assign(this.run, { frames, captions });
     showSummary(this.run, summary);
-    if (waits)
-      this.#offerHeat(waits, proof, (!this.run.setting.once && summary.revisit_ideal) || 0);
+    if (waits) this.#offerHeat(waits, proof, (!setting.first_visits && summary.revisit_ideal) || 0);
     byId("transport").hidden = false;
     this.#worst = summary.longest_waits?.length ? worstPlaces(summary.longest_waits) : null;
     if (this.#worst) showPlaces((this.map.places = this.#worst), (place) => this.#seek(place));
@@ -99,7 +99,7 @@ class View {
       low: sorted[0] ?? 0,
       high: Math.max(sorted.at(-1) ?? 0, 1.5 * ideal, (sorted[0] ?? 0) + 1),
     };
-    const { once, watched } = this.run.setting;
+    const { first_visits: once, watched } = this.run.setting;
     if (once) setText(byId("show-waits"), "First visits");
     if (once || watched)
       setText(byId("heat-meaning"), once ? "Time of the first visit" : "Longest wait");
