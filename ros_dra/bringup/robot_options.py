@@ -15,7 +15,6 @@ from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.motion.body import MODEST, Body
 from ros_dra.scenario.fields import Fields
 from ros_dra.storage.key_file import read_key
-from ros_dra.team.team_config import TeamConfig
 
 DRIVES = ("nav2", "goal_pose", "cmd_vel", "twist", "twist_stamped", "route")
 DOCKS = ("auto", "dock", "dock_robot", "none")
@@ -161,9 +160,9 @@ class TeamCredentials:
         exposed = f"every user of this machine can read the key (chmod 600 {path})"
         return cls(key, peers, (exposed,) if path.stat().st_mode & stat.S_IROTH else ())
 
-    def dds(self, team: TeamConfig) -> DdsProfile:
+    def dds(self, team: str) -> DdsProfile:
         """Set this process up to find a team's robots."""
-        return DdsProfile(self.peers, team=team.name)
+        return DdsProfile(self.peers, team=team)
 
 
 def journal_path(options: Mapping[str, str], namespace: str) -> Path:

@@ -137,7 +137,7 @@ def _fetch(
     from ros_dra.nodes.operator.team_listener import team_listener
 
     credentials = TeamCredentials.read(team_options(args))
-    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team.name)) as listener:
         prepared = listener.find_team(timeout(args))
         if records := [*fetch_records(listener, prepared, credentials.key, wanted, timeout(args))]:
             return prepared, records

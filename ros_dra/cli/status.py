@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
 
     credentials, wait = TeamCredentials.read(team_options(args)), timeout(args)
     prepared = load(args.scenario)
-    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as heard:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team.name)) as heard:
         found = survey(heard, wait)
         rows = [_row(heard, k, found.pop(name, None)) for k, name in enumerate(heard.team.names)]
         rows = [

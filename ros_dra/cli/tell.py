@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         if credentials.key is None:
             raise
         wait = min(wait, _BRIEFLY)
-    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team.name)) as listener:
         deadline = time.monotonic() + wait
         chosen = sender(listener.find_team(wait))
         is_found = listener.revisions.offers or listener.heartbeats

@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     revision_of(prepared)  # so that one that is too large is refused at once
     for note in prepared.notes:
         print(note, file=sys.stderr)
-    with team_listener(prepared, credentials.key, credentials.dds(prepared.team)) as listener:
+    with team_listener(prepared, credentials.key, credentials.dds(prepared.team.name)) as listener:
         for line in give_update(listener, prepared, wait, args.dry_run):
             print(line, flush=True)
     return 0

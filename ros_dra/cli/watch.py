@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     prepared = load(args.scenario)
     stem, heard = f"{prepared.scenario.path.stem}-watch", False
     folder = prepare_folder(args.out, stem)
-    dds = credentials.dds(prepared.team)
+    dds = credentials.dds(prepared.team.name)
     unresolved = [f"{host} has no address" for host in dds.network.unresolved]
     for warning in (*credentials.warnings, *unresolved, *dds.notes):
         print(f"warning: {warning}")

@@ -7,7 +7,6 @@ localiser's pose as a prior. So it corrects only what the walls in range can tel
 import cmath
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Line, as_line, as_rows
 from ros_dra.floor.open_floor import PixelSet
@@ -26,6 +25,8 @@ class WallFaces:
     """The sides of the walls' pixels that face the floor. Points are complex numbers."""
 
     def __init__(self, walls: PixelSet) -> None:
+        from scipy.spatial import cKDTree  # 40 MB, which a follower with exact poses does without
+
         solid, middles, normals = np.pad(walls.mask, 1, "edge").astype(np.int8), [], []
         for axis, normal in ((0, 1j), (1, 1 + 0j)):
             rises = np.diff(solid, axis=axis)

@@ -38,7 +38,7 @@ class Doctor:
         self._options = options
         self._base = BaseOptions.read(options)
         self._credentials = TeamCredentials.read(options)
-        self._dds = self._credentials.dds(prepared.team)
+        self._dds = self._credentials.dds(prepared.team.name)
 
     def findings(self, timeout: float) -> Iterator[Finding]:
         """Listen for some seconds, and judge."""

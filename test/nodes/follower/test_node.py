@@ -1,6 +1,8 @@
 """A robot's side of its base, over real rclpy: poses and charges in, goals and velocities out."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 from ros_support import ros_bench
@@ -35,6 +37,11 @@ from ros_dra.nodes.topics import LATEST
 def bench():
     with ros_bench() as bench:
         yield bench
+
+
+def test_it_loads_no_heavy_library():
+    code = "import sys, ros_dra.nodes.follower.node; print({'scipy', 'PIL'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
 def pose_as(kind, x=1.0, frame="map", stamp=0.0, orientation=None):
