@@ -21,7 +21,7 @@ def test_the_python_example_prints_what_it_says(capsys):
 
 
 def test_the_analyze_example_prints_what_it_shows(capsys):
-    page = (ROOT / "docs" / "analyze.md").read_text()
-    ((command, output),) = re.findall(r"\$ ros-dra (.*?)\n(.*?)```", page, re.DOTALL)
+    page = (ROOT / "docs" / "commands.md").read_text()
+    ((command, output),) = re.findall(r"\$ ros-dra (analyze .*?)\n(.*?)```", page, re.DOTALL)
     assert main(command.split()) == 0
     assert capsys.readouterr().out == output

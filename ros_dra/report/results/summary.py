@@ -38,6 +38,7 @@ def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats 
     if isinstance(recorder, WatchRecorder):
         waits = proof.cells.longest_wait if proof else None
         summary = {"format": FORMAT} | summarise_watch(recorder) | _proof_keys(recorder, waits)
+        summary["revisit_worst"] = None if waits is None else float(waits.max())
         if proof and isinstance(recorder, RecordedTeam):
             summary |= record_keys(recorder, proof)
     else:
