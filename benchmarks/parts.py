@@ -58,7 +58,7 @@ EXTRAS = {
         ]
     ),
     "heavy-loss": Part(each("shift.py DATA/maps --tables loss --only {}", THREE)),
-    "day": Part(each("shift.py DATA/maps --tables charging --only {}", THREE)),
+    "day": Part(["shift.py DATA/maps --tables charging --seeds 1 --only office"]),
     "greedy": Part(each("shift.py DATA/maps --tables greedy --hours 6 --seeds 1 --only {}", THREE)),
     "checkpoints": Part(each("orders.py checkpoints {}", ("", "--alone"))),
     "central": Part(["central.py DATA/central"]),
