@@ -14,10 +14,8 @@ def is_import_path(text: str) -> bool:
 
 def load(path: str, kind: type, methods: str, *arguments: object) -> Any:
     """The path names one of this kind, or a class or function that makes one. Raises InputError."""
-    (module, _, name), what = (
-        path.partition(":"),
-        re.sub(r"\B(?=[A-Z])", " ", kind.__name__).lower(),
-    )
+    module, _, name = path.partition(":")
+    what = re.sub(r"\B(?=[A-Z])", " ", kind.__name__).lower()
     if not module or not name:
         raise InputError(f"The {what} '{path}' is not an import path. Write package.module:name.")
     try:

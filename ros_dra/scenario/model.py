@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ros_dra.allocation.costs import Limits, load_cost
+from ros_dra.allocation.import_path import is_import_path
 from ros_dra.arrays import Point
 from ros_dra.charging.chargers import Charger
 from ros_dra.floor.places import Checkpoint
@@ -146,7 +147,7 @@ class Scenario:
     @property
     def shared_code(self) -> set[str]:
         """The import paths that every robot loads."""
-        return {path for path in (self.rule.name, self.pass_order) if path and ":" in path}
+        return {path for path in (self.rule.name, self.pass_order) if path and is_import_path(path)}
 
     @property
     def job(self) -> str:

@@ -71,7 +71,8 @@ def read_robot(
         raise fields.fault("weight", "on a map the shares are areas. Remove this, or the map.")
     weight = fields.number("weight", 1.0)
     with faults_at(fields.place):
-        Capabilities(speed, limits, weight=check_weight(weight))
+        check_weight(weight)
+        Capabilities(speed, limits)
     endurance = fields.optional("endurance", 1, 1e9)
     return RobotSpec(
         name=name,

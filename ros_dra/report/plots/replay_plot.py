@@ -19,7 +19,7 @@ from ros_dra.report.palette import CUT_OFF, FREE, HEAT, UNKNOWN, WALL, colour_of
 from ros_dra.report.plots.floor_plan_plot import FloorPlanPlot, draw_zones
 from ros_dra.report.plots.lettering import lettering, literal
 from ros_dra.report.record.age_log import LEVELS
-from ros_dra.report.results.frames import Json, unpack_plan
+from ros_dra.report.results.frames import AGE_DIGITS, Json, unpack_plan
 from ros_dra.report.results.text import covered_text
 
 MAX_FRAMES = 200
@@ -30,7 +30,6 @@ _MAX_EVENTS = 40
 _FIRST_PART = 0.03  # of a run: the laps of the first, equal shares would dwarf all that follows
 _EVENT = "#9A4300"
 _BOX = "#B8722C"
-_DIGITS = "0123456789abcdef"
 _AGES = LinearSegmentedColormap.from_list("ages", HEAT)
 
 
@@ -121,7 +120,7 @@ class _Picture:
             colours = tints[sweepers, :3]
             covered, oldest = owners != sweepers, 0.0
             if self._age_unit:
-                levels = np.array([_DIGITS.find(digit) for digit in frame["ages"]])
+                levels = np.array([AGE_DIGITS.find(digit) for digit in frame["ages"]])
                 colours, covered = _AGES(levels / (LEVELS - 1))[:, :3], np.zeros_like(covered)
                 colours[levels < 0] = to_rgb(UNKNOWN)
                 oldest = LEVELS * self._age_unit

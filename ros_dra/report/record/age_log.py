@@ -16,9 +16,11 @@ from ros_dra.simulation.track import Waypoints, visits
 LEVELS, LEVELS_IN_A_LAP = 16, 4
 """An age is kept in quarters of an ideal lap, up to four laps."""
 UNKNOWN = LEVELS
+PLACES_APART = 10
+"""The cells between two places that are listed as waiting longest."""
 
 _REACH = 0.6  # cell sizes; a tool's passes need not lead over the waypoints
-_PLACES, _APART = 3, 10  # and cells between them
+_PLACES = 3
 
 
 class FloorAges(NamedTuple):
@@ -86,5 +88,5 @@ class AgeLog:
         while len(found) < _PLACES and ages[cell := int(ages.argmax())] > 0:
             x, y = points[cell].round(2).tolist()
             found.append((cell, x, y, round(float(ages[cell]), 1)))
-            ages[np.hypot(*(points - points[cell]).T) <= _APART * self._floor.cell_size] = 0
+            ages[np.hypot(*(points - points[cell]).T) <= PLACES_APART * self._floor.cell_size] = 0
         return found

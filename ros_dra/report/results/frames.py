@@ -23,7 +23,8 @@ Json = dict[str, Any]
 MAX_LINKS = 20_000
 """A frame holds at most this many. More would only be drawn as a blot."""
 
-_DIGITS = b"0123456789abcdef".ljust(256, b"?")
+AGE_DIGITS = "0123456789abcdef"
+_DIGIT_OF_LEVEL = AGE_DIGITS.encode().ljust(256, b"?")
 
 
 def setting_of(recorder: Recorder | WatchRecorder) -> Json:
@@ -124,7 +125,7 @@ def _floor_keys(sample: Sample | WatchSample) -> Json:
     }
     keys = {key: value for key, value in keys.items() if value}
     if ages := sample.ages:
-        keys["ages"] = zlib.decompress(ages.levels).translate(_DIGITS).decode()
+        keys["ages"] = zlib.decompress(ages.levels).translate(_DIGIT_OF_LEVEL).decode()
         keys |= {"oldest": ages.oldest, "within": ages.within_target, "unknown": ages.unknown}
     return keys
 

@@ -12,6 +12,7 @@ from ros_dra.allocation.agent import Paper
 from ros_dra.analysis.window import connectivity_window
 from ros_dra.arrays import Floats, Ints
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.report.record.age_log import PLACES_APART
 from ros_dra.report.record.recorded_team import RecordedTeam
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.watch_recorder import WatchRecorder
@@ -29,7 +30,6 @@ _SOONEST = 0.001  # seconds; a heat of 0 means cut off, -1 only crossed, and NaN
 _CONVERGED = 0.01
 _PLACES = 5
 _NEAR_HOME = 2.5  # metres; a queue for a charger is no longer
-_APART = 10  # cells
 
 
 def results(recorder: Recorder | WatchRecorder) -> tuple[dict[str, Any], Floats | None]:
@@ -221,5 +221,5 @@ def _worst_places(floor: Floor, recorder: Recorder, proof: Proof) -> list[dict[s
                 for k, reason, seconds in doings
             ]
             found.append(place)
-            left &= (np.hypot(*(floor.points - point).T) > _APART * floor.cell_size)[cells]
+            left &= (np.hypot(*(floor.points - point).T) > PLACES_APART * floor.cell_size)[cells]
     return found
