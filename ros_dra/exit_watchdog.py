@@ -2,8 +2,12 @@
 
 Python runs signal handlers on the main thread, which may be planning, or stuck inside the executor
 or DDS. So a second thread learns of signals from the wake-up pipe, which the C handler writes to.
+
+Fast DDS can also deadlock as it shuts down, while rclpy holds the interpreter's lock. No Python
+thread runs then, so the last resort is the kernel's SIGALRM.
 """
 
+import math
 import os
 import select
 import signal
@@ -19,7 +23,17 @@ FOLLOWER_GRACE = 1.5
 ROBOT_GRACE = 2.5
 """The seconds in which to end in good order. A robot's include those of its follower."""
 
-_LAST_ACT = 0.3  # seconds
+SHUTDOWN_HUNG = -signal.SIGALRM
+"""The exit code of a process that had done its work, and did not get out of DDS."""
+
+# In seconds.
+_LAST_ACT = 0.3
+_SHUTDOWN = 20.0
+
+
+def limit_shutdown(seconds: float = _SHUTDOWN) -> None:
+    """Have the kernel end this process if it is still there after so long."""
+    signal.alarm(math.ceil(seconds))
 
 
 class ExitWatchdog:
@@ -38,6 +52,7 @@ class ExitWatchdog:
     def _watch(self) -> None:
         while self.parent in (None, os.getppid()) and not self._signalled():
             pass
+        limit_shutdown(2 * self._grace + _LAST_ACT + 1)
         time.sleep(self._grace)
         last_act = threading.Thread(target=self.last_act, daemon=True)  # it may block too
         last_act.start()

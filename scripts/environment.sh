@@ -72,5 +72,5 @@ pip_install() {
 exec_pytest() {
     unset PYTHONDONTWRITEBYTECODE # the tests start hundreds of processes
     PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 OMP_NUM_THREADS=1 \
-        exec "$1" -m pytest -p xdist.plugin -n 4 --dist loadfile "${@:2}"
+        exec "$1" -m pytest -p xdist.plugin -n 4 --dist loadfile --max-worker-restart 0 "${@:2}"
 }

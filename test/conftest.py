@@ -1,8 +1,11 @@
-"""Where the tests' helpers are, the order of the tests, and what makes them quicker."""
+"""Where the tests' helpers are, their order and time limit, and what makes them quicker."""
 
 import gc
 import os
+import signal
 import sys
+
+import pytest
 
 # Humble's pytest, 6.2, has no ``pythonpath`` setting.
 sys.path.insert(0, os.path.dirname(__file__))
@@ -11,6 +14,15 @@ _LONGEST = (
     *("test_network_namespaces.py", "test_robot.py", "test_docs.py", "test_over_ros.py"),
     *("test_swarm_processes.py", "test_job.py", "test_bodies.py", "test_install.py"),
 )
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_protocol(item):
+    """End a worker that hangs, even inside DDS, just after pytest has printed its stacks."""
+    if not item.get_closest_marker("long"):
+        signal.alarm(int(item.config.getini("faulthandler_timeout")) + 5)
+    yield
+    signal.alarm(0)
 
 
 def pytest_collection_modifyitems(items):

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from ros_dra.exit_watchdog import SHUTDOWN_HUNG
+
 STUCK = """
 import itertools, threading
 from ros_dra.exit_watchdog import ExitWatchdog
@@ -30,3 +32,20 @@ def test_a_process_that_spins_has_its_last_act_and_ends_even_if_that_blocks(numb
             process.kill()
     assert (process.returncode, output) == (0, "base stopped\n")
     assert "not stopped after 0.1 s" in error
+
+
+DEADLOCKED = """
+import ctypes, signal, time
+from ros_dra.exit_watchdog import ExitWatchdog
+
+ExitWatchdog(1.0, parent=-1)
+while not signal.getitimer(signal.ITIMER_REAL)[0]:
+    time.sleep(0.001)
+ctypes.PyDLL(None).sleep(1000)  # it keeps the interpreter's lock
+"""
+
+
+def test_an_orphan_ends_though_no_python_thread_can_run():
+    assert (
+        subprocess.run([sys.executable, "-c", DEADLOCKED], timeout=60).returncode == SHUTDOWN_HUNG
+    )

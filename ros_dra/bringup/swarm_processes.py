@@ -9,6 +9,8 @@ from ros_dra.bringup.child_process import UNFINISHED, Process
 from ros_dra.dds.environment import fast_dds_variables
 from ros_dra.dds.loopback import Loopback
 from ros_dra.errors import RunError
+from ros_dra.exit_watchdog import SHUTDOWN_HUNG
+from ros_dra.report.results.text import unfinished
 from ros_dra.report.run_folder import leave_failure, prepare_folder
 from ros_dra.scenario.bundled import bundled
 from ros_dra.scenario.fields import Fields
@@ -91,6 +93,8 @@ class SwarmPlan:
         """Handle a process that ended unasked: raise RunError, or return what to tell the user."""
         label = process.label
         self._running.discard(label)
+        if exit_code == SHUTDOWN_HUNG:
+            exit_code = UNFINISHED if label == "monitor" and self._left_floor_unswept() else 0
         if (label, exit_code) == ("monitor", UNFINISHED):
             raise RunError("Not all the floor was swept, so the run has failed.")
         if exit_code > 0 or (exit_code and label == "mobility"):
@@ -106,3 +110,7 @@ class SwarmPlan:
         if exit_code:
             return f"The {label} process was killed. The run goes on without it."
         return None
+
+    def _left_floor_unswept(self) -> bool:
+        summary = self.folder / "summary.json"
+        return summary.exists() and bool(unfinished(json.loads(summary.read_text())))

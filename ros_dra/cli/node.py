@@ -4,9 +4,9 @@ import argparse
 import json
 from pathlib import Path
 
-from ros_dra.bringup.child_process import UNFINISHED
+from ros_dra.bringup.child_process import STOP_TIMEOUT, UNFINISHED
 from ros_dra.dds.environment import require_ros
-from ros_dra.exit_watchdog import FOLLOWER_GRACE, ROBOT_GRACE, ExitWatchdog
+from ros_dra.exit_watchdog import FOLLOWER_GRACE, ROBOT_GRACE, ExitWatchdog, limit_shutdown
 from ros_dra.motion.body import Body
 from ros_dra.signals import StopRequest
 
@@ -49,8 +49,7 @@ def run(args: argparse.Namespace) -> int:
             )
             return 0
 
-        if args.kind != "monitor":  # it may have a long run to write
-            ExitWatchdog(ROBOT_GRACE, args.parent)
+        ExitWatchdog(STOP_TIMEOUT if args.kind == "monitor" else ROBOT_GRACE, args.parent)
         from ros_dra.nodes.executor import ros, spin
         from ros_dra.scenario.prepared import prepare_scenario
         from ros_dra.scenario.reader import read_scenario
@@ -76,12 +75,15 @@ def run(args: argparse.Namespace) -> int:
                 spin([simulator], stop, args.parent)
                 if simulator.failure:
                     raise simulator.failure
+                limit_shutdown()
             else:
                 from ros_dra.nodes.sim.monitor_node import MonitorNode
 
                 monitor = MonitorNode(prepared, args.out, args.port, stop.ask)
                 spin([monitor], stop, args.parent)
-                if failure := monitor.conclude():
+                failure = monitor.conclude()
+                limit_shutdown()
+                if failure:
                     print(failure, flush=True)
                     return UNFINISHED
     return 0

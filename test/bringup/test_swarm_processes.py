@@ -1,5 +1,6 @@
 """``ros-dra swarm``, as a user runs it."""
 
+import json
 import os
 import re
 import signal
@@ -14,6 +15,8 @@ from swarms import finish, nodes_of, read_until, run_until, summary_in
 from teams import TRIO, assert_at_the_optimum, write_scenario
 
 from ros_dra.bringup.swarm_processes import MAX_PROCESSES, SwarmPlan
+from ros_dra.errors import RunError
+from ros_dra.exit_watchdog import SHUTDOWN_HUNG
 
 RADIO = {"range": 3, "loss": 0.3, "delay": 1}
 
@@ -148,6 +151,18 @@ def test_a_machine_that_cannot_keep_up_slows_time_and_says_so(tmp_path):
         process.terminate()
         assert "could not keep up" in finish(process)
     assert summary_in(tmp_path / "out")["balance_error_max"] == 0
+
+
+def test_a_node_that_hung_after_its_work_does_not_change_the_verdict(tmp_path):
+    plan = SwarmPlan(str(write_scenario(tmp_path, demand=10)), {}, str(tmp_path))
+    mobility, monitor, *_ = plan.processes
+    job = {"job": "once", "finished_at": 9, "duration": 10, "uncovered": {"missed": 1}}
+    (tmp_path / "summary.json").write_text(json.dumps(job))
+    assert [plan.ended(each, SHUTDOWN_HUNG) for each in (mobility, monitor)] == [None, None]
+    assert plan.over
+    (tmp_path / "summary.json").write_text(json.dumps(job | {"finished_at": None}))
+    with pytest.raises(RunError, match="Not all the floor was swept"):
+        plan.ended(monitor, SHUTDOWN_HUNG)
 
 
 def test_robots_share_processes_past_the_discovery_limit(tmp_path, monkeypatch):

@@ -115,7 +115,7 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         robot = driver.robot
         poses = bench.probe.create_publisher(PoseStamped, "/ash/pose", LATEST)
         poses.publish(to_pose((1.25, 1.35), 0.0, to_time(1)))
-        before = bench.until(lambda: robot.route.points)
+        before = bench.until(lambda: robot.work.tour.next_nodes(1) and robot.route.points)
         assert max(y for _, y in before[:2]) < 1.4, "the route runs along the wall"
 
         poses.publish(to_pose(there := (1.25, 1.35 + jump), 0.0, to_time(2)))
