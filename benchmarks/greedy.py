@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.floor.lanes import along_rows
 from ros_dra.territory.connectivity import connected_components, side_pairs
-from ros_dra.tours.itinerary import Itinerary
+from ros_dra.tours.patrol_itinerary import PatrolItinerary
 from ros_dra.work.patrol.patrol import Patrol
 
 POWER = 2.0
@@ -40,7 +40,7 @@ def lanes_of(floor, longest):
     return [part for lane in whole for part in np.array_split(lane, -(-len(lane) // longest))]
 
 
-class OneLaneAtATime(Itinerary):
+class OneLaneAtATime(PatrolItinerary):
     """It reaches into the itinerary, since a planner is no public seam."""
 
     def begin(self, lanes, others):
@@ -52,7 +52,7 @@ class OneLaneAtATime(Itinerary):
 
     def follow(self, now, here, route, skipped):
         if here is not None:
-            self._follow_route(route)
+            self._missed(route)
             if len(self._order) < 4:
                 self._choose(self._order[-1] if self._order else here)
 

@@ -8,7 +8,6 @@ from itertools import pairwise
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
-from ros_dra.motion.corners import VISIT
 from ros_dra.motion.range_scan import Scan
 from ros_dra.motion.route import NEAR_ENOUGH, Route
 from ros_dra.motion.speed_profile import BRAKING
@@ -16,6 +15,8 @@ from ros_dra.motion.stall import AT_REST, STILL, Stall
 from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.lap_timer import LapTimer
 from ros_dra.navigation.route_progress import RouteProgress
+from ros_dra.navigation.tool_switch import ToolSwitch
+from ros_dra.navigation.trail import Trail
 from ros_dra.navigation.visits import Visits
 from ros_dra.navigation.way_out import WayOut
 from ros_dra.tours.corner_rounding import rounding
@@ -56,8 +57,6 @@ class Navigator:
         self._roadmap, graph, body = ways.roadmap, ways.graph, ways.body
         self.head: int | None = None
         """The node at which the route ends."""
-        self.tool_on = False
-        """Whether the tool should work until the next step."""
         self.skipped: dict[int, float] = {}
         """The cells that could not be reached, and when to try each again."""
         self.least_ahead = _LEAST_AHEAD
@@ -72,7 +71,7 @@ class Navigator:
         """For a robot that has a range sensor."""
         self.way_out: WayOut | None = None
         """After an update, until the robot is on the new floor."""
-        self._area = area
+        self._tool = ToolSwitch(tour, area)
         self._then: tuple[Point, ...] = ()  # the points beyond the head at which the route ends
         self._bound_for: tuple[Point, ...] = ()
         self._body = body
@@ -81,15 +80,18 @@ class Navigator:
         self.timer = LapTimer()
         self._driven = 0.0
         self._way: deque[int] = deque()
-        self._committed: deque[int] = deque(maxlen=32)
-        self._targets: deque[int] = deque(maxlen=32)  # the latest nodes that were due
-        self._last_due_point = -1  # its number on the route
+        self._trail = Trail(self.floor)
         self._no_progress = Stall()  # of its place on the route, which circling does not move
 
     @property
     def route(self) -> Route:
         """What to drive next."""
         return self._progress.route
+
+    @property
+    def tool_on(self) -> bool:
+        """Whether the tool should work until the next step."""
+        return self._tool.is_on
 
     @property
     def cell(self) -> int | None:
@@ -137,7 +139,7 @@ class Navigator:
         if self.route.points:
             self.tour.rewind()
             self._progress.restart([])
-        self.head, self.is_held, self.tool_on = None, True, False
+        self.head, self.is_held, self._tool.is_on = None, True, False
 
     def drive(
         self,
@@ -156,30 +158,12 @@ class Navigator:
             self.restart()
         self._bound_for = then
         self._extend(now, position, speed, destination, scan, then)
-        sweeping = destination is None and self.tour.has_work
-        working = sweeping or self._last_due_point > self.route.first
-        wanted = self.tour.awaits_visits or (working and self._is_at_work(position, speed))
-        self.tool_on = wanted and not self.way_out and self._is_in_area(position, speed)
+        self._tool.follow(position, speed * self._period, self.route.first, destination is None)
+        self._tool.is_on &= not self.way_out
 
     def restart(self) -> None:
         """Plan the next route from where the robot then is."""
         self.head = None
-
-    def _is_at_work(self, position: Point, speed: float) -> bool:
-        """A tool that touches the floor is off between passes that are far apart."""
-        if not self._roadmap or self._roadmap.tool.is_sensor:
-            return True
-        near, waypoints = self.floor.cell_size + 2 * speed * self._period, self.floor.waypoints
-        return any(math.dist(position, waypoints[node]) < near for node in reversed(self._targets))
-
-    def _is_in_area(self, position: Point, speed: float) -> bool:
-        """Or about to reach a node just outside it, whose tool covers its edge."""
-        if self._area is None or self._area.holding([position]):
-            return True
-        near = speed * self._period + self.floor.cell_size * (1.0 if self.tool_on else VISIT)
-        return any(
-            math.dist(position, self.floor.waypoints[k]) < near for k in self.tour.next_nodes(2)
-        )
 
     def _extend(
         self,
@@ -202,14 +186,11 @@ class Navigator:
                 self._no_progress.restart()
                 return
             destination = None if destination in self.ways.unreachable else destination
-        ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
-        if self._body:  # room to brake, short of the arc at the last point
-            braking = speed**2 / (2 * BRAKING * self._body.acceleration)
-            ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
+        ahead = self._metres_ahead(speed)
         while self._progress.remaining < ahead:
             target = self.tour.due(head, self.skipped) if destination is None else destination
-            if destination is None and target not in self._targets:
-                self._targets.append(target)
+            if destination is None:
+                self._tool.head_for(target)
             if target == head:
                 break
             if not self._way or self._way[-1] != target:
@@ -219,21 +200,27 @@ class Navigator:
                 break
             onward = self._way[0]
             paces = self.tour.lap.paces if destination is None else {}
-            pace = paces.get((self._cell_before(head), head, onward), math.nan)
+            pace = paces.get((self._trail.before(head), head, onward), math.nan)
             straight = self._cut_corners(destination, then) if self.hurries else ()
             self._progress.extend(straight or self.floor.leg(head, onward), pace)
             head = self._way.popleft()
-            self._committed.append(head)
-            if (is_due := destination is None and head == target) or self.tour.counts_in_passing(
-                head
-            ):
-                self._last_due_point = self.route.first + len(self.route.points) - 1
+            self._trail.extend([head])
+            is_due = destination is None and head == target
+            if is_due or self.tour.counts_in_passing(head):
+                self._tool.last_due_point = self.route.first + len(self.route.points) - 1
             if is_due:
-                self.visits.expect(head, self._last_due_point)
+                self.visits.expect(head, self._tool.last_due_point)
         if then and head == destination and not self._then:
             self._then = then
             self._progress.extend(then, math.nan)
         self.head = head
+
+    def _metres_ahead(self, speed: float) -> float:
+        ahead = max(self.least_ahead, speed * max(_AHEAD, 2.5 * self._period))
+        if self._body:  # room to brake, short of the arc at the last point
+            braking = speed**2 / (2 * BRAKING * self._body.acceleration)
+            ahead = max(ahead, 1.5 * speed * self._period + braking + self.floor.cell_size / 2)
+        return ahead
 
     def _cut_corners(self, destination: int | None, then: tuple[Point, ...]) -> tuple[Point, ...]:
         """The next points of a way to an exact place, if one further along it is in plain sight."""
@@ -266,14 +253,10 @@ class Navigator:
         self._then = ()
         for a, b in pairwise(detour.cells):
             self._progress.extend(self.floor.leg(a, b), math.nan)
-        self._committed.extend(detour.cells)
+        self._trail.extend(detour.cells)
         self._no_progress.restart()
         self.visits.restart(position)
         return detour.cells[-1]
-
-    def _cell_before(self, head: int) -> int | None:
-        last = self._committed
-        return last[-2] if len(last) > 1 and last[-1] == head else None
 
     def _time(self, planned: float) -> None:
         """A base that has never moved is taken to be not yet switched on, and not to be slow.
@@ -306,7 +289,8 @@ class Navigator:
             if self._progress.remaining < _LEAST_AHEAD:
                 stall.restart()
             if stall.seconds > TIMEOUT:
-                self._skip(self._retry_time(now))
+                stuck_at = self._trail.first_among(self.route.points[1:], self.head)
+                self.skipped[stuck_at] = self._retry_time(now)
             elif off < _OFF_ROUTE:
                 self.visits.passed(self.route.first)
                 return self.head
@@ -314,27 +298,14 @@ class Navigator:
         out = self.way_out.points(position) if self.way_out else ()
         cell, points = self.floor.approach(out[-1] if out else position)
         if cell in self.skipped and not out:
-            cell, points = self._way_back(position) or (cell, points)
+            back = self._trail.way_back(position, self.skipped)
+            cell, points = (cell, points) if back is None else (back, (self.floor.waypoints[back],))
         self.tour.rewind()
         self._progress.restart([position, *out, *points[points[:1] == out[-1:] :]])
         self._then = ()
         self._way.clear()
         self._no_progress.restart()
         return cell
-
-    def _skip(self, until: float) -> None:
-        coming = self.route.points[1:]
-        cells = {self.floor.waypoints[cell]: cell for cell in (*self._committed, self.head or 0)}
-        self.skipped[next((cells[at] for at in coming if at in cells), self.head or 0)] = until
-
-    def _way_back(self, position: Point) -> tuple[int, tuple[Point, ...]] | None:
-        """The last cell passed, if it is in plain sight."""
-        floor = self.floor
-        cells = [cell for cell in set(self._committed) if cell not in self.skipped]
-        for cell in sorted(cells, key=lambda cell: math.dist(floor.waypoints[cell], position)):
-            if floor.clear(position, floor.waypoints[cell]):
-                return cell, (floor.waypoints[cell],)
-        return None
 
     def _retry_time(self, now: float) -> float:
         """In good time for the next lap."""
@@ -346,4 +317,4 @@ class Navigator:
             cells = self.ways.costs.via(head, target)
             if self.skipped.keys().isdisjoint(cells[1:]):
                 return cells
-        return self.ways.costs.route(head, target, self.skipped, self._cell_before(head))
+        return self.ways.costs.route(head, target, self.skipped, self._trail.before(head))

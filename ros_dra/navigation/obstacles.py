@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 
 from ros_dra.arrays import Point
@@ -22,10 +23,17 @@ class Obstacles:
         self._points = [complex(*point) for point in points]
         self._reach = clearance_for(radius)
 
+    @cached_property
+    def _circle(self) -> tuple[complex, float]:
+        """A centre and a radius, outside which nothing is too near a point."""
+        centre = sum(self._points) / (len(self._points) or 1)
+        return centre, self._reach + max((abs(at - centre) for at in self._points), default=0.0)
+
     def block(self, line: Sequence[Point]) -> bool:
         """Whether it leads too near a point. Driving away from one that is too near is fine."""
-        for start, end in pairwise(complex(*point) for point in line):
-            if step := end - start:
+        centre, radius = self._circle
+        for start, end in pairwise([complex(*point) for point in line]):
+            if (step := end - start) and abs(start - centre) < abs(step) + radius:
                 within = abs(step) + self._reach
                 for point in [point for point in self._points if abs(point - start) < within]:
                     part = ((point - start) / step).real

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ros_dra.robot.allocation_state import AllocationState
 from ros_dra.robot.assignment import Assignment
 from ros_dra.storage.journal import Journal, SavedState
-from ros_dra.team.packets import Links
+from ros_dra.team.packets import STEP_BITS, Links
 from ros_dra.team.view import TeamView
 
 
@@ -18,6 +18,11 @@ class JournalKeeper:
         self._view = view
         self._mark: object = None
         self._links = {view.membership.own.member_id: saved.links}
+
+    @property
+    def serial(self) -> int:
+        """The number of the present step, higher than any of this start or an earlier one."""
+        return self.starts << STEP_BITS | self._view.steps
 
     @property
     def links(self) -> Links:

@@ -1,14 +1,14 @@
 """One robot's whole behaviour. It has no clock, socket, thread or random state.
 
 Packets and a position go in; packets and a route come out. Its time is its count of steps.
-``arbiter`` decides where it drives, and ``outbox`` what it sends.
+``arbiter`` decides where it drives, ``reception`` what a packet changes, and ``outbox`` what it
+sends.
 """
 
-from collections import Counter, deque
+from collections import deque
 from dataclasses import replace
 
 from ros_dra.allocation.costs import Cost, Limits
-from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.allocation.weights import own_share, weighted_cost, weighted_limits
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError
@@ -19,8 +19,10 @@ from ros_dra.robot.assignment import Assignment
 from ros_dra.robot.carry_over import carried_over
 from ros_dra.robot.journal_keeper import JournalKeeper
 from ros_dra.robot.link_budget import linger_in
+from ros_dra.robot.member import Member
 from ros_dra.robot.outbox import Addressed, Outbox
 from ros_dra.robot.pilot import Pilot
+from ros_dra.robot.reception import Reception
 from ros_dra.robot.shift import Shift
 from ros_dra.robot.state import State
 from ros_dra.robot.sweep_cost import SweepCost
@@ -29,7 +31,7 @@ from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.command_filter import CommandFilter
 from ros_dra.team.duplicate_name import DuplicateName
 from ros_dra.team.incarnations import NONCE_BITS as NONCE_BITS  # its released place
-from ros_dra.team.incarnations import changed_status, first_record, news_of_itself
+from ros_dra.team.incarnations import first_record
 from ros_dra.team.member_status import Status, StatusEvent
 from ros_dra.team.membership import Membership
 from ros_dra.team.notices import Pauses
@@ -38,20 +40,13 @@ from ros_dra.team.order_check import check_order
 from ros_dra.team.orders import Order
 from ros_dra.team.packets import (
     PAUSE_VERBS,
-    STEP_BITS,
-    AgesPacket,
-    ClaimPacket,
     Command,
     Header,
     Heartbeat,
     MemberRecord,
-    NoticePacket,
-    OrdersPacket,
     Packet,
-    ProgressPacket,
 )
 from ros_dra.team.peers import Peers
-from ros_dra.team.silence_timeout import SilenceTimeout
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.team.view import TeamView
 from ros_dra.wire.frame import MAX_RELAYED
@@ -88,19 +83,17 @@ class Robot:
         self.duplicate = DuplicateName(index)
         self.shift = Shift(view)
         self.assignment = Assignment(view, saved, capabilities) if saved.ownership else None
-        self._pilot = self.work and Pilot(self.duplicate, self.shift, self.work)
+        self._pilot = Pilot(self.duplicate, self.shift, self.work) if self.work else None
         self.outbox = Outbox(view, self.work)
-        self.rejected: Counter[str] = Counter()
-        """How many packets were turned away, for each reason."""
-        self.released = False
-        """Whether it has left, and knows that a member knows: it can be switched off."""
         self._journal = JournalKeeper(journal, saved, view)
         self._commands = CommandFilter(self.membership, team.period, self.serial)
-        self._timeout = SilenceTimeout(view, team.retire_after) if team.retire_after else None
         self._battery = 1.0
         self._sweep_cost = SweepCost(team)
         self._inbox: deque[Packet] = deque(maxlen=_INBOX)
         self._allocation = AllocationState(view, saved.links, self._cost_and_limits())
+        self._member = Member(view, self._allocation, self._journal)
+        self._reception = Reception(view, self._member, self._allocation, self.outbox)
+        self.rejected = self._reception.rejected
         self._last_sent: Addressed | None = None
 
     @property
@@ -121,7 +114,12 @@ class Robot:
     @property
     def serial(self) -> int:
         """The number of the present step, higher than any before it."""
-        return self._journal.starts << STEP_BITS | self.view.steps
+        return self._journal.serial
+
+    @property
+    def released(self) -> bool:
+        """Whether it has left, and can be switched off."""
+        return self._member.released
 
     @property
     def is_standing_by(self) -> bool:
@@ -178,7 +176,7 @@ class Robot:
             self.outbox.follow(self.work)
         work = self.work
         self.shift.follow_team()
-        self._update_membership()
+        self._member.step(self.assignment, self._save)
         message, view.contacts = self._allocation.agent.step(), self.peers.contacts(view.steps)
         self.membership.hear(own := self._record())
         if work and own.status != Status.RETIRED:
@@ -206,17 +204,17 @@ class Robot:
                 raise InputError("on a map the demand is the floor. Leave extra_demand at 0.")
             if not abs(float(value)) <= (limit := _MAX_EXTRA * self.team.quantum):
                 raise InputError(f"the extra demand is out of range. Keep within {limit:.3g}.")
-            self._announce(self.own._replace(extra=round(float(value) / self.team.quantum)))
+            self._member.announce(self.own._replace(extra=round(float(value) / self.team.quantum)))
         else:
             self._change_capabilities(self.capabilities.changed(key, value))
 
     def leave(self) -> None:
         """Hand over the territory, and then retire."""
-        self._change_status(StatusEvent.TOLD_TO_LEAVE)
+        self._member.change_status(StatusEvent.TOLD_TO_LEAVE)
 
     def join(self) -> None:
         """Come back after leaving."""
-        self._change_status(StatusEvent.TOLD_TO_JOIN)
+        self._member.change_status(StatusEvent.TOLD_TO_JOIN)
 
     def pause(self, robot: int, paused: bool) -> None:
         """Pause or resume any robot, or with -1 the team. The others learn of it by gossip."""
@@ -234,10 +232,7 @@ class Robot:
 
     def retire(self, robot: int, incarnation: int | None = None) -> None:
         """Remove another robot from the team: the given incarnation, or the latest known."""
-        if incarnation is None:
-            known = self.membership.records.get(robot)
-            incarnation = known.incarnation if known else 0
-        self._handle_record(MemberRecord(robot, incarnation, Status.RETIRED))
+        self._member.retire(robot, incarnation)
 
     def saved_for(self, team: TeamConfig) -> SavedState:
         """The journal from which it goes on under a new revision of its scenario."""
@@ -258,69 +253,14 @@ class Robot:
 
     def _handle_packet(self, packet: Packet) -> None:
         if isinstance(packet, Heartbeat) and self.duplicate.hear(self.view.now, packet, self.own):
-            self._change_status(StatusEvent.HEARD_NEWER_RECORD)  # a copy of its journal is ahead
+            # A copy of its journal is ahead.
+            self._member.change_status(StatusEvent.HEARD_NEWER_RECORD)
         if self.is_standing_by:
             return
         if isinstance(packet, Command):
             self._handle_command(packet)
-        elif (header := packet.header).robot == self.index:
-            pass  # DDS delivers a robot's packets to itself too
-        elif isinstance(packet, NoticePacket):
-            self.view.notices.hear(self.view.now, packet)
-        elif isinstance(packet, ProgressPacket):
-            work = self.work
-            if isinstance(work, Job) and packet.job == work.tag and self.peers.is_recent(header):
-                work.ages.hear_states(*packet.states.unpack())
-        elif isinstance(packet, OrdersPacket):
-            self.view.orders.merge(reversed(packet.orders))
-        elif isinstance(packet, ClaimPacket):
-            if self._pilot and self.peers.is_recent(header):
-                self._pilot.right_of_way.hear(header.robot, packet.claim)
-        elif isinstance(packet, AgesPacket):
-            if isinstance(self.work, Patrol):
-                self.work.hear_ages(packet)
-        elif not self.peers.is_new(header, isinstance(packet, Heartbeat)):
-            self.rejected["replayed"] += 1
-            if isinstance(packet, Heartbeat):
-                self.membership.correct(packet.news[0])
-        elif isinstance(packet, Heartbeat):
-            self._handle_heartbeat(packet)
-        # Claims on a retired robot's cells only make sense to those who know of the retirement.
-        elif header.view == self.membership.view and self.membership.is_current(header.member_id):
-            self.outbox.hear(packet)
-            if self.assignment:
-                self.assignment.hear(packet)
-
-    def _handle_heartbeat(self, heartbeat: Heartbeat) -> None:
-        header, membership = heartbeat.header, self.membership
-        for record in heartbeat.news:
-            self._handle_record(record, relayed=record.robot != header.robot)
-        if header.view != membership.view:
-            membership.resend_retirements()
-        if self.own.status == Status.RETIRED or not membership.is_current(header.member_id):
-            return
-        message = heartbeat.message
-        if self.view.journal_error or not self.outbox.trades_with(header.robot):
-            message = replace(message, stamp=NOT_TRADING)
-        self._allocation.receive(message, heartbeat.transfers)
-        if hears_us := self.own.member_id in message.entries:
-            self.view.roster.met(self.view.now, header.robot)
-        self.view.roster.unable_to_save.discard(header.robot)
-        if heartbeat.summary and heartbeat.summary.accepting == header.robot:
-            self.view.roster.unable_to_save.add(header.robot)
-        self.peers.heard(self.view.steps, heartbeat, hears_us)
-
-    def _handle_record(self, record: MemberRecord, relayed: bool = True) -> None:
-        if record.robot != self.index:
-            known = self.membership.records.get(record.robot)
-            self.membership.hear(record)
-            if (latest := self.membership.records[record.robot]) is not known:
-                self.view.roster.hear(self.view.now, latest, relayed)
-                self._allocation.follow_membership()
-        elif (event := news_of_itself(self.own, self.serial, record)) is not None:
-            self._change_status(event, record.incarnation)
-            if event == StatusEvent.HEARD_RETIRED:
-                self.released = self.own.status == Status.RETIRED
+        else:
+            self._reception.hear(packet, self.assignment, self._pilot)
 
     def _handle_command(self, command: Command) -> None:
         if command.verb != "retire" and command.robot != self.index:
@@ -346,23 +286,6 @@ class Robot:
                     self.adjust(command.verb, command.value)
             except InputError:
                 self.rejected["malformed"] += 1
-
-    def _update_membership(self) -> None:
-        membership = self.membership
-        for robot in self.team.removed - membership.retired:
-            if robot == self.index:
-                self.leave()
-            else:
-                self.retire(robot)
-        if self.own.status == Status.LEAVING and not (
-            self.assignment and len(self.assignment.standing.territory)
-        ):
-            hearing = (membership.members[k].status for k in self.peers.mutual(self.view.steps))
-            if Status.MEMBER in hearing and self._save():  # or a restart would undo it
-                self._change_status(StatusEvent.HANDED_OVER)
-        elif self._timeout and self.own.status == Status.MEMBER and self.view.steps % 8 == 0:
-            for robot in self._timeout.expired():
-                self.retire(robot)
 
     def _drive(self, position: Point | None, scan: Scan | None) -> None:
         if not (self.assignment and self._pilot):
@@ -398,15 +321,6 @@ class Robot:
         return MemberRecord(
             *own.member_id, own.status, self.serial, own.extra, share, weight, max_cells, lap
         )
-
-    def _change_status(self, event: StatusEvent, heard_incarnation: int = 0) -> None:
-        if changed := changed_status(self.own, event, heard_incarnation):
-            self.released &= changed.incarnation == self.own.incarnation
-            self._announce(changed)
-
-    def _announce(self, own: MemberRecord) -> None:
-        self.membership.hear(own)
-        self._allocation.follow_membership()
 
     def _change_capabilities(self, own: Capabilities) -> None:
         low, demand = own.limits.low, self.team.demand

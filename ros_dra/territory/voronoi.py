@@ -187,6 +187,6 @@ def _unwanted(floor: Floor, cells: Ints, metres: Floats, goals: Floats) -> Mask:
     return unwanted
 
 
-@lru_cache(maxsize=2 * _MOST_CENTRES)
+@lru_cache(maxsize=8 * _MOST_CENTRES)  # a process may hold a large team
 def _distances(floor: Floor, centre: int) -> Floats:
     return np.asarray(csgraph.dijkstra(floor.graph, indices=centre))

@@ -52,6 +52,7 @@ class RightOfWay(Behaviour):
         self._making_room: dict[int, Claim] = {}
         self._place: int | None = None
         self._is_cornered = False
+        self._line: tuple[object, list[Point]] = None, []  # a robot in a jam asks again and again
         self._rank = self._waited = self._claim_until = self._deaf_until = 0.0
 
     def hear(self, peer: int, claim: Claim) -> None:
@@ -157,12 +158,10 @@ class RightOfWay(Behaviour):
             if goal is None
             else [goal]
         )
-        line = [position]
-        for a, b in pairwise([floor.nearest(position), *stops]):
-            line += [
-                point for edge in pairwise(ways.costs.path(a, b)) for point in floor.leg(*edge)
-            ]
-        points = as_line(np.array(line))
+        if self._line[0] != (inputs := (ways.costs, nodes := [floor.nearest(position), *stops])):
+            edges = (edge for a, b in pairwise(nodes) for edge in pairwise(ways.costs.path(a, b)))
+            self._line = inputs, [point for edge in edges for point in floor.leg(*edge)]
+        points = as_line(np.array([position, *self._line[1]]))
         metres = np.r_[0, np.abs(np.diff(points)).cumsum()]
         steps = np.linspace(0, metres[-1], 1 + math.ceil(metres[-1] / _SPACING))[:MOST_CLAIMED]
         return [(point.real, point.imag) for point in np.interp(steps, metres, points).tolist()]

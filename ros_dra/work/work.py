@@ -12,12 +12,9 @@ from ros_dra.navigation.avoidance import Avoidance
 from ros_dra.navigation.navigator import Navigator
 from ros_dra.navigation.way_out import WayOut
 from ros_dra.passes.area import Area
-from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import NOBODY, Handover, TerritorySummary
-from ros_dra.tours.ages import Ages
 from ros_dra.tours.itinerary import Itinerary
-from ros_dra.tours.ways import Ways
 from ros_dra.work.cut_off import CutOff
 from ros_dra.work.intent import GoTo, Hold, Intent, Situation
 
@@ -32,35 +29,21 @@ class Work(ABC):
     tag = 0
     """Of a job that was ordered, which has an ownership map of its own."""
 
-    def __init__(
-        self,
-        view: TeamView,
-        handover: Handover,
-        own: Capabilities,
-        ages: Ages,
-        area: Area,
-        home: int | None = None,
-    ) -> None:
-        team, body = view.team, own.body
+    def __init__(self, view: TeamView, handover: Handover, tour: Itinerary, area: Area) -> None:
+        team = view.team
         assert team.floor
         self.view = view
         self.floor = team.floor
-        self.body = body
-        self.ways = Ways(team.floor_for(body), body, own.speed)
-        self.ages = ages
-        self.tour = Itinerary(self.ways, ages, home, team.pass_order)
+        self.tour = tour
+        self.ways = tour.ways
+        self.ages = tour.ages
+        self.body = tour.ways.body
         self.handover = handover
         self.navigator = Navigator(self.floor, team.walls, self.tour, team.period, area.pixels)
         self.cut_off = CutOff(self.ways, self.handover)
         self.reason = "starting"
         """Why it drives as it does, or stands."""
         self._steps = 0
-
-    @property
-    def home(self) -> int:
-        """Where it goes when a job is done."""
-        assert self.tour.home is not None
-        return self.tour.home
 
     @property
     def area(self) -> float:

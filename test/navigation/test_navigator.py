@@ -9,7 +9,7 @@ from ros_dra.navigation.navigator import TIMEOUT, Navigator
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.simulation.kinematics import PointBase
 from ros_dra.tours.ages import Ages
-from ros_dra.tours.itinerary import Itinerary
+from ros_dra.tours.patrol_itinerary import PatrolItinerary
 from ros_dra.tours.ways import Ways
 
 FLOOR = drawn_floor(*["......"] * 4)
@@ -18,7 +18,7 @@ ALL = frozenset(range(len(FLOOR)))
 
 class Drive:
     def __init__(self, duty=ALL):
-        self.tour = Itinerary(Ways(FLOOR, None, 1.0), Ages(len(FLOOR), np.arange(len(FLOOR))))
+        self.tour = PatrolItinerary(Ways(FLOOR, None, 1.0), Ages(len(FLOOR), np.arange(len(FLOOR))))
         self.navigator, self.now, self.visits = (
             Navigator(FLOOR, drawn_walls("."), self.tour, 0.5),
             0.0,

@@ -29,8 +29,9 @@ _STAGGER = 2.0  # times its way to the overdue robot's cells, so that the neares
 class Errands(Behaviour):
     """Call ``choose`` now and then, while the robot has nothing to do."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, home: int) -> None:
         self._work = work
+        self._home = home
         self._began = work.view.now
         self._trip: Trip | None = None
         self._checking = False
@@ -49,7 +50,7 @@ class Errands(Behaviour):
             return
         due = {k: self._due_home(k, first_finish) for k in others}
         speed = self._work.ways.costs.speed / self._work.navigator.timer.so_far
-        metres, from_home = dijkstra(floor.graph, indices=[here, self._work.home])
+        metres, from_home = dijkstra(floor.graph, indices=[here, self._home])
         there = {k: float(metres[its].min()) / speed for k, its in work.items()}
         spare = {
             k: due[k] - now - there[k] - float(from_home[its].min()) / speed
@@ -116,4 +117,4 @@ class Errands(Behaviour):
     def _is_next_door(self, peer: int) -> bool:
         """Whether it would have been heard, had it come home."""
         waypoints, its_home = self._work.floor.waypoints, self._work.view.team.homes[peer]
-        return math.dist(waypoints[self._work.home], waypoints[its_home]) < sure_range(self._work)
+        return math.dist(waypoints[self._home], waypoints[its_home]) < sure_range(self._work)

@@ -18,11 +18,12 @@ _NEAR_HOME = 2 * APART
 class Homing(Behaviour):
     """Before it parks, it takes the open cells that it would then keep others from."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, home: int) -> None:
         self.has_wheel = False
         self.is_home = False
         """Whether it has got there, or as near as it can."""
         self._work = work
+        self._home = home
         self._stall = Stall(_NEAR_HOME + 2 * work.view.team.radius_of(work.body))
         self._stops_at: int | None = None
         self._was_near = False
@@ -32,7 +33,7 @@ class Homing(Behaviour):
         return True
 
     def steer(self, situation: Situation) -> Intent:
-        floor, home, position = self._work.ways.whole_floor, self._work.home, situation.position
+        floor, home, position = self._work.ways.whole_floor, self._home, situation.position
         assert position
         apart = math.dist(position, floor.waypoints[home])
         if apart < _NEAR_HOME and not self._was_near:

@@ -31,6 +31,8 @@ from ros_dra.team.orders import Order
 from ros_dra.team.view import TeamView
 from ros_dra.territory.handover import FRESH, NOBODY, Handover
 from ros_dra.territory.ownership import Runs, owner_of
+from ros_dra.tours.job_itinerary import JobItinerary
+from ros_dra.tours.ways import Ways
 from ros_dra.work.intent import Situation
 from ros_dra.work.job.errands import IDLE, Errands
 from ros_dra.work.job.helping import Helping
@@ -59,13 +61,16 @@ class Job(Work):
         team, zones = view.team, order.zones if order else ()
         ages = team.job_ages(zones)
         ages.hear_states(np.arange(len(done)), np.frombuffer(done, np.uint8))
-        super().__init__(view, handover, own, ages, team.area(zones), team.homes[view.robot])
+        ways = Ways(team.floor_for(own.body), own.body, own.speed)
+        home = team.homes[view.robot]
+        self.tour: JobItinerary = JobItinerary(ways, ages, home, team.pass_order)
+        super().__init__(view, handover, self.tour, team.area(zones))
         self.tag = order.tag if order else 0
         self._has_reopened = self.ages.is_complete
         self.has_cells_left = not self._has_reopened
-        self.last_look = LastLook(self)
-        self.errands = Errands(self)
-        self.homing = Homing(self)
+        self.last_look = LastLook(self, self.tour)
+        self.errands = Errands(self, home)
+        self.homing = Homing(self, home)
         self._helping = Helping()
         self._assigned: tuple[Runs | None, set[int]] = None, set()
         self._seconds = self._first_finish = 0.0

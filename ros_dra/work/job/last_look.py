@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from ros_dra.floor.standing_places import APART
 from ros_dra.territory.connectivity import connected_components, pairs_within
 from ros_dra.tours.ages import CellState
+from ros_dra.tours.job_itinerary import JobItinerary
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.trip import ON_THE_WAY, distances
 from ros_dra.work.work import Work
@@ -20,20 +21,21 @@ _SHUT_IN = 300.0  # the same, if most of the floor is blocked. Others may well b
 class LastLook(Behaviour):
     """What blocked a cell may have been a robot that has since gone."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, tour: JobItinerary) -> None:
         self._work = work
+        self._tour = tour
         self._group = np.zeros(0, np.int64)
         self._vantage, self._waited = -1, 0.0
 
     def wants_wheel(self, situation: Situation) -> bool:
-        return bool(self._work.tour.set_aside)
+        return bool(self._tour.set_aside)
 
     def steer(self, situation: Situation) -> Intent:
         ways, skipped = self._work.ways, self._work.navigator.skipped
         floor, here, blocked = (
             ways.whole_floor,
             self._work.navigator.head,
-            self._work.tour.set_aside,
+            self._tour.set_aside,
         )
         assert here is not None
         self._group = np.intersect1d(self._group, blocked)
@@ -47,7 +49,7 @@ class LastLook(Behaviour):
         there = math.dist(floor.waypoints[here], floor.waypoints[self._vantage]) < APART
         self._waited += self._work.view.team.period * (1.0 if there else ON_THE_WAY)
         if self._waited > (_SHUT_IN if 2 * len(ways.unreachable) > len(floor) else _LOOK):
-            self._work.tour.give_up(self._group.tolist(), CellState.BLOCKED)
+            self._tour.give_up(self._group.tolist(), CellState.BLOCKED)
             self._group = self._group[:0]
         return GoTo(self._vantage, "looking at blocked cells")
 

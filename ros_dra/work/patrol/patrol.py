@@ -17,6 +17,8 @@ from ros_dra.territory.handover import Handover
 from ros_dra.territory.ownership import author_of, owner_of
 from ros_dra.territory.seating import Seating, seated, swapped
 from ros_dra.tours.ages import Ages
+from ros_dra.tours.patrol_itinerary import PatrolItinerary
+from ros_dra.tours.ways import Ways
 from ros_dra.work.intent import Situation
 from ros_dra.work.patrol.absences import Absences
 from ros_dra.work.patrol.rendezvous import Rendezvous
@@ -35,7 +37,9 @@ class Patrol(Work):
     """Keeps the territory at its share, and covers for robots that are absent."""
 
     def __init__(self, view: TeamView, handover: Handover, own: Capabilities, ages: Ages) -> None:
-        super().__init__(view, handover, own, ages, view.team.area())
+        ways = Ways(view.team.floor_for(own.body), own.body, own.speed)
+        self.tour: PatrolItinerary = PatrolItinerary(ways, ages, view.team.pass_order)
+        super().__init__(view, handover, self.tour, view.team.area())
         self.rounds = Rounds(self)
         self.sweeps = bool(view.team.area().cells.any())
         """False if the team has only checkpoints."""
@@ -47,9 +51,8 @@ class Patrol(Work):
         self._borders = Borders(self.handover, view.robot, self._reasons.tolerances.dead_band)
         self._uncovered_since = self._leaving_since = math.inf
         self._away_at = self._team_changed_at = self._joined_at = -math.inf
-        self._retired = view.membership.retired | view.team.spares & {
-            view.robot
-        }  # so it has just come
+        # A spare counts as retired until now, so it has just come.
+        self._retired = view.membership.retired | view.team.spares & {view.robot}
         self._assigned: object = None
 
     @property

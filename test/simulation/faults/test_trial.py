@@ -8,7 +8,7 @@ from ros_dra.simulation.faults import trial
 from ros_dra.simulation.faults.known_stalls import KNOWN_STALLS
 from ros_dra.simulation.faults.trial import Trial
 from ros_dra.tours.ages import CellState
-from ros_dra.tours.itinerary import Itinerary
+from ros_dra.tours.patrol_itinerary import PatrolItinerary
 
 USUAL_SEEDS = (1, 2, 3, 4, 5, 7, 9, 14, 48)
 
@@ -42,9 +42,9 @@ def test_the_usual_seeds_draw_every_kind_of_team():
 
 
 def test_a_patrol_that_leaves_out_one_cell_is_caught(monkeypatch, capsys):
-    assign = Itinerary.assign
+    assign = PatrolItinerary.assign
     monkeypatch.setattr(
-        Itinerary, "assign", lambda self, duty, *more: assign(self, duty - {0}, *more)
+        PatrolItinerary, "assign", lambda self, duty, *more: assign(self, duty - {0}, *more)
     )
     monkeypatch.setattr(trial, "HEALED_TICKS", 800)
     assert main(["faults", "--seed", "104"]) == 1
