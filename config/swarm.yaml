@@ -1,6 +1,6 @@
 # Eight unequal robots leave one start position with equal shares of an office floor.
 format: 1
-title: A patrol of an office floor
+title: An office floor
 map: office.yaml
 start: [10.5, 2.5]
 sweep_width: 0.5

@@ -50,10 +50,10 @@ def run(args: argparse.Namespace) -> int:
         print(_table(rows, strangers))
         if unsent:
             print(f"\n{unsent}")
-        weights = {robot.name: robot.weight for robot in prepared.scenario.robots}
-        total = sum((row["share"] or 0) * weights[row["name"]] for row in rows)
+        total = sum((row["share"] or 0) * row["weight"] for row in rows)
+        times = ", times their weights," * any(row["weight"] != 1 for row in rows)
         if heard.heartbeats:
-            print(f"\nThe shares as last heard add up to {total:.6g}, of {demand:.6g}.")
+            print(f"\nThe shares as last heard{times} add up to {total:.6g}, of {demand:.6g}.")
         else:
             print("\nNo robot of this team is heard. 'ros-dra doctor' looks for the cause.")
     return 0 if heard.heartbeats else 1
@@ -86,6 +86,7 @@ def _row(heard: "TeamListener", robot: int, standing: "Standing | None") -> dict
         "heard": "directly" if robot in heard.heartbeats else "relayed" if relayed else None,
         "seconds_without_news": 0 if robot in heard.heartbeats else age,
         "share": working and working.share / heard.prepared.scenario.robots[robot].weight,
+        "weight": heard.prepared.scenario.robots[robot].weight,
         "lap_time": (working and working.lap) or None,
         "in_range": report and report.values.get("in range"),
         "revision": standing and standing.revision,

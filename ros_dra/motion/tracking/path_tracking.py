@@ -107,7 +107,8 @@ class PathTracker:
             behind, ahead = heading_at(middle - reach), heading_at(middle + reach)
             feed_forward = (ahead - behind) / self._ramp
             wanted = (behind + 4 * heading_at(middle) + ahead) / 6 - feed_forward * PERIOD / 2
-        wanted -= math.atan(left / max(_LEAST_LOOKAHEAD, _LOOKAHEAD * moving))
+        # Behind its route's start, it aims there. The line is not known to be clear before that.
+        wanted -= math.atan(left / max(_LEAST_LOOKAHEAD, _LOOKAHEAD * moving, -along))
         error = math.remainder(wanted - heading, math.tau)
         correction = min(
             _TURN_GAIN * abs(error), math.sqrt(1.4 * body.turn_acceleration * abs(error))

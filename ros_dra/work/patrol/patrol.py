@@ -245,5 +245,7 @@ class Patrol(Work):
         return {k for k in neighbours if all(at.get(k, 0) <= since for at in tried_at)}
 
     def _laps(self, robots: Iterable[int]) -> dict[int, float]:
-        team, shortest = self.view.membership.members, _SHORTEST_LAP * self.view.team.period
+        """By which silence is judged. In a large team, news can be slower than a real lap."""
+        view, team = self.view, self.view.membership.members
+        shortest = max(_SHORTEST_LAP, view.peers.linger) * view.team.period
         return {k: max(team[k].lap if k in team else 0, shortest) for k in robots}

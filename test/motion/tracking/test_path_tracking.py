@@ -203,3 +203,15 @@ def test_a_follower_that_starts_late_does_not_go_back_to_the_point_behind():
     assert law.command(0.5, Pose(1.2, 0.0, 2.0), 0.4) == (0.0, -BODY.turn_rate)
     law.follow(Route(9, ()))
     assert law.command(0.55, Pose(1.2, 0.0, 0.0), 0.4) == (0.0, 0.0)
+
+
+def test_a_base_that_has_overshot_a_new_route_comes_back_the_way_it_went():
+    """The route begins with a short leg at an angle, whose line leads into a wall behind it."""
+    law, pose = PathTracker(BODY), Pose(0.5, 0.0, 0.0)
+    law.follow(Route(0, ((0.0, 0.0), (-0.02, 0.012), (-1.0, 0.012))))
+    track = []
+    for k in range(200):
+        forward, turn = law.command(k * TICK, pose, 1.0)
+        track.append(pose := pose.moved(forward * TICK, turn * TICK))
+    assert pose.x == pytest.approx(-1.0, abs=0.02)
+    assert max(abs(at.y) for at in track) < 0.04

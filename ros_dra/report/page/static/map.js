@@ -156,32 +156,15 @@ class MapView {
     pen.restore();
     for (const zone of this.run.setting.zones ?? []) this.#drawZone(pen, zone);
     pen.beginPath();
-    for (const [x, y] of (this.run.setting.checkpoints ?? []).map((at) => this.spot(at))) {
-      pen.moveTo(x, y - 7);
-      for (const [right, down] of [
-        [7, 0],
-        [0, 7],
-        [-7, 0],
-        [0, -7],
-      ])
-        pen.lineTo(x + right, y + down);
-    }
+    for (const at of this.run.setting.checkpoints ?? []) diamond(pen, this.spot(at), 7);
     fill(pen, "#6a3fb5");
     pen.beginPath();
     for (const [x, y] of (this.run.setting.chargers ?? []).map((at) => this.spot(at)))
       pen.roundRect(x - 7, y - 7, 14, 14, 3);
     fill(pen, "#ffd84d");
     stroke(pen, INK, 1.5);
-    const [x, y] = this.spot(dock);
     pen.beginPath();
-    for (const [dx, dy] of [
-      [6, 0],
-      [0, 6],
-      [-6, 0],
-      [0, -6],
-    ])
-      pen.lineTo(x + dx, y + dy);
-    pen.closePath();
+    diamond(pen, this.spot(dock), 6);
     fill(pen, "#fff");
     stroke(pen, INK, 2);
   }

@@ -26,3 +26,10 @@ function stroke(pen, strokeStyle, lineWidth) {
 function fill(pen, fillStyle) {
   Object.assign(pen, { fillStyle }).fill();
 }
+
+function diamond(pen, [x, y], radius) {
+  line(pen, [x, y - radius], [x + radius, y]);
+  pen.lineTo(x, y + radius);
+  pen.lineTo(x - radius, y);
+  pen.closePath();
+}
