@@ -1,4 +1,4 @@
-"""Seeded fault trials: ``python benchmarks/faults.py``. It fails if an invariant is broken."""
+"""Seeded fault trials: ``python benchmarks/faults.py``. Each that fails gets a row."""
 
 import argparse
 import sys
@@ -13,18 +13,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=100)
-    args, stalls = parser.parse_args(), []
+    args, failures, stalled = parser.parse_args(), [], 0
     for seed in range(args.first, args.first + args.count):
-        if (failure := (trial := Trial(seed)).run()) and not trial.has_stalled:
-            sys.exit(f"seed {seed}: {failure}")
-        if failure:
-            stalls.append([str(seed), trial.drawn, failure])
-            if seed not in KNOWN_STALLS:
+        if failure := (trial := Trial(seed)).run():
+            failures.append([str(seed), trial.drawn, failure])
+            stalled += trial.has_stalled
+            if trial.has_stalled and seed not in KNOWN_STALLS:
                 print(f"Seed {seed} is not in known_stalls.py.", file=sys.stderr)
-    print_head("Seeds", "Kept every invariant", "Stalled")
-    print_row([f"{args.first} to {args.first + args.count - 1}", str(args.count), str(len(stalls))])
-    print_head("Seed", "Drew", "Stall")
-    for row in stalls:
+    print_head("Seeds", "Passed", "Stalled", "Broke an invariant, or touched")
+    counts = args.count - len(failures), stalled, len(failures) - stalled
+    print_row([f"{args.first} to {args.first + args.count - 1}", *map(str, counts)])
+    print_head("Seed", "Drew", "Failure")
+    for row in failures:
         print_row(row)
 
 

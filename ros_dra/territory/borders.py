@@ -21,7 +21,7 @@ _OUT_OF_PLACE = 4  # times that tolerance or the dead band, of cells that should
 
 # In seconds. Two robots that know different things would otherwise undo each other's work at once.
 _BETWEEN_DIAGRAMS = 5.0
-_FOR_EACH_ROBOT = 0.5  # if that is longer: a large team's news is slow, and its diagram costly
+_FOR_EACH_ROBOT = 0.4  # if that is longer: a large team's news is slow, and its diagram costly
 _BETWEEN_EXCHANGES = 10.0
 _REQUEST_FOR = 4.0
 
@@ -52,7 +52,8 @@ class Borders:
     ) -> None:
         """``targets`` are of the robots at work. It takes no cell that is ``cut_off``."""
         handover, floor = self._handover, self._handover.floor
-        between = max(_BETWEEN_DIAGRAMS, _FOR_EACH_ROBOT * len(targets))
+        count = len(targets) + self._robot / 2  # robots in one process do not all draw at once
+        between = max(_BETWEEN_DIAGRAMS, _FOR_EACH_ROBOT * count)
         if targets.keys() != self._goals.keys() or now >= self._drawn_at + between:
             self._goals, self._drawn_at = goals(targets, floor.total_weight), now
             self._draw(centres)

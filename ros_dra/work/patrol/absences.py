@@ -3,6 +3,9 @@
 A silent robot may be dead or only out of range. Cover is safe either way, since it takes nothing
 from that robot. A neighbour is first looked for, which costs less than a needless cover. A robot
 that has heard none of several others since one was due suspects its radio, and stays at home.
+
+Only those beside a robot judge it, and the rest take their word until they have later news. In a
+large team news of a far robot is always old, and would keep any verdict on it alive.
 """
 
 from collections.abc import Collection, Mapping
@@ -14,7 +17,7 @@ from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
 SILENT = 0.7
 """The fewest laps without news after which a robot is overdue."""
 _SILENT_IN_RANGE = 0.2
-_LINGERS = 3  # times as long as a peer in range may go unheard
+_LINGERS = 3  # times as long as a peer in range may go unheard, which grows with the team
 
 # Where neighbours seldom meet, news is often later than that, and each search delays a lap.
 _BEYOND_THE_USUAL = 1.5  # times the longest recent gap in a neighbour's news
@@ -41,35 +44,46 @@ class Absences:
     def judge(
         self, laps: Mapping[int, float], covered: Collection[int], all_in_range: bool
     ) -> set[int]:
-        """Return the robots to look for, of those in ``laps``.
+        """Return the robots to look for, of those beside this one, whose ``laps`` are given.
 
         A robot is silent once it was looked for in vain, by this one or by one that has ``covered``
         some of its floor. With ``all_in_range`` wherever they are, it is missed much sooner.
         """
         now, roster, rendezvous = self._view.now, self._view.roster, self._rendezvous
         self._learn_usual_gap(now, laps)
-        others = set(self._view.membership.others()) - roster.absent - roster.paused
+        members = set(self._view.membership.others())
+        others = members - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
         self.reported = {
-            k: n for k, n in self.reported.items() if k in laps and n >= self._latest(k)
+            k: n for k, n in self.reported.items() if k in members and n >= self._latest(k)
         }
-        overdue, silent = set(), set(self.reported)
+        unfound = (k for k in roster.silent & members if self._was_missed(k))
+        overdue, silent = set(), {*self.reported, *unfound}
         for robot, lap in laps.items():
-            known_at, late = roster.known_at(robot), roster.unexplained(now, robot) / lap
-            patience = OVERDUE + WAIT if rendezvous.waits else SILENT
-            usual = max(patience, self._usual)
-            if not rendezvous.waits and all_in_range:
-                unheard = _LINGERS * self._view.peers.linger * self._view.team.period / lap
-                patience = usual = min(max(_SILENT_IN_RANGE, unheard), usual)
-            deaf = len(others) >= _TOO_MANY and quiet > (late - patience) * lap
-            missed = rendezvous.missed_at.get(robot, -1.0) > known_at
-            still = robot in roster.silent and (missed or now > known_at + patience * lap / 2)
+            known_at, late = roster.known_at(robot), roster.unexplained(now, robot)
+            patience, usual = self._patience(lap, all_in_range)
+            deaf = len(others) >= _TOO_MANY and quiet > late - patience
+            missed = self._was_missed(robot)
+            still = robot in roster.silent and now > known_at + patience / 2
             if still or (late > patience and not deaf and (missed or robot in covered)):
                 silent.add(robot)
             elif late > usual and not (robot in silent or missed or rendezvous.waits):
                 overdue.add(robot)
         roster.silent = frozenset(silent)
         return overdue
+
+    def _patience(self, lap: float, all_in_range: bool) -> tuple[float, float]:
+        """The seconds without news after which a robot may be silent, and is looked for."""
+        laps = OVERDUE + WAIT if self._rendezvous.waits else SILENT
+        usual = max(laps, self._usual)
+        if all_in_range and not self._rendezvous.waits:
+            laps = usual = _SILENT_IN_RANGE
+        least = _LINGERS * self._view.peers.linger * self._view.team.period
+        return max(laps * lap, least), max(usual * lap, least)
+
+    def _was_missed(self, robot: int) -> bool:
+        """Whether a search for it has failed since its latest record was made."""
+        return self._rendezvous.missed_at.get(robot, -1.0) > self._view.roster.known_at(robot)
 
     def _latest(self, robot: int) -> tuple[int, int]:
         """The incarnation comes first: a robot that has lost its journal counts its steps anew."""

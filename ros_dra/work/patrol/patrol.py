@@ -202,10 +202,8 @@ class Patrol(Work):
 
     def _judge_absences(self) -> set[int]:
         view, covered = self.view, self.handover.ownership.unaccepting
-        suspects = (
-            self._borders.neighbours | covered | view.roster.silent | self.absences.reported.keys()
-        )
-        laps = self._laps([view.robot, *suspects.intersection(view.membership.others())])
+        beside = self._borders.neighbours.union(self.handover.unaccepted(), self.handover.covering)
+        laps = self._laps([view.robot, *beside.intersection(view.membership.others())])
         own = laps.pop(view.robot)
         longer = {k: max(lap, own) for k, lap in laps.items()}
         overdue = self.absences.judge(longer, covered, sure_range(self) >= self.floor.span)
@@ -245,7 +243,5 @@ class Patrol(Work):
         return {k for k in neighbours if all(at.get(k, 0) <= since for at in tried_at)}
 
     def _laps(self, robots: Iterable[int]) -> dict[int, float]:
-        """By which silence is judged. In a large team, news can be slower than a real lap."""
-        view, team = self.view, self.view.membership.members
-        shortest = max(_SHORTEST_LAP, view.peers.linger) * view.team.period
+        team, shortest = self.view.membership.members, _SHORTEST_LAP * self.view.team.period
         return {k: max(team[k].lap if k in team else 0, shortest) for k in robots}
