@@ -140,6 +140,7 @@ class Navigator:
             self.tour.rewind()
             self._progress.restart([])
         self.head, self.is_held, self._tool.is_on = None, True, False
+        self._then = ()
 
     def drive(
         self,

@@ -8,11 +8,14 @@ Only those beside a robot judge it, and the rest take their word until they have
 large team news of a far robot is always old, and would keep any verdict on it alive.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from ros_dra.team.packets import MOST_SILENT
 from ros_dra.team.view import TeamView
 from ros_dra.work.patrol.rendezvous import OVERDUE, WAIT, Rendezvous
+
+Verdict = tuple[int, int, int]
+"""A silent robot, and the incarnation and serial of the record after which it fell silent."""
 
 SILENT = 0.7
 """The fewest laps without news after which a robot is overdue."""
@@ -30,16 +33,17 @@ class Absences:
     """Call ``judge`` every few steps. It keeps the roster's ``silent`` up to date."""
 
     def __init__(self, view: TeamView, rendezvous: Rendezvous) -> None:
-        self.reported: dict[int, tuple[int, int]] = {}
-        """The verdicts of others. One holds unless this robot has a later record."""
+        self.verdicts: tuple[Verdict, ...] = ()
+        """For the others, so that all draw the same borders. Many are told in turn."""
+        self._reported: dict[int, tuple[int, int]] = {}
         self._view = view
         self._rendezvous = rendezvous
         self._usual = self._judged_at = 0.0
 
-    @property
-    def verdicts(self) -> tuple[tuple[int, int, int], ...]:
-        """For the others, so that all draw the same borders."""
-        return tuple((k, *self._latest(k)) for k in sorted(self._view.roster.silent)[:MOST_SILENT])
+    def hear(self, verdicts: Iterable[Verdict]) -> None:
+        """Those of others. One holds until this robot has a later record."""
+        for robot, incarnation, serial in verdicts:
+            self._reported[robot] = max(self._reported.get(robot, (0, 0)), (incarnation, serial))
 
     def judge(
         self, laps: Mapping[int, float], covered: Collection[int], all_in_range: bool
@@ -54,11 +58,11 @@ class Absences:
         members = set(self._view.membership.others())
         others = members - roster.absent - roster.paused
         quiet = now - max((roster.heard_at[robot] for robot in others), default=now)
-        self.reported = {
-            k: n for k, n in self.reported.items() if k in members and n >= self._latest(k)
+        self._reported = {
+            k: n for k, n in self._reported.items() if k in members and n >= self._latest(k)
         }
         unfound = (k for k in roster.silent & members if self._was_missed(k))
-        overdue, silent = set(), {*self.reported, *unfound}
+        overdue, silent = set(), {*self._reported, *unfound}
         for robot, lap in laps.items():
             known_at, late = roster.known_at(robot), roster.unexplained(now, robot)
             patience, usual = self._patience(lap, all_in_range)
@@ -70,6 +74,10 @@ class Absences:
             elif late > usual and not (robot in silent or missed or rendezvous.waits):
                 overdue.add(robot)
         roster.silent = frozenset(silent)
+        order = sorted(silent)
+        turn = int(now) * MOST_SILENT % len(order) if len(order) > MOST_SILENT else 0
+        told = (order[turn:] + order[:turn])[:MOST_SILENT]
+        self.verdicts = tuple((k, *self._reported.get(k, self._latest(k))) for k in told)
         return overdue
 
     def _patience(self, lap: float, all_in_range: bool) -> tuple[float, float]:

@@ -111,7 +111,7 @@ class Patrol(Work):
         """Merge a peer's."""
         self.ages.hear(packet.clock, *packet.ages.unpack())
         self.tour.heard_ages()
-        self.absences.reported.update((row[0], row[1:]) for row in packet.silent)
+        self.absences.hear(packet.silent)
         self.seating = max(self.seating, packet.seating)
 
     def trade(self, gradient: float, request_within: int) -> None:

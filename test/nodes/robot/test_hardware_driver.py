@@ -119,8 +119,9 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         assert max(y for _, y in before[:2]) < 1.4, "the route runs along the wall"
 
         poses.publish(to_pose(there := (1.25, 1.35 + jump), 0.0, to_time(2)))
+        bench.until(lambda: node.telemetry["pose"][:2] == pytest.approx(there))
         serial = robot.serial
-        bench.until(lambda: robot.serial > serial + 5)
+        bench.until(lambda: robot.serial > serial + 5)  # it doubts one pose for some steps
         assert robot.route.points[0] in ([there] if replans else before[:2])
         assert clearance(prepared.occupancy, pairwise(robot.route.points)) >= 0.15
 

@@ -8,7 +8,8 @@ def test_a_verdict_on_a_far_robot_lapses_with_later_news_however_old(tmp_path):
     robot = StandingTeam(prepare(tmp_path)).run(20).robots[0]
     view, absences, record = robot.view, robot.work.absences, robot.membership.records[2]
     view.steps += 2000
-    absences.reported[2] = record.incarnation, record.serial
+    absences.hear([(2, record.incarnation, record.serial)])
+    absences.hear([(2, record.incarnation, record.serial - 5)])  # a late packet changes nothing
     assert not absences.judge({}, (), all_in_range=False)
     assert view.roster.silent == {2}
 
