@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from maps import print_head, print_row
+from table import print_head, print_row
 
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 

@@ -19,13 +19,13 @@ from pathlib import Path
 
 import numpy as np
 from jobs import run_job
-from maps import print_head, print_row
 from PIL import Image
+from table import print_head, print_row
 
 from ros_dra.motion.route import Route
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.kinematics import make_base
-from ros_dra.simulation.track import visits
+from ros_dra.simulation.visits import visits
 from ros_dra.tours.corner_rounding import rounding
 
 CELL = 0.5

@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from maps import print_head, print_row
+from table import print_head, print_row
 
 SCENARIO = Path(__file__).resolve().parent.parent / "examples" / "roaming.yaml"
 STUDY = "--vary=loss=0,0.3,0.6,0.8", "--vary=rule=paper,auto", "--vary=duration=1h", "--seeds=3"

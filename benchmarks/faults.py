@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from maps import print_head, print_row
+from table import print_head, print_row
 
 from ros_dra.simulation.faults.known_stalls import KNOWN_STALLS
 from ros_dra.simulation.faults.trial import Trial

@@ -40,7 +40,8 @@ from ros_dra.report.results.spreadsheet import csv_bytes
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.boxes import Box
 from ros_dra.signals import StopRequest
-from ros_dra.simulation.track import longest_waits, sampled_track, within_spans
+from ros_dra.simulation.track import sampled_track, within_spans
+from ros_dra.simulation.visits import longest_waits
 
 SPEEDS = {"toad": 0.25, "mule": 0.4, "fox": 0.55, "hare": 0.8}
 SCENARIO = {

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ros_dra.floor.lanes import along_rows
+from ros_dra.floor.lanes import in_lanes
 from ros_dra.territory.connectivity import connected_components, side_pairs
 from ros_dra.tours.patrol_itinerary import PatrolItinerary
 from ros_dra.work.patrol.patrol import Patrol
@@ -32,8 +32,7 @@ def lanes_of(floor, longest):
     squares, (first, second) = floor.squares, side_pairs(floor)
     beside = np.abs(squares[first] - squares[second]).sum(axis=1) == 1
     first, second = first[beside], second[beside]
-    by_row, in_row = along_rows(squares, first, second), squares[first, 1] == squares[second, 1]
-    joined = (by_row[first] == in_row) & (by_row[second] == in_row)
+    joined = in_lanes(squares, first, second)
     labels = connected_components(first[joined], second[joined], np.zeros(len(floor), int))
     order = np.lexsort((squares.sum(axis=1), labels))
     whole = np.split(order, 1 + np.flatnonzero(np.diff(labels[order])))

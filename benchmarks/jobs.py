@@ -9,14 +9,11 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from maps import OFFICE, print_head, print_row
-from patrol_run import Run, name_of, scenario_on
+from patrol_run import Run, maps_in, recorded, scenario_on
+from table import print_head, print_row
 
-from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.summary import revisit_times, summarise
 from ros_dra.scenario.model import Event, Zone
-from ros_dra.scenario.prepared import prepare_scenario
-from ros_dra.simulation.runner import Simulation
 
 MAPS = ("office", "nav2_depot", "nav2_warehouse")
 PRIORITY = 3
@@ -25,9 +22,7 @@ PART = 0.1
 
 def run_job(scenario):
     """The summary of a whole job, and its recorder."""
-    recorder = Recorder(prepare_scenario(replace(scenario, once=True, duration=None)))
-    for truth, states in Simulation(recorder.prepared):
-        recorder.record(truth, states)
+    recorder = recorded(replace(scenario, once=True, duration=None))
     summary = summarise(recorder, revisit_times(recorder))
     assert summary["balance_error_max"] == summary["unowned_cells_max"] == 0
     return summary, recorder
@@ -84,7 +79,7 @@ def main():
             once,
         ),
     }
-    paths = {name_of(path): path for path in (OFFICE, *args.folder.glob("*/*.yaml"))}
+    paths = maps_in(args.folder)
     for heads, measure in map(tables.get, args.tables):
         print_head("Map", "Seed", *heads)
         for name, seed in product(args.only, args.seeds):

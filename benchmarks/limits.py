@@ -9,12 +9,10 @@ import tempfile
 from pathlib import Path
 from random import Random
 
-from maps import print_head, print_row
+from patrol_run import recorded
+from table import print_head, print_row
 
-from ros_dra.report.record.recorder import Recorder
-from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
-from ros_dra.simulation.runner import Simulation
 
 DURATION = 2400
 CLOSE = 0.01
@@ -41,9 +39,7 @@ def measure(scenario):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "scenario.yaml")
         path.write_text(json.dumps(scenario))
-        recorder = Recorder(prepare_scenario(read_scenario(path)))
-    for truth, states in Simulation(recorder.prepared):
-        recorder.record(truth, states)
+        recorder = recorded(read_scenario(path))
     far = (s.truth.time for s in recorder.samples if s.optimality.share_error > CLOSE)
     return recorder.sample().optimality.share_error, max(far, default=0.0)
 

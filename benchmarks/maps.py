@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from table import print_head, print_row
 
 from ros_dra.floor.build import make_floor
 from ros_dra.floor.cell_graph import Floor
@@ -152,15 +153,6 @@ def peak(function: Callable[..., object], *arguments: object) -> float:
     most = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return most / 1e6
-
-
-def print_row(cells: Sequence[str]) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def print_head(*titles: str) -> None:
-    print_row(titles)
-    print("|---" + "|--:" * (len(titles) - 1) + "|")
 
 
 def main() -> None:

@@ -15,29 +15,28 @@ from pathlib import Path
 import numpy as np
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
-from maps import print_head, print_row
 from matplotlib.figure import Figure
 from PIL import Image
 from rclpy.executors import SingleThreadedExecutor
 from scipy.spatial import cKDTree
+from table import print_head, print_row
 
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 
 from nav2_base import Base
 from nav2_stack import CONTROLLERS, NAVIGATION, Nav2
+from patrol_run import recorded
 
 from ros_dra.bringup.child_process import stop_all
 from ros_dra.bringup.robot_options import robot_process
 from ros_dra.dds.loopback import Loopback
 from ros_dra.nodes.executor import ros
-from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.summary import summarise
 from ros_dra.report.run_folder import prepare_folder
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
-from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import driven_laps, visits
+from ros_dra.simulation.visits import driven_laps, visits
 
 BOX = (-7.0, -10.5, 1.5, -3.6)  # the territory: walls on two sides, and clutter
 START = (0.0, -4.0)
@@ -62,10 +61,7 @@ def write_scenario(folder, floor_plan, args):
 
 
 def predicted_lap(prepared):
-    recorder = Recorder(prepared)
-    for truth, states in Simulation(prepared):
-        recorder.record(truth, states)
-    return summarise(recorder, None)["robots"][0]["lap"]
+    return summarise(recorded(prepared.scenario), None)["robots"][0]["lap"]
 
 
 def patrol(prepared, scenario, seconds, args):
@@ -80,7 +76,9 @@ def patrol(prepared, scenario, seconds, args):
     with ExitStack() as stack:
         loopback = Loopback()
         stack.callback(loopback.close)
-        os.environ.update(loopback.environment)
+        environment = loopback.environment
+        os.environ.clear()
+        os.environ.update(environment)
         stack.enter_context(ros())
         base = Base(prepared.occupancy, prepared.scenario.robots[0].body, START, not args.amcl)
         base.create_subscription(DiagnosticArray, "/diagnostics", keep, 10)

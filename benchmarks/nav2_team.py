@@ -11,11 +11,11 @@ import time
 from pathlib import Path
 
 import numpy as np
-from maps import print_head, print_row
 from matplotlib.figure import Figure
 from PIL import Image
 from scipy import ndimage
 from scipy.spatial import cKDTree
+from table import print_head, print_row
 
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 

@@ -7,16 +7,15 @@ import argparse
 from dataclasses import replace
 
 import numpy as np
-from maps import OFFICE, print_head, print_row
-from patrol_run import scenario_on
+from maps import OFFICE
+from patrol_run import recorded, scenario_on
 from skimage.graph import MCP_Geometric
+from table import print_head, print_row
 
 from ros_dra.charging.chargers import Charger
 from ros_dra.floor.places import WITHIN, Checkpoint
-from ros_dra.report.record.recorder import Recorder
 from ros_dra.scenario.model import Event, Zone
 from ros_dra.scenario.prepared import prepare_scenario
-from ros_dra.simulation.runner import Simulation
 from ros_dra.team.orders import Kind, Order
 
 CALLS, DWELL = 50, 5
@@ -25,9 +24,7 @@ CHECKPOINTS, HOURS = 12, 6
 
 def run(scenario):
     """Each robot's track, at every tenth of a second, and the recorder."""
-    recorder = Recorder(prepare_scenario(scenario))
-    for truth, states in Simulation(recorder.prepared):
-        recorder.record(truth, states)
+    recorder = recorded(scenario)
     rows, times = recorder.track_rows(), np.arange(0, scenario.duration, 0.1)
     tracks = (rows[rows[:, 1] == k].T for k in range(len(scenario.robots)))
     places = [np.interp(times, t, x) + 1j * np.interp(times, t, y) for t, _, x, y in tracks]

@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 from gaps import least_gaps, longest_stand
-from maps import CELL_SIZES, OFFICE, print_head, print_row, tiled, timed
+from maps import CELL_SIZES, OFFICE, tiled, timed
 from patrol_run import MOST_LAPS_TO_RECOVER, TEST_MAPS, Run, name_of, scenario_on
 from PIL import Image
+from table import print_head, print_row
 
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.model import RuleSpec
@@ -127,7 +128,7 @@ def whole_run(path: Path) -> tuple[int, float, float]:
 
 def peak_megabytes() -> float:
     """Of this process alone: getrusage would count its parent's peak too."""
-    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1000
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 TABLES = {

@@ -46,6 +46,19 @@ def name_of(path: Path) -> str:
     return "office" if path == OFFICE else path.parent.name
 
 
+def maps_in(folder: Path) -> dict[str, Path]:
+    """The bundled office and the public maps, by name."""
+    return {name_of(path): path.absolute() for path in (OFFICE, *folder.glob("*/*.yaml"))}
+
+
+def recorded(scenario: Scenario) -> Recorder:
+    """A whole run."""
+    recorder = Recorder(prepare_scenario(scenario))
+    for truth, states in Simulation(recorder.prepared):
+        recorder.record(truth, states)
+    return recorder
+
+
 class Run:
     """Twelve ideal laps, which ``slow_down`` continues."""
 

@@ -1,7 +1,6 @@
 """Large teams of solid robots: ``python benchmarks/scale.py FOLDER [ros|simulate]``."""
 
 import argparse
-import csv
 import json
 import resource
 import shutil
@@ -9,14 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from maps import OFFICE, print_head, print_row, tiled
+from maps import OFFICE, tiled
 from PIL import Image
+from table import print_head, print_row
 
 from ros_dra.scenario.map_file import read_map
 
@@ -35,17 +34,6 @@ def resident_megabytes(launcher: int) -> float:
         int(Path(f"/proc/{pid}/statm").read_text().split()[1]) for pid in (launcher, *children)
     )
     return pages * resource.getpagesize() / 1e6
-
-
-def least_heard(folder: Path, summary: dict) -> float:
-    """The heartbeats that a robot took in, over those that a broadcast would bring; the least."""
-    seconds: Counter[str] = Counter()
-    with open(folder / "links.csv", newline="") as file:
-        for link in csv.DictReader(file):
-            for end in "ab":
-                seconds[link[end]] += float(link["end"]) - float(link["start"])
-    in_a_second = (1 - summary["radio"]["loss"]) / summary["period"]
-    return min(r["heard"] / (seconds[r["name"]] * in_a_second) for r in summary["robots"])
 
 
 def children_seconds() -> float:
@@ -89,7 +77,10 @@ def over_ros(floor_plan: Path, robots: int, duration: int, folder: Path) -> list
     summary = checked_summary(folder)
     return [
         *(str(robots), f"{started.result() - began:.1f}", f"{summary['pace']:.2f}"),
-        *(f"{cores:.2f}", f"{memory:,.0f}", f"{least_heard(folder / 'run', summary):.0%}"),
+        *(
+            f"{cores:.2f}",
+            f"{memory:,.0f}",
+        ),
     ]
 
 
@@ -112,7 +103,7 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         if args.part != "simulate":
-            print_head("Robots", "Start (s)", "Pace", "Cores", "Memory (MB)", "Least heard")
+            print_head("Robots", "Start (s)", "Pace", "Cores", "Memory (MB)")
             warehouse = args.folder / "nav2_warehouse" / "warehouse.yaml"
             print_row(over_ros(warehouse, 100, args.duration, Path(name)))
             print()

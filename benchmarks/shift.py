@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 from greedy import greedy_robots
-from maps import OFFICE, print_head, print_row
 from object_size import own_bytes
-from patrol_run import Run, name_of, scenario_on
+from patrol_run import Run, maps_in, scenario_on
+from table import print_head, print_row
 
 from ros_dra.charging.chargers import Charger
 from ros_dra.report.record.unreachable import unreachable_cells
@@ -20,7 +20,7 @@ from ros_dra.report.results.proof import proof_of
 from ros_dra.report.results.summary import revisit_times
 from ros_dra.scenario.model import Event
 from ros_dra.scenario.prepared import prepare_scenario
-from ros_dra.simulation.track import longest_waits, longest_waits_of
+from ros_dra.simulation.visits import longest_waits, longest_waits_of
 
 MAPS = ("office", "nav2_depot", "nav2_warehouse")
 SETTLE = 5  # ideal laps before anything happens
@@ -132,7 +132,7 @@ def main():
             lambda *run: greedy(*run, args.hours, args.chargers),
         ),
     }
-    paths = {name_of(path): path for path in (OFFICE, *args.folder.glob("*/*.yaml"))}
+    paths = maps_in(args.folder)
     for heads, measure in map(tables.get, args.tables):
         print_head("Map", "Seed", *heads)
         for name, seed in product(args.only, args.seeds):

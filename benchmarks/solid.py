@@ -9,14 +9,15 @@ from pathlib import Path
 
 import numpy as np
 from gaps import least_gaps, longest_stand
-from maps import OFFICE, print_head, print_row
+from maps import OFFICE
 from patrol_run import Run, name_of, scenario_on
+from table import print_head, print_row
 
 from ros_dra.report.record.unreachable import unreachable_cells
 from ros_dra.scenario.boxes import Box
 from ros_dra.scenario.map_file import read_map
 from ros_dra.scenario.model import Event
-from ros_dra.simulation.track import longest_waits, visits
+from ros_dra.simulation.visits import longest_waits, visits
 
 CHANGES = {
     "office": {

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import numpy as np
 import rclpy
-from maps import STARTS, print_head, print_row
+from maps import STARTS
 from nav_msgs.msg import Path as PathMessage
 from rclpy.executors import SingleThreadedExecutor
 from robot import attach_base
+from table import print_head, print_row
 
 from ros_dra.bringup.child_process import stop_all
 from ros_dra.bringup.robot_options import robot_process
@@ -36,6 +37,7 @@ def measure(folder, keys, seconds):
     (path := folder / "scenario.yaml").write_text(json.dumps(keys))
     prepared, loopback = prepare_scenario(read_scenario(path)), Loopback()
     environment = loopback.environment | {"ROS_HOME": str(folder)}
+    os.environ.clear()
     os.environ.update(environment)
     options = {"peers": "127.0.0.1", "drive": "route"}
     names = prepared.team.names

@@ -5,8 +5,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from maps import print_head, print_row
 from scale import ROS_DRA, checked_summary
+from table import print_head, print_row
 
 
 def main():

@@ -12,17 +12,15 @@ from pathlib import Path
 import numpy as np
 import yaml
 from furnished import START, furnished_floor
-from maps import OFFICE, STARTS, print_head, print_row
-from patrol_run import name_of
+from maps import STARTS
+from patrol_run import maps_in, recorded
 from scipy.ndimage import distance_transform_edt
+from table import print_head, print_row
 
-from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.floor_pixels import FloorPixels, Patch
 from ros_dra.report.results.proof import proof_of
 from ros_dra.report.run_folder import prepare_folder, write_folder
-from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
-from ros_dra.simulation.runner import Simulation
 from ros_dra.simulation.track import sampled_track
 
 WIDTH, SPEED, ROBOTS = 0.5, 0.5, 4
@@ -42,9 +40,7 @@ def run(folder, keys):
     """The summary and the recorder."""
     path = prepare_folder(folder, "") / "scenario.yaml"
     path.write_text(yaml.safe_dump(TEAM | keys))
-    recorder = Recorder(prepare_scenario(read_scenario(path)))
-    for truth, states in Simulation(recorder.prepared):
-        recorder.record(truth, states)
+    recorder = recorded(read_scenario(path))
     return write_folder(folder, recorder), recorder
 
 
@@ -102,7 +98,7 @@ def main():
     add("--no-patrol", action="store_true")
     add("--out", type=Path, metavar="DIR")
     args = parser.parse_args()
-    paths = {name_of(path): path.absolute() for path in (OFFICE, *args.folder.glob("*/*.yaml"))}
+    paths = maps_in(args.folder)
     print_head(
         *("Map", "m²", "Width: covered", "By the walls", "Time"),
         *(

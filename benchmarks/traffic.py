@@ -14,7 +14,7 @@ from pathlib import Path
 from random import Random
 
 import numpy as np
-from maps import print_head, print_row
+from table import print_head, print_row
 
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 

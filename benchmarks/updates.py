@@ -11,9 +11,10 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from maps import OFFICE, STARTS, print_head, print_row
-from patrol_run import name_of
+from maps import STARTS
+from patrol_run import maps_in, name_of
 from shift import MAPS
+from table import print_head, print_row
 
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.results.proof import proof_of
@@ -21,7 +22,7 @@ from ros_dra.report.results.summary import summarise
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits_of
+from ros_dra.simulation.visits import longest_waits_of
 
 SPEEDS, NEW_SPEED = (1.0, 0.3, 0.8, 0.5), 0.6
 BEFORE, AFTER = 6, 5  # ideal laps
@@ -75,7 +76,7 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=MAPS, default=MAPS)
     args = parser.parse_args()
-    paths = {name_of(path): path for path in (OFFICE, *args.folder.glob("*/*.yaml"))}
+    paths = maps_in(args.folder)
     heads = (
         "Lap before (s)",
         "All have it (s)",

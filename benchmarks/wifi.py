@@ -13,7 +13,7 @@ from itertools import cycle
 from pathlib import Path
 from random import Random
 
-from maps import print_head, print_row
+from table import print_head, print_row
 
 sys.path.append(str(Path(__file__).absolute().parents[1] / "test"))
 

@@ -1,6 +1,7 @@
 """The errors that users see."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -26,6 +27,15 @@ class StartAgain(Exception):  # noqa: N818
     def __init__(self, *arguments: str) -> None:
         super().__init__()
         self.arguments = arguments
+
+
+@contextmanager
+def faults_at(place: object) -> Iterator[None]:
+    """Put a place in front of an error that names none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -32,7 +32,7 @@ _SHUTDOWN = 20.0
 
 
 def limit_shutdown(seconds: float = _SHUTDOWN) -> None:
-    """Have the kernel end this process if it is still there after so long."""
+    """Have the kernel end this process if it is still there after so long. 0 lifts the limit."""
     signal.alarm(math.ceil(seconds))
 
 

@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -29,11 +28,11 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("pages", ["../README", "commands", "guarantees"])
-def test_the_commands_run(checkout, pages):
-    each = [commands(f"docs/{page}.md") for page in pages.split()]
-    assert all(each)
-    for words in dict.fromkeys(chain(*each)):
+@pytest.mark.parametrize("page", ["../README", "commands", "guarantees"])
+def test_the_commands_run(checkout, page):
+    found = commands(f"docs/{page}.md")
+    assert found
+    for words in dict.fromkeys(found):
         assert main(words) == 0, words
 
 

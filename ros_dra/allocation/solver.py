@@ -57,6 +57,8 @@ def optimum(
     if weights is not None:
         best = optimum(*weighted_problem(costs, limits, weights), demand)
         return replace(best, shares=tuple(map(own_share, best.shares, limits, weights)))
+    if len(costs) != len(limits):
+        raise InputError(f"There are {len(costs)} costs. Give as many limits.")
     _check_feasible(limits, demand)
     for i, cost in enumerate(costs):
         if isinstance(cost, Quadratic) and not (cost.a >= 0 and math.isfinite(cost.value(1))):

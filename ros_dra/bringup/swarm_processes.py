@@ -93,8 +93,7 @@ class SwarmPlan:
         """Handle a process that ended unasked: raise RunError, or return what to tell the user."""
         label = process.label
         self._running.discard(label)
-        if exit_code == SHUTDOWN_HUNG:
-            exit_code = UNFINISHED if label == "monitor" and self._left_floor_unswept() else 0
+        exit_code = self.meant_by(process, exit_code)
         if (label, exit_code) == ("monitor", UNFINISHED):
             raise RunError("Not all the floor was swept, so the run has failed.")
         if exit_code > 0 or (exit_code and label == "mobility"):
@@ -111,6 +110,10 @@ class SwarmPlan:
             return f"The {label} process was killed. The run goes on without it."
         return None
 
-    def _left_floor_unswept(self) -> bool:
+    def meant_by(self, process: Process, exit_code: int) -> int:
+        """The exit code that a process would have had, had DDS not hung as it ended."""
+        if exit_code != SHUTDOWN_HUNG:
+            return exit_code
         summary = self.folder / "summary.json"
-        return summary.exists() and bool(unfinished(json.loads(summary.read_text())))
+        has_verdict = process.label == "monitor" and summary.exists()
+        return UNFINISHED if has_verdict and unfinished(json.loads(summary.read_text())) else 0

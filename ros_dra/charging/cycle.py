@@ -195,7 +195,7 @@ class ChargingCycle:
         self, now: float, own: Condition, here: int, others: Mapping[int, ChargePlan]
     ) -> None:
         """With a full battery it takes a charger that nobody wants, but does not queue for one."""
-        is_wanted = any(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
+        is_wanted = any(plan.is_queuing(now) for plan in others.values())
         if own.level < _REFILLED or self._charger != NO_CHARGER or not is_wanted:
             self._find_charger(now, own, here, others)
         if own.level >= _REFILLED and self._charger == NO_CHARGER:
@@ -229,8 +229,7 @@ class ChargingCycle:
                     self._not_before[plan.charger] = now + _UNDOCKING
         place = -self.plan.absence if self._phase == Phase.WAITING else math.inf, robot
         ahead = sum(
-            plan.phase == Phase.WAITING and now < plan.due and (-plan.absence, k) < place
-            for k, plan in others.items()
+            plan.is_queuing(now) and (-plan.absence, k) < place for k, plan in others.items()
         )
         free = [k for k, at in free_at.items() if at <= now]
         if self._charger not in free:
@@ -271,7 +270,7 @@ class ChargingCycle:
             self._gained_to, self._gained_at = level, now
         stalled = now > self._gained_at + _PATIENCE
         # For each that waits, one leaves early: the one that is nearest to being full.
-        waiting = sum(plan.phase == Phase.WAITING and now < plan.due for plan in others.values())
+        waiting = sum(plan.is_queuing(now) for plan in others.values())
         claims = [(plan.due, k) for k, plan in others.items() if plan.charger != NO_CHARGER]
         free = len(self._chargers.at) - len(claims) - 1
         awaited = sum(claim < (self.plan.due, self._robot) for claim in claims) < waiting - free

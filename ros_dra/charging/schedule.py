@@ -48,6 +48,10 @@ class ChargePlan(NamedTuple):
         """A robot that is to hand over says so ahead, and works until this time."""
         return self.due - self.absence
 
+    def is_queuing(self, now: float) -> bool:
+        """Whether it waits for a charger, and its place has not lapsed."""
+        return self.phase == Phase.WAITING and now < self.due
+
     def is_away(self, now: float) -> bool:
         """Whether others should cover its floor. So all change at once, with no further news."""
         if self.phase == Phase.HANDING_OVER:

@@ -14,7 +14,7 @@ from ros_dra.allocation.paper_rule import Paper
 from ros_dra.allocation.rule import Rule
 from ros_dra.allocation.solver import optimum
 from ros_dra.allocation.weights import own_share, weighted_limits
-from ros_dra.errors import InputError, suggest
+from ros_dra.errors import InputError, faults_at, suggest
 from ros_dra.progress_line import showing_progress
 from ros_dra.report.results.allocation_table import as_json, as_text, write_csv
 from ros_dra.scenario.graph import make_graph
@@ -72,10 +72,8 @@ def run(args: argparse.Namespace) -> int:
             f"--demand: this is in {unit}, and {args.table} in {table.unit}. Use that."
         )
     costs, limits = _problem(table, args.limits)
-    try:
+    with faults_at(args.table):
         optimum(table.costs, table.limits, demand, table.weights)
-    except InputError as error:
-        raise InputError(f"{args.table}: {error}") from error
     try:
         optimum(costs, limits, demand, table.weights)
     except InputError as error:
@@ -132,10 +130,8 @@ def _start(table: Table, demand: float, path: Path) -> list[float]:
 
 
 def _number(text: str, option: str) -> float:
-    try:
+    with faults_at(option):
         number = parse_number(text)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from error
     if abs(number) > LARGEST:
         raise InputError(f"{option}: {text} is over the limit of {LARGEST:g}. Use other units.")
     return number

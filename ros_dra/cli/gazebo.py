@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from ros_dra.cli.options import add_options
 from ros_dra.gazebo.export import BRIDGE_FILE, TEAM_FILE, WORLD_FILE, GazeboExport
 from ros_dra.gazebo.options import RUN_OPTIONS, WORLD_OPTIONS
 from ros_dra.progress_line import showing_progress
@@ -13,8 +14,7 @@ _OPTIONS = RUN_OPTIONS | WORLD_OPTIONS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.add_argument("scenario", nargs="?", help="a scenario file (default: the bundled one)")
-    for name, (value, meaning) in _OPTIONS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", metavar=value, help=meaning)
+    add_options(parser, _OPTIONS)
     parser.add_argument("--out", metavar="DIR", help="the files' folder (default: one in runs/)")
 
 

@@ -11,13 +11,12 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.errors import InputError, RunError
+from ros_dra.errors import InputError, RunError, faults_at
 from ros_dra.progress_line import showing_progress
 from ros_dra.report.record.recorded_team import RecordedTeam
 from ros_dra.report.record.robot_record import MAX_ENTRIES, RobotRecord, Wanted, too_long
 from ros_dra.report.results.watch_summary import proof_text
 from ros_dra.report.run_folder import prepare_folder, write_folder
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.orders import checked_id
 from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
 from ros_dra.scenario.units import TIME, parse_quantity

@@ -2,11 +2,8 @@
 
 import argparse
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 from tqdm import tqdm
@@ -14,6 +11,7 @@ from tqdm import tqdm
 from ros_dra.errors import InputError
 from ros_dra.paper.results import PARTS
 from ros_dra.paper.trace import TARGET
+from ros_dra.report.run_folder import prepare_folder, write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +26,7 @@ def run(args: argparse.Namespace) -> int:
     """Write nothing until all has run, so that an interrupt leaves earlier results whole."""
     if args.seed < 0:
         raise InputError("--seed must be 0 or more.")
-    with _writing(args.out):
-        args.out.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=args.out).close()
+    out = prepare_folder(args.out, "")
     results: dict[str, Any] = {"format": 1, "seed": args.seed, "target": TARGET}
     files = {}
     with tqdm([name for name in PARTS if name in (args.only or PARTS)], unit="figure") as bar:
@@ -41,17 +37,6 @@ def run(args: argparse.Namespace) -> int:
             files[f"{name}.png"] = picture.getvalue()
     files["results.json"] = f"{json.dumps(results, indent=2, allow_nan=False)}\n".encode()
     for name, content in files.items():
-        with _writing(args.out / name):
-            (args.out / name).write_bytes(content)
-        print(args.out / name)
+        write_whole(out / name, content)
+        print(out / name)
     return 0
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"--out: {path} cannot be written ({error.strerror}). Choose another folder."
-        ) from error

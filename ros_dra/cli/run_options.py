@@ -3,14 +3,14 @@
 import argparse
 from collections.abc import Iterable
 
+from ros_dra.cli.options import add_options
 from ros_dra.scenario.reader import OPTIONS
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """Declare the scenario, the options that override it, and the folder."""
     parser.add_argument("scenario", nargs="?", help="a scenario file (default: the bundled one)")
-    for name, (value, meaning) in OPTIONS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", metavar=value, help=meaning)
+    add_options(parser, OPTIONS)
     parser.add_argument("--out", metavar="DIR", help="the run's folder (default: one in runs/)")
 
 

@@ -6,6 +6,7 @@ import time
 
 from ros_dra.bringup.child_process import UNFINISHED, stop_all
 from ros_dra.bringup.swarm_processes import ROS_OPTIONS, SwarmPlan
+from ros_dra.cli.options import add_options
 from ros_dra.cli.run_options import add_run_options, given_options
 from ros_dra.dds.environment import require_ros
 from ros_dra.progress_line import showing_progress
@@ -15,8 +16,7 @@ from ros_dra.signals import StopRequest
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add_run_options(parser)
-    for name, (value, meaning) in ROS_OPTIONS.items():
-        parser.add_argument(f"--{name}", metavar=value, help=meaning)
+    add_options(parser, ROS_OPTIONS)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,4 +37,4 @@ def run(args: argparse.Namespace) -> int:
                 time.sleep(0.05)
         finally:
             stop_all(children.values())
-    return int(any(child.returncode == UNFINISHED for child in children.values()))
+    return int(UNFINISHED in (plan.meant_by(p, c.returncode) for p, c in children.items()))

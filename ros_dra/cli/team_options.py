@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Mapping
 
 from ros_dra.bringup.robot_options import ROBOT_OPTIONS
+from ros_dra.cli.options import add_options
 from ros_dra.scenario.fields import Fields
 
 
@@ -17,8 +18,7 @@ def add_team_options(
     parser.add_argument(
         "scenario", nargs=None if needs_file else "?", help="the team's scenario file"
     )
-    for name, (value, meaning) in options.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", metavar=value, help=meaning)
+    add_options(parser, options)
     if wait:
         meaning = "listen for at most this long (default: %(default)s)"
         parser.add_argument("--wait", metavar="S", default=str(wait), help=meaning)

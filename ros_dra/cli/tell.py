@@ -8,8 +8,8 @@ from ros_dra.bringup.robot_options import TEAM_OPTIONS, TeamCredentials
 from ros_dra.cli.loading import load
 from ros_dra.cli.team_options import add_team_options, team_options, timeout
 from ros_dra.dds.environment import require_ros
-from ros_dra.errors import InputError
-from ros_dra.scenario.fields import Fields, faults_at
+from ros_dra.errors import InputError, faults_at
+from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.orders import KEYS, MODES, read_order
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.scenario.text import parse_number

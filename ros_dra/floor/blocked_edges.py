@@ -1,10 +1,8 @@
 """The edges of the cell graph that obstacles block, and the cells that those cut off."""
 
-import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -12,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ros_dra.arrays import Ints, Point
 from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.polylines import distance_to_line
 
 Edge = tuple[int, int]
 """Two cells, the lower number first."""
@@ -45,15 +44,6 @@ class _BlockedFloor(Floor):
 
     def nearest(self, point: Point) -> int:
         return self.unblocked.nearest(point)
-
-
-def distance_to_line(point: Point, line: Sequence[Point]) -> float:
-    """From a point to a polyline."""
-    here, least = complex(*point), math.inf
-    for start, end in pairwise(complex(*corner) for corner in line):
-        part = ((here - start) / (end - start)).real if end != start else 0.0
-        least = min(least, abs(start + (end - start) * min(max(part, 0.0), 1.0) - here))
-    return least
 
 
 def edges_near(floor: Floor, point: Point, reach: float) -> list[Edge]:

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from ros_dra.arrays import Point
 from ros_dra.errors import BadKey, InputError
-from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.cell_graph import Floor, nearest_first
 from ros_dra.floor.decomposition import MAX_CELLS, Decomposition, Grid, cut, too_many_cells
 from ros_dra.floor.free_space import FreeSpace, Pixel, line_length, room_for_disc
 from ros_dra.floor.grid_alignment import turned_floor, wall_angle
@@ -76,8 +76,7 @@ def make_floor(
             sides[a].append(b)
             sides[b].append(a)
 
-    for row in edges:
-        row.sort()
+    neighbours, lengths = nearest_first(edges)
     points = free_space.points(spots)
     for array in (points, pieces.squares, pieces.anchors):
         array.flags.writeable = False
@@ -88,8 +87,8 @@ def make_floor(
         start=start,
         reachable_area=int(np.count_nonzero(mask)) * resolution**2,
         covered_area=pieces.pixels * resolution**2,
-        neighbours=[tuple(cell for _, cell in row) for row in edges],
-        lengths=[tuple(length for length, _ in row) for row in edges],
+        neighbours=neighbours,
+        lengths=lengths,
         sides=[tuple(row) for row in sides],
         fingerprint=_fingerprint(frame, cell_size, pieces),
         free_space=free_space,

@@ -130,3 +130,11 @@ class Floor:
     @cached_property
     def _cell_at(self) -> dict[Pixel, int]:
         return {(x, y): cell for cell, (x, y) in enumerate(self.anchors.tolist())}
+
+
+def nearest_first(
+    edges: list[list[tuple[float, int]]],
+) -> tuple[list[tuple[int, ...]], list[tuple[float, ...]]]:
+    """A floor's ``neighbours`` and ``lengths``, from each cell's edges as a length and a cell."""
+    rows = [sorted(row) for row in edges]
+    return [tuple(k for _, k in row) for row in rows], [tuple(x for x, _ in row) for row in rows]

@@ -36,10 +36,6 @@ class Grid:
             for count in shape
         )
 
-    def square(self, pixel: Pixel) -> Pixel:
-        """The column and row of the square that holds a pixel."""
-        return self.of_column[pixel[0]], self.of_row[pixel[1]]
-
     def window(self, a: Pixel, b: Pixel) -> Window:
         """The columns and rows of pixels in the squares that hold two pixels."""
         return _span(self.of_column, a[0], b[0]), _span(self.of_row, a[1], b[1])

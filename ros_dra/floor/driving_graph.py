@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Ints, Point
-from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.cell_graph import Floor, nearest_first
 from ros_dra.floor.free_space import line_length
 from ros_dra.floor.wall_distance import WallDistance
 
@@ -78,13 +78,12 @@ def make_driving_graph(
         length = round(line_length(line), 6) or 1e-6
         edges[a].append((length, b))
         edges[b].append((length, a))
-    for row in edges:
-        row.sort()
+    neighbours, lengths = nearest_first(edges)
     driven = replace(
         floor,
         points=points,
-        neighbours=[tuple(cell for _, cell in row) for row in edges],
-        lengths=[tuple(length for length, _ in row) for row in edges],
+        neighbours=neighbours,
+        lengths=lengths,
         corners=corners,
     )
     shifted = {p: q for p, q in zip(waypoints, floor.waypoints, strict=True) if p != q}

@@ -78,8 +78,13 @@ def resampled(pixels: Mask, source: GridFrame, target: GridFrame, shape: tuple[i
     return np.asarray(values, bool)
 
 
+def rim(mask: Mask) -> Mask:
+    """Its pixels that have a side on one outside it."""
+    return np.asarray(mask & ~ndimage.binary_erosion(mask))
+
+
 def _outline(mask: Mask) -> Ints:
-    return np.argwhere(mask & ~ndimage.binary_erosion(mask))[:, ::-1]
+    return np.argwhere(rim(mask))[:, ::-1]
 
 
 def _sharpness(outline: Ints, degrees: float) -> float:

@@ -32,3 +32,9 @@ def along_rows(squares: Ints, first: Ints, second: Ints) -> Mask:
     residual.eliminate_zeros()
     reached = csgraph.breadth_first_order(residual, source, return_predecessors=False)
     return np.asarray(np.isin(cells, reached))
+
+
+def in_lanes(squares: Ints, first: Ints, second: Ints) -> Mask:
+    """For each of the same pairs, whether a lane runs from one to the other."""
+    by_row, in_row = along_rows(squares, first, second), squares[first, 1] == squares[second, 1]
+    return np.asarray((by_row[first] == in_row) & (by_row[second] == in_row))

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 from ros_dra.arrays import Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
+from ros_dra.floor.polylines import nearest_on_line
 
 MAX_WAY_BACK = 1.0
 """The most metres from the reachable floor. A dock is often in a niche, or against a wall."""
@@ -31,11 +31,6 @@ def has_left(
     line: Sequence[Point], occupancy: Occupancy, position: Point, tolerance: float
 ) -> bool:
     """Whether a position is beyond the tolerance from a line of points, or a wall lies between."""
-    here = complex(*position)
-    places = [complex(*line[0])]
-    for a, b in pairwise(complex(*point) for point in line):
-        places.append(a + (b - a) * min(max(((here - a) / (b - a)).real, 0.0), 1.0))
-    nearest = min(places, key=lambda place: abs(place - here))
-    return abs(nearest - here) > tolerance or bool(
-        occupancy.walls_between(position, (nearest.real, nearest.imag))
-    )
+    metres, nearest = nearest_on_line(position, (line[0], *line))
+    walls = occupancy.walls_between
+    return metres > tolerance or bool(walls(position, (nearest.real, nearest.imag)))

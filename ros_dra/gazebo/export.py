@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 
-from ros_dra.errors import InputError
+from ros_dra.errors import InputError, faults_at
 from ros_dra.floor.parking_spots import parking_spots
 from ros_dra.gazebo.chassis import MAX_ACCELERATION, Chassis
 from ros_dra.gazebo.options import RUN_OPTIONS, WorldOptions
@@ -14,7 +14,6 @@ from ros_dra.gazebo.walls import wall_boxes
 from ros_dra.gazebo.world import BITS, world_sdf
 from ros_dra.report.run_folder import prepare_folder, write_whole
 from ros_dra.scenario.boxes import Box
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 

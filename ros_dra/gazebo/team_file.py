@@ -2,12 +2,12 @@
 
 import json
 import math
-import re
 from dataclasses import asdict
 
 import yaml
 
 from ros_dra.motion.body import NAMED, Body
+from ros_dra.scenario.fields import plain_key
 from ros_dra.scenario.model import RobotSpec, Scenario
 from ros_dra.scenario.yaml_file import read_yaml
 
@@ -16,9 +16,7 @@ def team_yaml(scenario: Scenario) -> str:
     """The file's text. It has no events, which only a simulator plays."""
     typed = json.loads(json.dumps(read_yaml(scenario.path)))  # plain lists and dicts
     assert isinstance(typed, dict)
-    keys: dict[str, object] = {
-        re.sub(r"[ -]+", "_", key.strip().lower()): value for key, value in typed.items()
-    }
+    keys: dict[str, object] = {plain_key(key): value for key, value in typed.items()}
     keys |= {
         "title": scenario.title,
         "map": str(scenario.map),
@@ -46,7 +44,8 @@ def _body(body: Body) -> object:
     for name, named in NAMED.items():
         if body == named:
             return name
-    return {key: getattr(body, key) for key in ("acceleration", "turn_rate", "turn_acceleration")}
+    keys = "acceleration", "turn_rate", "turn_acceleration", "radius"
+    return _given({key: getattr(body, key) for key in keys})
 
 
 def _given(keys: dict[str, object]) -> dict[str, object]:

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from itertools import product
 
 from ros_dra.arrays import Point
-from ros_dra.floor.blocked_edges import Edge, distance_to_line, edges_near
+from ros_dra.floor.blocked_edges import Edge, edges_near
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.floor.polylines import distance_to_line
 from ros_dra.motion.range_scan import RANGE, Scan
 
 MAX_SPOTS = 5000

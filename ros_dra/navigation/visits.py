@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from ros_dra.arrays import Point
-from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.open_floor import PixelSet
+from ros_dra.floor.polylines import distance_to_line
 from ros_dra.motion.corners import VISIT
 
 _AROUND = 4

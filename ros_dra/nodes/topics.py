@@ -37,6 +37,11 @@ def status_name(robot: str, team: str) -> str:
     return f"ros_dra {team}: {robot}" if team else f"ros_dra: {robot}"
 
 
+def follower_status_name(namespace: str) -> str:
+    """The same for its follower."""
+    return f"ros_dra follower: {namespace}"
+
+
 def robot_topic(namespace: str, name: str) -> str:
     """A robot's topic, such as ``/scout/gradient``."""
     return f"/{namespace}/{name}"

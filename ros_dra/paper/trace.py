@@ -28,9 +28,9 @@ class Trace:
     settings: dict[str, float] = field(default_factory=dict)
     """What was chosen for this draw, if anything was."""
 
-    def rounds_to(self, target: float = TARGET) -> int | None:
-        """Return the round from which the gap stays within ``target``, or None if it does not."""
-        above = np.flatnonzero(self.gaps > target)
+    def rounds_to(self) -> int | None:
+        """Return the round from which the gap stays within TARGET, or None if it does not."""
+        above = np.flatnonzero(self.gaps > TARGET)
         settled = int(above[-1]) + 1 if len(above) else 0
         # A run that chatters can dip in at its last round by chance.
         return None if self.diverged or len(self.gaps) - settled < _BATCH else settled

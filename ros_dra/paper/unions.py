@@ -6,6 +6,7 @@ import numpy as np
 
 from ros_dra.allocation.reference.network import Links
 from ros_dra.analysis.percolation import Percolation, percolate
+from ros_dra.paper.experiments import FAILURES
 from ros_dra.paper.problems import AGENTS, LINK_CHANCE, connected_links, quartic
 
 MEAN_DEGREE = (AGENTS - 1) * LINK_CHANCE
@@ -22,7 +23,7 @@ class Case(NamedTuple):
         return f"failure {self.failure:.0%}" + (f", T = {self.window}" if self.window else "")
 
 
-CASES = (*map(Case, (0.0, 0.5, 0.7, 0.85, 0.92)), Case(0.85, 2), Case(0.92, 4))
+CASES = (*map(Case, FAILURES), Case(0.85, 2), Case(0.92, 4))
 
 
 def union_graphs(seed: int) -> dict[Case, Links]:

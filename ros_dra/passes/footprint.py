@@ -10,6 +10,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Ints, Mask
+from ros_dra.floor.grid_alignment import rim
 from ros_dra.floor.occupancy_grid import Occupancy
 
 Window = tuple[slice, slice]
@@ -40,7 +41,7 @@ class Footprint:
 
     def coverable(self, reachable: Mask) -> Mask:
         """All that it could cover, from the pixels that a robot's centre can reach."""
-        outline = centres(reachable & ~ndimage.binary_erosion(reachable))
+        outline = centres(rim(reachable))
         near = reachable | self._near(outline, self.reach if self._is_narrow else self._radius)
         return near if self._is_narrow else self._seen(outline, near)
 

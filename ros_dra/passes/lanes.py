@@ -15,6 +15,7 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Line, Mask, as_rows
+from ros_dra.floor.grid_alignment import rim
 from ros_dra.floor.lanes import along_rows
 from ros_dra.passes.clearance import Clearance, interpolated, sampled
 
@@ -61,7 +62,7 @@ def lanes(walls: Clearance, edges: list[Line], spacing: float, least: float) -> 
         box = tuple(slice(max(span.start - 1, 0), span.stop + 1) for span in spans)
         room = np.where(rooms[box] == number, left[box], np.minimum(left[box], -1e-6))
         corner = complex(walls.points(np.array(box[0].start), np.array(box[1].start)))
-        outline = corner + (np.argwhere(_rim(room > 0)) @ (1j, 1)) * walls.step
+        outline = corner + (np.argwhere(rim(room > 0)) @ (1j, 1)) * walls.step
         beside = cKDTree(as_rows(outline)).query(as_rows(chords.mean(axis=1)), 1, 0, 2, 2 * spacing)
         choices = (
             choice
@@ -71,10 +72,6 @@ def lanes(walls: Clearance, edges: list[Line], spacing: float, least: float) -> 
         cheapest = min(choices, key=lambda choice: round(choice.cost, 6))
         found += _joined(walls, cheapest.lanes, spacing, least)
     return found
-
-
-def _rim(mask: Mask) -> Mask:
-    return np.asarray(mask & ~ndimage.binary_erosion(mask))
 
 
 def _directions(chords: Line) -> list[complex]:

@@ -1,6 +1,6 @@
 """All the passes of a floor. Every robot works out the same ones from the scenario.
 
-A pass is a line of up to six cells' length, or for a sensor a single point. A pass belongs to one
+A pass is a line of about six cells' length at most, or a single point. A pass belongs to one
 cell on it, and is made by that cell's owner. So shares, zones, cover and jobs work as they do with
 no tool, and a zone's edge is ragged by up to half a pass.
 

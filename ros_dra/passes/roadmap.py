@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ros_dra.arrays import Floats, Ints, Point
 from ros_dra.floor.blocked_edges import LONGEST_EDGE
-from ros_dra.floor.cell_graph import Floor
+from ros_dra.floor.cell_graph import Floor, nearest_first
 from ros_dra.floor.driving_graph import DrivingGraph, line_clearance
 from ros_dra.floor.free_space import line_length
 from ros_dra.passes.plan import Pass
@@ -96,14 +96,14 @@ def make_roadmap(
             [(length + _LAST_RESORT * (a in cramped or b in cramped), b) for length, b in row]
             for a, row in enumerate(edges)
         ]
-    neighbours = [tuple(node for _, node in sorted(row)) for row in edges]
+    neighbours, lengths = nearest_first(edges)
     belongs_to = np.r_[np.arange(count), np.repeat(_anchors(lies_in, firsts), sizes)]
     extended = replace(
         driven,
         points=points,
         squares=floor.squares[lies_in],
         neighbours=neighbours,
-        lengths=[tuple(length for length, _ in sorted(row)) for row in edges],
+        lengths=lengths,
         sides=[*floor.sides, *neighbours[count:]],
         corners=corners,
         priorities=None

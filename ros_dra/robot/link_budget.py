@@ -13,7 +13,7 @@ from collections.abc import Collection, Mapping
 from ros_dra.team.packets import Heartbeat
 from ros_dra.team.peers import LINGER, Peer
 from ros_dra.team.team_config import PARTNERS, TeamConfig
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 
 # In bytes for each step. A heartbeat takes about 700, and a delta up to 1,400.
 _FOR_PARTNERS = 2250

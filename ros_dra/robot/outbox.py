@@ -51,8 +51,8 @@ from ros_dra.team.packets import (
 )
 from ros_dra.team.resend import Resend
 from ros_dra.team.view import TeamView
-from ros_dra.territory.handover import FRESH
 from ros_dra.territory.ownership_sync import MAX_RUNS, OwnershipSync
+from ros_dra.territory.summary import FRESH
 from ros_dra.wire.frame import MAX_ENTRIES, RECORD_BYTES, room_for_records, size_on_air
 from ros_dra.work.job.job import Job
 from ros_dra.work.patrol.patrol import Patrol

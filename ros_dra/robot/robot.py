@@ -30,7 +30,6 @@ from ros_dra.storage.journal import Journal, SavedState
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.command_filter import CommandFilter
 from ros_dra.team.duplicate_name import DuplicateName
-from ros_dra.team.incarnations import NONCE_BITS as NONCE_BITS  # its released place
 from ros_dra.team.incarnations import first_record
 from ros_dra.team.member_status import Status, StatusEvent
 from ros_dra.team.membership import Membership
@@ -129,7 +128,7 @@ class Robot:
     @property
     def silences(self) -> dict[int, float]:
         """For each other member, the seconds since there was news of it."""
-        return {k: self.view.now - self.view.roster.heard_at[k] for k in self.membership.others()}
+        return {k: self.view.roster.silence(self.view.now, k) for k in self.membership.others()}
 
     @property
     def route(self) -> Route:

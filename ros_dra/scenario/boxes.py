@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
-from ros_dra.scenario.fields import Fields
+from ros_dra.scenario.fields import Fields, as_items
 from ros_dra.scenario.units import LENGTH
 from ros_dra.scenario.yaml_file import as_number
 
@@ -57,8 +57,8 @@ class Box(NamedTuple):
 def read_box(entry: Fields, key: str) -> Box:
     """Two opposite corners, as a list or with commas between."""
     value = entry[key]
-    words = [*value.strip("()[] ").split(",")] if isinstance(value, str) else value
-    if not isinstance(words, list) or len(words) != 4:
+    words = as_items(value)
+    if len(words) != 4:
         raise entry.fault(key, "this is no box. Give two opposite corners, as [x1, y1, x2, y2].")
     x1, y1, x2, y2 = (as_number(word, entry.where(key), LENGTH) for word in words)
     if not all(0.01 <= side <= MAX_SIDE for side in (abs(x2 - x1), abs(y2 - y1))):

@@ -10,7 +10,7 @@ from ros_dra.errors import InputError
 from ros_dra.floor.free_space import nearest_pixel
 from ros_dra.floor.parking_spots import GAP
 from ros_dra.scenario.fields import Fields, as_pose
-from ros_dra.scenario.model import Scenario
+from ros_dra.scenario.model import RobotSpec, Scenario
 from ros_dra.team.team_config import TeamConfig
 
 _FURTHEST = 1.0  # metres, or cells if those are larger, from a charger to the floor
@@ -49,18 +49,19 @@ def check_chargers(scenario: Scenario, team: TeamConfig) -> list[str]:
                 f"{place}: entries {first} and {second} have no room for a robot each. "
                 f"Put them {room + floor.cell_size:.2g} m apart."
             )
-    busy = sum(r.recharge / (r.recharge + r.endurance) for r in scenario.robots if r.endurance)
+    robots = [robot for k, robot in enumerate(scenario.robots) if k not in team.removed]
+    busy = sum(robot.charging_part for robot in robots)
     too_few = (
         f"warning: there are too few chargers. These robots need {math.ceil(busy)}, and with "
         f"{len(stops)} they will spend some of their time in a queue."
     )
-    return [too_few] * (busy > len(stops)) + _short_batteries(scenario, team)
+    return [too_few] * (busy > len(stops)) + _short_batteries(robots, team)
 
 
-def _short_batteries(scenario: Scenario, team: TeamConfig) -> list[str]:
+def _short_batteries(robots: list[RobotSpec], team: TeamConfig) -> list[str]:
     assert team.chargers
     metres = team.chargers.furthest
-    for robot in scenario.robots:
+    for robot in robots:
         if robot.endurance and robot.endurance < (least := least_endurance(metres, robot.speed)):
             return [
                 f"warning: {robot.name} must turn back for a charger before it reaches the far end "

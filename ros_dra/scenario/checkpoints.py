@@ -60,7 +60,7 @@ def _short_of_capacity(scenario: Scenario, floor: Floor) -> list[str]:
     """An estimate, for the times when the most robots are away to charge."""
     robots, checkpoints = [r for r in scenario.robots if not r.spare], scenario.checkpoints
     charging = [r for r in robots if r.endurance and scenario.chargers]
-    away = sum(r.recharge / (r.recharge + (r.endurance or 0)) for r in charging)
+    away = sum(r.charging_part for r in charging)
     queueing = len(robots) * max(0.0, 1 - len(scenario.chargers) / away) if away else 0.0
     at_work = len(robots) - math.ceil(max(away, queueing))
     every = np.array([each.every for each in checkpoints])
@@ -70,9 +70,7 @@ def _short_of_capacity(scenario: Scenario, floor: Floor) -> list[str]:
     cells = [floor.nearest(each.position) for each in checkpoints]
     between = np.sort(dijkstra(floor.graph, indices=cells)[:, cells], axis=1)
     ways = between[:, : 1 + math.ceil(len(cells) / max(at_work, 1))].mean(axis=1)
-    speed = sum(min(r.speed, r.body.top_speed if r.body else math.inf) for r in robots) / len(
-        robots
-    )
+    speed = sum(r.within_body(r.speed) for r in robots) / len(robots)
     seconds = np.array([each.dwell for each in checkpoints]) + MANOEUVRE + DETOUR * ways / speed
     if (needed := float((seconds / every).sum()) / _MOST_LOAD) <= max(at_work, 1):
         return []

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ros_dra.errors import InputError, suggest
+from ros_dra.errors import InputError, faults_at, suggest
 from ros_dra.floor.zones import Zone
 from ros_dra.motion.body import Body
 from ros_dra.scenario.boxes import MAX_BOXES, Box, read_box
-from ros_dra.scenario.fields import Fields, faults_at
+from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.model import BOX_KEYS, UPDATE, Event, RobotSpec
 from ros_dra.scenario.orders import KEYS as ORDER_KEYS
 from ros_dra.scenario.orders import order_text, read_order

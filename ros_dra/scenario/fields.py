@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 
 from ros_dra.arrays import Point
 from ros_dra.errors import InputError, suggest
@@ -169,10 +168,17 @@ class Fields:
         ]
 
 
+def as_items(value: Data) -> list[Data]:
+    """A list, or text with commas between. Anything else has none."""
+    if isinstance(value, str):
+        return [*value.strip("()[] ").split(",")]
+    return value if isinstance(value, list) else []
+
+
 def as_point(value: Data, where: str) -> Point:
     """Two numbers, as a list or with a comma between."""
-    words = [*value.strip("()[] ").split(",")] if isinstance(value, str) else value
-    if not isinstance(words, list) or len(words) != 2:
+    words = as_items(value)
+    if len(words) != 2:
         what = f"'{value[:40]}'" if isinstance(value, str) else "this"
         form = "X,Y, such as 3.5,-8" if where.startswith("--") else "[x, y], such as [3.5, -8]"
         raise InputError(f"{where}: {what} is not a point. Write {form}.")
@@ -184,19 +190,10 @@ def as_point(value: Data, where: str) -> Point:
 
 def as_pose(value: Data, where: str, remedy: str) -> tuple[Point, float | None]:
     """A point, and perhaps a heading as its third number."""
-    words = [*value.strip("()[] ").split(",")] if isinstance(value, str) else value
-    if not isinstance(words, list) or len(words) not in (2, 3):
+    words = as_items(value)
+    if len(words) not in (2, 3):
         raise InputError(f"{where}: {remedy}")
     heading = as_number(words[2], where, units.RADIANS) if words[2:] else None
     if heading is not None and not abs(heading) <= math.tau:
         raise InputError(f"{where}: a heading of {heading:g} is out of range. Give radians.")
     return as_point([*words[:2]], where), heading
-
-
-@contextmanager
-def faults_at(place: object) -> Iterator[None]:
-    """Put a place in front of an error that names none."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error

@@ -38,7 +38,8 @@ _Index = tuple[Ints, Ints]
 _MODES = ("trinary", "scale", "raw")
 _IMAGES = (".pgm", ".png", ".bmp", ".jpg", ".jpeg")
 _SAVERS_UNKNOWN = 205
-_FARTHEST = 1e8  # metres; UTM coordinates are a tenth of this
+FARTHEST = 1e8
+"""The most metres from the origin. UTM coordinates are a tenth of this."""
 
 
 def read_map(
@@ -130,8 +131,8 @@ def _origin(value: Data, where: str, warnings: list[str]) -> tuple[float, float,
         warnings.append(f"{where}: the yaw is not a number, and is taken as 0.")
         value = [*value[:2], "0"]
     x, y, yaw = (as_number(item, where) for item in value)
-    if math.hypot(x, y) > _FARTHEST:
-        raise InputError(f"{where}: this is over {_FARTHEST:g} m away. Give x and y in metres.")
+    if math.hypot(x, y) > FARTHEST:
+        raise InputError(f"{where}: this is over {FARTHEST:g} m away. Give x and y in metres.")
     return x, y, yaw
 
 

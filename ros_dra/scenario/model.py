@@ -46,6 +46,20 @@ class RobotSpec:
     """In simulation, the most that the wheels deliver. The robot is not told."""
     weight: float = 1.0
 
+    @property
+    def cost_path(self) -> str | None:
+        """Its cost, if that is an import path."""
+        return None if not self.cost or is_built_in(self.cost) else self.cost
+
+    @property
+    def charging_part(self) -> float:
+        """The part of its time that it needs on a charger."""
+        return self.recharge / (self.recharge + self.endurance) if self.endurance else 0.0
+
+    def within_body(self, speed: float) -> float:
+        """A speed, or its body's top speed if that is less."""
+        return min(speed, self.body.top_speed) if self.body else speed
+
     def capabilities(self) -> Capabilities:
         """What the robot knows of itself. A user's own cost is imported here."""
         read = parse_cost if is_built_in(self.cost or "") else load_cost
@@ -127,7 +141,7 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     places: Mapping[tuple[str, int | None], str] = field(default_factory=dict, compare=False)
     idle: bool = False
-    """Whether it waits at home for orders. With neither, it patrols."""
+    """Whether it waits at home for orders. With neither this nor ``once``, it patrols."""
     keepout_zones: tuple[Zone, ...] = ()
     checkpoints: tuple[Checkpoint, ...] = ()
     later_events: tuple[Fields, ...] = field(default=(), compare=False)

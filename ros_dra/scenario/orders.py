@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ros_dra.errors import InputError, suggest
+from ros_dra.errors import InputError, faults_at, suggest
 from ros_dra.floor.zones import Zone, zone_key
-from ros_dra.scenario.fields import Fields, as_point, faults_at
+from ros_dra.scenario.fields import Fields, as_point
 from ros_dra.scenario.yaml_file import as_text
 from ros_dra.team.orders import MAX_DWELL, MAX_ID, MAX_NAMED_ZONES, Kind, Order
 

@@ -13,7 +13,7 @@ from ros_dra.allocation.solver import FAR, Infeasible, equal_split
 from ros_dra.allocation.weights import weighted_limits
 from ros_dra.arrays import Ints, Mask, Point
 from ros_dra.charging.chargers import Chargers
-from ros_dra.errors import InputError, suggest
+from ros_dra.errors import InputError, faults_at, suggest
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.floor.occupancy_grid import Occupancy
 from ros_dra.floor.zones import priorities_of
@@ -21,7 +21,6 @@ from ros_dra.scenario.body_notes import body_warnings, point_note
 from ros_dra.scenario.chargers import check_chargers
 from ros_dra.scenario.checkpoints import check_checkpoints
 from ros_dra.scenario.events import check_orders
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import Event, Scenario
 from ros_dra.scenario.revised import centres_on, in_lineage_order
 from ros_dra.scenario.site import read_site
@@ -117,15 +116,7 @@ def prepare_scenario(
         quanta = floor.total_weight << max(0, (quanta // floor.total_weight).bit_length() - 1)
     quanta = abs(sum(dict(lineage.shares).values())) if lineage else quanta
     quantum = abs(demand) / quanta if abs(demand) > 1e-30 else 1 / _QUANTA
-    rule = scenario.rule
-    mappings = parse_mapping(rule.node_mapping), parse_mapping(rule.link_mapping)
-    notes += [f"warning: {caveat}" for caveat in caveats(*mappings)]
-    chosen: Rule | None = Auto() if rule.name == "auto" else None
-    if rule.name == "paper":
-        chosen = Paper(rule.step or _safe_step(scenario, demand / len(members)), *mappings)
-    elif is_import_path(rule.name):
-        with faults_at(scenario.where("rule")):
-            chosen = load_rule(rule.name)
+    rule = _rule(scenario, demand / len(members), notes)
     with faults_at(scenario.where("pass_order")):
         pass_order = load_pass_order(scenario.pass_order) if scenario.pass_order else None
     team = TeamConfig(
@@ -135,7 +126,7 @@ def prepare_scenario(
         if lineage
         else _initial_shares(scenario, members, demand, quantum),
         quantum=quantum,
-        rule=chosen,
+        rule=rule,
         period=1 / scenario.rate,
         radio_range=scenario.radio.range,
         retire_after=scenario.retire_after,
@@ -227,6 +218,19 @@ def _initial_shares(
     marks[-1] = round(demand / quantum)
     initial_shares = dict(zip(members, np.diff(marks, prepend=0).tolist(), strict=True))
     return tuple(initial_shares.get(k, 0) for k in range(len(limits)))
+
+
+def _rule(scenario: Scenario, share: float, notes: list[str]) -> Rule | None:
+    """``share`` is an equal one. Its warnings are added to the ``notes``."""
+    rule = scenario.rule
+    mappings = parse_mapping(rule.node_mapping), parse_mapping(rule.link_mapping)
+    notes += [f"warning: {caveat}" for caveat in caveats(*mappings)]
+    if rule.name == "paper":
+        return Paper(rule.step or _safe_step(scenario, share), *mappings)
+    if is_import_path(rule.name):
+        with faults_at(scenario.where("rule")):
+            return load_rule(rule.name)
+    return Auto() if rule.name == "auto" else None
 
 
 def _safe_step(scenario: Scenario, share: float) -> float:

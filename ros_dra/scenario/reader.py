@@ -6,14 +6,14 @@ from pathlib import Path
 
 from ros_dra.allocation.import_path import is_import_path
 from ros_dra.allocation.mappings import parse_mapping
-from ros_dra.errors import InputError
+from ros_dra.errors import InputError, faults_at
 from ros_dra.passes.tool import Tool
 from ros_dra.scenario.bodies import read_body
 from ros_dra.scenario.bundled import SCENARIO, bundled
 from ros_dra.scenario.chargers import read_chargers
 from ros_dra.scenario.checkpoints import read_checkpoints
 from ros_dra.scenario.events import RADIO_RANGES, read_events
-from ros_dra.scenario.fields import AMOUNTS, Fields, faults_at, plain_key
+from ros_dra.scenario.fields import AMOUNTS, Fields, plain_key
 from ros_dra.scenario.model import FORMAT, Radio, RuleSpec, Scenario
 from ros_dra.scenario.named_files import find_file
 from ros_dra.scenario.robots import read_robots, read_team_name, resized
@@ -159,7 +159,7 @@ def _tool(scenario: Fields) -> Tool | None:
 def _job(fields: Fields) -> str:
     job = fields.choice("job", ("patrol", "once", "idle")) if "job" in fields else "patrol"
     if job != "patrol" and "map" not in fields:
-        raise fields.fault("job", "only a floor can be swept once. Give a map.")
+        raise fields.fault("job", f"'{job}' needs a floor. Give a map.")
     return job
 
 

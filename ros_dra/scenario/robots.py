@@ -10,10 +10,10 @@ from ros_dra.allocation.costs import Limits
 from ros_dra.allocation.import_path import is_import_path
 from ros_dra.allocation.sampled_cost import MAX_SAMPLES
 from ros_dra.allocation.weights import check_weight
-from ros_dra.errors import InputError
+from ros_dra.errors import InputError, faults_at
 from ros_dra.motion.body import Body
 from ros_dra.scenario.bodies import read_body
-from ros_dra.scenario.fields import Fields, faults_at
+from ros_dra.scenario.fields import Fields
 from ros_dra.scenario.model import RobotSpec
 from ros_dra.scenario.yaml_file import Data, as_number
 from ros_dra.team.capabilities import MAX_SPEED, Capabilities, is_built_in, parse_cost

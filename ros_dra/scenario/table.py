@@ -8,9 +8,8 @@ from pathlib import Path
 
 from ros_dra.allocation.costs import Limits, Quadratic
 from ros_dra.allocation.weights import check_weight
-from ros_dra.errors import InputError
+from ros_dra.errors import InputError, faults_at
 from ros_dra.scenario.csv_file import Row, read_csv
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.units import split_label
 
 MAX_ROWS = 20_000

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import yaml
 
-from ros_dra.errors import InputError
+from ros_dra.errors import InputError, faults_at
 from ros_dra.scenario.text import parse_number, read_text
 from ros_dra.scenario.units import Quantity, parse_quantity
 
@@ -93,10 +93,8 @@ def as_text(value: Data, where: str) -> str:
 def as_number(value: Data, where: str, quantity: Quantity | None = None) -> float:
     """A finite number. One of a ``quantity`` may be typed with a unit."""
     text = as_text(value, where)
-    try:
+    with faults_at(where):
         return parse_quantity(text, quantity) if quantity else parse_number(text)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from error
 
 
 def as_flag(value: Data, where: str) -> bool:

@@ -45,8 +45,7 @@ class Base(ABC):
     @property
     def top_speed(self) -> float:
         """The most that it drives at."""
-        body = self._spec.body
-        return min(self.speed, self.actual_speed, body.top_speed if body else math.inf)
+        return self._spec.within_body(min(self.speed, self.actual_speed))
 
     def refit(self, spec: RobotSpec) -> None:
         """Take what an update has changed in its entry."""

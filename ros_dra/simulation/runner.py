@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ros_dra.allocation.solver import Infeasible, optimum
+from ros_dra.errors import faults_at
 from ros_dra.robot.state import State
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.revisions import with_updates
 from ros_dra.simulation.simulated_robot import SimulatedRobot

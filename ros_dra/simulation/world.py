@@ -8,9 +8,9 @@ from random import Random
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
+from ros_dra.errors import faults_at
 from ros_dra.motion.range_scan import Scan
 from ros_dra.scenario.boxes import Box
-from ros_dra.scenario.fields import faults_at
 from ros_dra.scenario.model import BOX_KEYS, UPDATE, Event, Radio
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.simulation.batteries import Batteries

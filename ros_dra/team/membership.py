@@ -15,7 +15,7 @@ from ros_dra.team.member_status import Status
 from ros_dra.team.packets import MemberId, MemberRecord
 from ros_dra.team.team_config import TeamConfig
 
-_SHARE_STEP = 2e-3  # a smaller change in a share is not worth planning the borders again
+_SHARE_STEP = 2e-3  # a smaller change in a share is not worth sending first
 _REPEATS = 6  # how often a changed record is sent before it takes its turn with the rest
 
 
@@ -30,8 +30,6 @@ class Membership:
         self.view = 0
         self.changes = 0
         """Rises at each change that affects the ledger, which must then be saved."""
-        self.revision = 0
-        """Rises with ``changes``, and when an area target changes: borders need a new plan."""
         self.ended: list[MemberId] = []
         """Incarnations that have ended. Their ledger links must be cancelled."""
         self._team = team
@@ -39,7 +37,7 @@ class Membership:
         self._priority: dict[int, int] = {}
         self._others: list[int] = []
         self._turn = 0
-        self._planned_shares: dict[int, float] = {}
+        self._told_shares: dict[int, float] = {}
         for record in (
             *(MemberRecord(k, 0, Status.RETIRED) for k in sorted(team.spares)),
             *records,
@@ -70,13 +68,12 @@ class Membership:
         if old is None or _ledger_terms(new) != _ledger_terms(old):
             self._note_change(old, new)
         elif new.max_cells == old.max_cells and math.isclose(
-            new.share, self._planned_shares[robot], rel_tol=_SHARE_STEP
+            new.share, self._told_shares[robot], rel_tol=_SHARE_STEP
         ):
             return
         else:
-            self.revision += 1
             self._prioritise(robot)
-        self._planned_shares[robot] = new.share
+        self._told_shares[robot] = new.share
 
     def correct(self, stale: MemberRecord) -> None:
         """A robot sent an outdated record of itself. Send it the current one; change nothing."""
@@ -143,7 +140,6 @@ class Membership:
     def _note_change(self, old: MemberRecord | None, new: MemberRecord) -> None:
         robot, retired = new.robot, new.status == Status.RETIRED
         self.changes += 1
-        self.revision += 1
         self._prioritise(robot)
         if old is not None and (retired or new.incarnation != old.incarnation):
             self.ended.append(old.member_id)

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ros_dra.arrays import Point
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 
 MAX_ID = 48
 """Bytes of UTF-8."""

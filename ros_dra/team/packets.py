@@ -10,9 +10,9 @@ from ros_dra.charging.schedule import ChargePlan
 from ros_dra.team.cell_codes import CellCodes
 from ros_dra.team.member_status import Status
 from ros_dra.team.orders import Order
-from ros_dra.territory.handover import TerritorySummary
 from ros_dra.territory.ownership_sync import OwnershipDelta
 from ros_dra.territory.seating import Seating
+from ros_dra.territory.summary import TerritorySummary
 
 MemberId = tuple[int, int]
 """A robot and one of its incarnations. Ledger links are between these."""
@@ -35,7 +35,7 @@ class MemberRecord(NamedTuple):
     """The extra demand that it was told of, in quanta."""
     share: float = 0.0
     sweep_speed: float = 0.0
-    """Its area in a second, over the sweep width. The first release sizes territories by it."""
+    """Its area in a second, over the sweep width."""
     max_cells: float = 0.0
     lap: float = 0.0
     """The seconds that its territory takes, by its own measure. In a job, until it is home."""

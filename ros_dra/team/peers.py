@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ros_dra.allocation.message import NOT_TRADING
 from ros_dra.team.packets import Header, Heartbeat
-from ros_dra.territory.handover import Contact
+from ros_dra.territory.summary import Contact
 
 LINGER = 10
 """A trading partner is out of range once this many heartbeats go unanswered."""

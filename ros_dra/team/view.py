@@ -6,7 +6,7 @@ from ros_dra.team.order_book import OrderBook
 from ros_dra.team.peers import Peers
 from ros_dra.team.roster import Roster
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import Contact
+from ros_dra.territory.summary import Contact
 
 
 class TeamView:

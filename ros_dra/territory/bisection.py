@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ros_dra.arrays import Floats, Ints, Mask
 from ros_dra.floor.cell_graph import Floor
-from ros_dra.floor.lanes import along_rows
+from ros_dra.floor.lanes import in_lanes
 from ros_dra.territory.border_shift import shift_border
 from ros_dra.territory.connectivity import connected_components, pairs_within
 
@@ -152,12 +152,7 @@ class Region:
 
     def _lane_weights(self) -> Floats:
         """What each side adds to a border: more where it cuts a lane."""
-        first, second = self._first, self._second
-        by_row = along_rows(self._squares, first, second)
-        in_row = self._squares[first, 1] == self._squares[second, 1]
-        return np.asarray(
-            1 + _PER_LANE_CUT * ((by_row[first] == in_row) & (by_row[second] == in_row))
-        )
+        return np.asarray(1 + _PER_LANE_CUT * in_lanes(self._squares, self._first, self._second))
 
     def _middle(self, part: Mask) -> Mask:
         squares = self._squares

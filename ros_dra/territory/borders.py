@@ -13,7 +13,8 @@ import numpy as np
 from ros_dra.arrays import Ints
 from ros_dra.territory.connectivity import outline, reachable
 from ros_dra.territory.goals import AreaTarget, goals
-from ros_dra.territory.handover import NOBODY, Contact, Handover
+from ros_dra.territory.handover import Handover
+from ros_dra.territory.summary import NOBODY, Contact
 from ros_dra.territory.voronoi import Centres, VoronoiDiagram, diagram_for
 
 _TOLERANCE = 1.25  # cells by which any territory may be off its goal

@@ -1,42 +1,11 @@
 """Every change that one robot makes to its ownership map."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ros_dra.arrays import Ints
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.territory.connectivity import connected_components, side_pairs
 from ros_dra.territory.ownership import OwnershipMap, Runs, author_of, loads, owner_of
-
-NOBODY = -1
-
-FRESH = 2
-"""Only a peer that was heard within this many steps is asked for cells."""
-
-
-class TerritorySummary(NamedTuple):
-    """What a robot reports of its territory in every heartbeat."""
-
-    cell: int
-    """Where it is, or NOBODY if it does not know."""
-    digest: int
-    territory_hash: int
-    requesting: int
-    """The robot that it asks to move a border, or in a job for work."""
-    accepting: int
-    """The robot itself, while it cannot write its journal and so can take no cells.
-
-    Earlier releases also name a robot whose request they wait on.
-    """
-
-
-class Contact(NamedTuple):
-    """A peer heard lately: its last summary, that summary's age, and whether it hears us too."""
-
-    summary: TerritorySummary
-    age: int
-    mutual: bool
 
 
 class Handover:
@@ -110,16 +79,16 @@ class Handover:
     def give(self, peer: int, cells: Ints) -> None:
         """Pass on those of some cells that this robot owns. A covered cell must be taken."""
         if len(own := cells[self.ownership.owners_of(cells) == self._robot]):
-            self.ownership = self.ownership.written(self._robot, (own, peer))
+            self.ownership = self.ownership.written(self._robot, own, peer)
 
     def take(self, cells: Ints) -> None:
         """Make cells its own."""
         if len(cells):
-            self.ownership = self.ownership.written(self._robot, (cells, self._robot))
+            self.ownership = self.ownership.written(self._robot, cells, self._robot)
 
     def take_over(self, cells: Ints) -> None:
         """The same, but a cell whose owner is absent is only covered: it keeps that owner."""
         if len(cells):
             owners = self.ownership.owners_of(cells)
             owners[~np.isin(owners, list(self.absent))] = self._robot
-            self.ownership = self.ownership.written(self._robot, (cells, owners))
+            self.ownership = self.ownership.written(self._robot, cells, owners)

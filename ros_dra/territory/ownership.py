@@ -98,13 +98,11 @@ class OwnershipMap:
         entries = np.where(covered, _pack(0, authors, authors), runs.entries)
         return OwnershipMap(entries.repeat(runs.lengths))
 
-    def written(self, author: int, *parts: tuple[Ints, Ints | int]) -> "OwnershipMap":
-        """Give each (cells, owners) a new version, written by ``author``."""
-        cells = np.concatenate([part for part, _ in parts])
+    def written(self, author: int, cells: Ints, owners: Ints | int) -> "OwnershipMap":
+        """Give some cells a new version, written by ``author``."""
         version = version_of(self.entries[cells]).max(initial=0) + 1
         entries = self.entries.copy()
-        for part, owner in parts:
-            entries[part] = _pack(version, owner, author)
+        entries[cells] = _pack(version, owners, author)
         return OwnershipMap(entries)
 
     def merged(self, runs: Runs) -> "OwnershipMap":

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ros_dra.arrays import Point
-from ros_dra.floor.blocked_edges import distance_to_line
 from ros_dra.floor.driving_graph import DrivingGraph
+from ros_dra.floor.polylines import distance_to_line
 from ros_dra.motion.corners import CUT, STRAIGHT, tangent_length
 from ros_dra.motion.pose import bearing, turn_at
 

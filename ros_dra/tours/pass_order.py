@@ -35,7 +35,7 @@ def path_of_passes(
         onward = runs[first + _BLOCK][0] if first + _BLOCK < len(runs) else end
         block = [[onward, path[-1] if path else start], *runs[first : first + _BLOCK]]
         table = link_costs(costs, block, is_open=True)
-        path += _stations(block, improved(table, _first_tour(table, 0)))[2:]
+        path += nodes_along(block, improved(table, _first_tour(table, 0))[::2])[2:]
     return path
 
 
@@ -52,11 +52,12 @@ def tour_of_passes(
         return path_of_passes(roadmap, costs, stations, start, start)
     table = link_costs(costs, runs, is_open=False)
     tour = _first_tour(table, len(old))
-    return _stations(runs, tour if old else improved(table, tour))
+    return nodes_along(runs, (tour if old else improved(table, tour))[::2])
 
 
-def _stations(runs: _Runs, tour: list[int]) -> list[int]:
-    return [station for end in tour[::2] for station in runs[end // 2][:: -1 if end % 2 else 1]]
+def nodes_along(runs: _Runs, ends: list[int]) -> list[int]:
+    """Those of some runs in turn, each begun at the given end."""
+    return [node for end in ends for node in runs[end // 2][:: -1 if end % 2 else 1]]
 
 
 def link_costs(costs: TravelCosts, runs: _Runs, is_open: bool) -> Floats:

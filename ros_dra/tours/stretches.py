@@ -8,7 +8,7 @@ import numpy as np
 
 from ros_dra.arrays import Floats, Ints
 from ros_dra.tours.due_order import Stretches, best_order, rotations
-from ros_dra.tours.pass_order import link_costs
+from ros_dra.tours.pass_order import link_costs, nodes_along
 from ros_dra.tours.travel_costs import HEADINGS, TravelCosts
 
 _STRETCHES = 32  # in a lap
@@ -61,7 +61,7 @@ def in_due_order(
     durations = np.array([clock[-1] for clock in clocks]) + 1e-3
     stretches = Stretches(table, table[-1], durations, np.array(priorities), np.array(waits))
     order = best_order(stretches, _first_orders(stretches, runs, phases, places), laps)
-    return [node for end in order.tolist() for node in runs[end // 2][:: -1 if end % 2 else 1]]
+    return nodes_along(runs, order.tolist())
 
 
 def _cuts(tour: Ints, clock: Floats, ages: Floats, places: Ints, count: int) -> list[int]:

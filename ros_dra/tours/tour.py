@@ -21,7 +21,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from ros_dra.floor.cell_graph import Floor
-from ros_dra.floor.lanes import along_rows
+from ros_dra.floor.lanes import in_lanes
 from ros_dra.floor.shortest_paths import nearest_of
 from ros_dra.tours.lin_kernighan import improve
 from ros_dra.tours.travel_costs import TravelCosts
@@ -85,9 +85,7 @@ def _chain_lanes(costs: TravelCosts, patch: list[int]) -> list[int]:
     squares = floor.squares[cells]
     side_by_side = np.abs(squares[first] - squares[second]).sum(axis=1) == 1
     first, second = first[side_by_side], second[side_by_side]
-    by_row = along_rows(squares, first, second)
-    in_row = squares[first, 1] == squares[second, 1]
-    in_lane = (by_row[first] == in_row) & (by_row[second] == in_row) & (first < second)
+    in_lane = in_lanes(squares, first, second) & (first < second)
 
     joined: dict[int, list[int]] = {cell: [] for cell in patch}
     far_end = {cell: cell for cell in patch}  # for each end of a chain of cells

@@ -12,7 +12,6 @@ from ros_dra.scenario.prepared import PreparedScenario, prepare_scenario
 from ros_dra.scenario.reader import read_scenario
 from ros_dra.scenario.robots import namespace_for, read_name, read_team_name
 from ros_dra.storage.journal_file import revision_in
-from ros_dra.team.capabilities import is_built_in
 from ros_dra.updates.changes import changes
 from ros_dra.updates.revision import Revision, pack
 from ros_dra.updates.store import SUFFIX, RevisionStore
@@ -104,7 +103,7 @@ class RobotSite:
         self._check_code(revision)
         prepared = revision.prepare()
         entry = prepared.scenario.robots[prepared.index_of(self.name)]
-        if entry.cost and entry.cost != self._own_cost and not is_built_in(entry.cost):
+        if entry.cost_path and entry.cost_path != self._own_cost:
             raise InputError(
                 f"{self.name}'s cost is the import path {entry.cost}, and an update never brings "
                 "in code. Start the robot with a scenario file that names it too."

@@ -8,7 +8,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from ros_dra.errors import InputError
+from ros_dra.errors import faults_at
 from ros_dra.storage.durable_file import write_durably
 from ros_dra.updates.revision import Revision, digest_of
 
@@ -51,10 +51,8 @@ class RevisionStore:
         """None unless all of it is here."""
         if (manifest := self._read(digest, "json")) is None:
             return None
-        try:
+        with faults_at(self.folder):
             wanted = Revision(manifest).wanted
-        except InputError as error:
-            raise InputError(f"{self.folder}: {error}") from error
         images = {each: image for each in wanted if (image := self._read(each, "image"))}
         return Revision(manifest, images) if len(images) == len(wanted) else None
 

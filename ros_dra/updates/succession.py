@@ -8,7 +8,6 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.scenario.model import Scenario
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.scenario.robots import namespace_for
-from ros_dra.team.capabilities import is_built_in
 from ros_dra.team.lineage import Lineage, Version
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import MAX_ROBOTS
@@ -30,7 +29,7 @@ def revision_of(prepared: PreparedScenario) -> Revision:
         return prepared.revision
     robots = prepared.scenario.robots
     namespaces = [robot.namespace for robot in robots]
-    paths = ((x.name, x.cost) for x in robots if x.cost and not is_built_in(x.cost))
+    paths = ((x.name, x.cost_path) for x in robots if x.cost_path)
     lineage = first_lineage(prepared.team, namespaces)
     return pack(prepared.scenario, Version(), lineage._replace(import_paths=tuple(paths)))
 
@@ -72,7 +71,7 @@ def _check_update(last: Revision, new: Scenario) -> None:
             "Start the robots anew with this file."
         )
     for number, robot in enumerate(new.robots, start=1):
-        if robot.cost and robot.cost not in known and not is_built_in(robot.cost):
+        if robot.cost_path and robot.cost_path not in known:
             raise InputError(
                 f"{new.where('robots', number)}: the import path {robot.cost} is new, and an "
                 "update never brings in code. Start the robot with --ros-args -p cost:=PATH."

@@ -74,7 +74,7 @@ from ros_dra.team.packets import (
     RelayedTransfer,
     Terms,
 )
-from ros_dra.territory.handover import TerritorySummary
+from ros_dra.territory.summary import TerritorySummary
 
 VERSION = 1
 MAX_NUMBERS = 126

@@ -35,10 +35,10 @@ from ros_dra.team.packets import (
     Terms,
 )
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import NOBODY, TerritorySummary
 from ros_dra.territory.ownership import BLOCKS, Runs, author_of, owner_of
 from ros_dra.territory.ownership_sync import OwnershipDelta
 from ros_dra.territory.seating import is_valid
+from ros_dra.territory.summary import NOBODY, TerritorySummary
 from ros_dra.tours.ages import CellState
 from ros_dra.wire.frame import (
     AGES,

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from ros_dra.arrays import Floats
 from ros_dra.floor.places import Place, place_at
 from ros_dra.team.orders import Bid, Order, Outcome
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 from ros_dra.work.intent import Behaviour, Intent, Situation
 from ros_dra.work.stop import Stop
 from ros_dra.work.trip import sure_range

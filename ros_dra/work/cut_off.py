@@ -7,7 +7,8 @@ import numpy as np
 
 from ros_dra.motion.stall import STUCK
 from ros_dra.team.packets import MemberRecord
-from ros_dra.territory.handover import NOBODY, Contact, Handover
+from ros_dra.territory.handover import Handover
+from ros_dra.territory.summary import NOBODY, Contact
 from ros_dra.tours.planning import FEWEST_CELLS
 from ros_dra.tours.ways import Ways
 

@@ -13,7 +13,8 @@ from ros_dra.navigation.navigator import Navigator
 from ros_dra.navigation.way_out import WayOut
 from ros_dra.passes.area import Area
 from ros_dra.team.view import TeamView
-from ros_dra.territory.handover import NOBODY, Handover, TerritorySummary
+from ros_dra.territory.handover import Handover
+from ros_dra.territory.summary import NOBODY, TerritorySummary
 from ros_dra.tours.itinerary import Itinerary
 from ros_dra.work.cut_off import CutOff
 from ros_dra.work.intent import GoTo, Hold, Intent, Situation

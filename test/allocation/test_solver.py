@@ -60,3 +60,8 @@ def test_derivatives_match_differences(cost, x):
 def test_a_bad_import_path_is_explained(path, cause):
     with pytest.raises(InputError, match=cause):
         load_cost(path)
+
+
+def test_each_cost_needs_its_limits():
+    with pytest.raises(InputError, match="There are 3 costs"):
+        optimum([Quadratic(1)] * 3, [Limits(0, 50)], 100)

@@ -4,9 +4,10 @@ from xml.etree import ElementTree
 
 import pytest
 from maps import room, write_map
-from teams import write_scenario
+from teams import BODY, write_scenario
 
 from ros_dra.cli.main import main
+from ros_dra.scenario.reader import read_scenario
 
 
 def test_the_bundled_scenario_gives_the_same_files_every_time(tmp_path, monkeypatch, capsys):
@@ -16,6 +17,13 @@ def test_the_bundled_scenario_gives_the_same_files_every_time(tmp_path, monkeypa
     for name in ("world.sdf", "bridge.yaml", "gazebo_team.yaml"):
         first, second = (folder / name for folder in (tmp_path / "runs").iterdir())
         assert first.read_bytes() == second.read_bytes()
+
+
+def test_the_robots_are_told_their_own_radius(tmp_path):
+    scenario = write_scenario(tmp_path, body=BODY | {"radius": 0.17})
+    assert main(["gazebo", str(scenario), "--out", str(tmp_path / "out")]) == 0
+    robots = read_scenario(tmp_path / "out" / "gazebo_team.yaml").robots
+    assert {robot.body.radius for robot in robots} == {0.17}
 
 
 def test_the_options_reach_the_world(tmp_path):

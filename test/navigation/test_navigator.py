@@ -2,6 +2,7 @@ import math
 from collections import Counter
 
 import numpy as np
+import pytest
 from maps import drawn_floor, drawn_walls
 
 from ros_dra.motion.route import Route, WaypointQueue
@@ -115,3 +116,12 @@ def test_a_waypoint_queue_takes_only_what_is_new_in_a_route():
     assert list(waypoints.ahead) == [c, d]
     waypoints.follow(Route(9, (b, a)))
     assert list(waypoints.ahead) == [b, a]
+
+
+def test_a_robot_that_is_held_short_of_its_stop_has_not_arrived():
+    navigator, cell = Drive(ALL).navigator, 0
+    x, y = FLOOR.waypoints[cell]
+    navigator.drive(0.0, (x, y), 1.0, cell, None, then=((x + 0.3, y),))
+    assert navigator.metres_to_stop == pytest.approx(0.3)
+    navigator.hold()
+    assert navigator.metres_to_stop == math.inf

@@ -9,7 +9,8 @@ from teams import BODY, TRIO, assert_at_the_optimum, prepare, simulate
 from ros_dra.errors import InputError
 from ros_dra.simulation.revisions import with_updates
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits, sampled_track
+from ros_dra.simulation.track import sampled_track
+from ros_dra.simulation.visits import longest_waits
 
 ELM = {"name": "elm", "speed": 0.6}
 

@@ -10,7 +10,7 @@ from teams import BODY, TRIO, assert_at_the_optimum, prepare, settled, simulate
 
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits, visits
+from ros_dra.simulation.visits import longest_waits, visits
 
 RADIO = {"range": 4, "loss": 0.3}
 CHARGERS = [[0.5, 0.5], [7.5, 3.5, 1.57]]

@@ -10,7 +10,7 @@ from teams import BODY, prepare, simulate
 from ros_dra.errors import InputError
 from ros_dra.scenario.boxes import Box
 from ros_dra.simulation.runner import Simulation
-from ros_dra.simulation.track import longest_waits, visits
+from ros_dra.simulation.visits import longest_waits, visits
 from ros_dra.work.intent import GoTo
 
 RADIUS, AT_WALLS = 0.2, 0.15

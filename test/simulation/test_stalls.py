@@ -8,7 +8,7 @@ from teams import prepare, simulate
 
 from ros_dra.report.results.text import summary_text
 from ros_dra.robot.shift import PAUSE_LAPSES
-from ros_dra.simulation.track import longest_waits
+from ros_dra.simulation.visits import longest_waits
 
 CASES = ROOT / "test" / "cases"
 pytestmark = pytest.mark.slow

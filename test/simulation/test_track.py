@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from maps import drawn_floor
 
-from ros_dra.simulation.track import Track, driven_laps, longest_waits, visits
+from ros_dra.simulation.track import Track
+from ros_dra.simulation.visits import driven_laps, longest_waits, visits
 
 FLOOR = drawn_floor("....")
 COLUMN = FLOOR.points[:, 0].astype(int)

@@ -17,7 +17,7 @@ writes = st.tuples(
 def ownership_maps(draw):
     ownership = FIRST
     for author, owner, cells in draw(st.lists(writes, max_size=30)):
-        ownership = ownership.written(author, (np.array(sorted(cells)), owner))
+        ownership = ownership.written(author, np.array(sorted(cells)), owner)
     return ownership
 
 
@@ -52,11 +52,11 @@ def test_gossip_brings_two_maps_to_agree_in_bounded_packets(a, b):
 
 def test_the_sender_stays_on_duty_until_it_sees_the_cell_accepted():
     cell = np.array([0])
-    given_away = FIRST.written(0, (cell, 1))
+    given_away = FIRST.written(0, cell, 1)
     assert 0 in given_away.assigned_to(0).cells()
     assert 0 in given_away.assigned_to(1).cells()
     assert 0 not in given_away.owned(0)
-    accepted = given_away.merged(given_away.written(1, (cell, 1)).runs)
+    accepted = given_away.merged(given_away.written(1, cell, 1).runs)
     assert 0 not in accepted.assigned_to(0).cells()
     assert accepted.territory_hash(1) != FIRST.territory_hash(1)
     assert accepted.territory_hash(2) == FIRST.territory_hash(2)

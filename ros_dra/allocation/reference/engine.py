@@ -7,11 +7,7 @@ Each term is computed in the round k - r of its time stamp, and applied in the r
 A round's work is linear in the links. The paper is Doostmohammadian and Pequito, "Distributed
 Allocation and Resource Scheduling Algorithms Resilient to Link Failure".
 
-Under each ``delay_rule``, the agents:
-
-- ``stamped``: Use a message when it arrives, with their own gradient of the same stamp (4.2).
-- ``longest``: Hold each message until the largest delay has passed (4.2).
-- ``synchronous``: Send, wait out the largest delay, update, and only then send again (5.3).
+``network.DelayRule`` lists what agents can do about delay.
 
 It refuses, with the reason, a disconnected union, a cost that is concave at its start, and whatever
 would move the total of a directed graph: unbalanced weights, a node mapping other than ``linear``,

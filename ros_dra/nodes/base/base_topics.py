@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
+from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
+from ros_dra.arrays import Point
 from ros_dra.bringup.robot_options import BaseOptions
+from ros_dra.nodes.conversions import to_pose
 
 
 class BaseTopics:
@@ -23,6 +26,12 @@ class BaseTopics:
     def robot(self) -> str:
         """The robot's namespace, with no slash and no team."""
         return self._prefix.lstrip("/")
+
+    def stamped(self, position: Point, heading: float) -> PoseStamped:
+        """A pose for the base: now, and in its frame."""
+        message = to_pose(position, heading, self.node.get_clock().now().to_msg())
+        message.header.frame_id = self.base.frame
+        return message
 
     def candidates(self, name: str) -> list[str]:
         """The full names to try. One that the user gave in full, or remapped, is the only one."""

@@ -11,7 +11,6 @@ from ros_dra.motion.pose import Pose
 from ros_dra.motion.route import Route
 from ros_dra.motion.tracking.goal_selection import GoalSelector
 from ros_dra.nodes.base.base_topics import BaseTopics
-from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import FLUSH, command_topic, listeners
 
 _RESEND_AFTER = 5.0  # seconds at rest; a planner may have started late, or given up
@@ -75,7 +74,5 @@ class GoalDrive:
         self._publisher.wait_for_all_acked(FLUSH)
 
     def _send(self, goal: Pose) -> None:
-        message = to_pose(goal.position, goal.heading, self._node.get_clock().now().to_msg())
-        message.header.frame_id = self._topics.base.frame
-        self._publisher.publish(message)
+        self._publisher.publish(self._topics.stamped(goal.position, goal.heading))
         self.counts["goals"] += 1

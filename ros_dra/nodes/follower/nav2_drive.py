@@ -16,7 +16,6 @@ from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.nav2_interfaces import Nav2Interfaces
 from ros_dra.nodes.base.pose_input import SHARED, timekeeper
 from ros_dra.nodes.base.scan_input import ScanInput
-from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import FLUSH
 from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
 
@@ -199,6 +198,4 @@ class Nav2Drive:
 
     def _stamped(self, pose: Pose) -> PoseStamped:
         pose = pose.carried(self._corrected, self._localised)
-        message = to_pose(pose.position, pose.heading, self._node.get_clock().now().to_msg())
-        message.header.frame_id = self._topics.base.frame
-        return message
+        return self._topics.stamped(pose.position, pose.heading)

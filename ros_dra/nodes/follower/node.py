@@ -26,7 +26,7 @@ from ros_dra.nodes.follower.goal_drive import GoalDrive
 from ros_dra.nodes.follower.nav2_drive import Nav2Drive
 from ros_dra.nodes.follower.own_drive import OwnDrive
 from ros_dra.nodes.follower.velocity_drive import VelocityDrive
-from ros_dra.nodes.topics import LATEST
+from ros_dra.nodes.topics import LATEST, follower_status_name
 from ros_dra.signals import StopRequest
 
 
@@ -125,7 +125,7 @@ class FollowerNode(Node):  # type: ignore[misc]
         namespace = self.get_namespace().lstrip("/")
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if message else DiagnosticStatus.OK,
-            name=f"ros_dra follower: {namespace}",
+            name=follower_status_name(namespace),
             message=message or "following",
             hardware_id=namespace,
             values=[KeyValue(key=k, value=str(n)) for k, n in self._drive.counts.items()],

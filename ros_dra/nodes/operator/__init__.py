@@ -1,1 +1,1 @@
-"""The nodes behind an operator's commands: ``status``, ``tell`` and ``doctor``."""
+"""The nodes behind an operator's commands."""

@@ -13,7 +13,7 @@ from ros_dra.team.order_check import check_order
 from ros_dra.team.orders import Kind, Order, Outcome
 from ros_dra.team.packets import Command
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 from ros_dra.work.calls import UNANSWERED
 
 _UPGRADE = "A robot needs this release of ros_dra, and the same zones, to take it."
@@ -55,9 +55,7 @@ class OrderSender:
                 k for k in sorted(listener.heartbeats) if not listener.orders[k].find(self._order)
             ]
 
-        if not listener.listen(timeout, lambda: listener.heartbeats):
-            remedy = listener.mismatches or "Come nearer, or try 'ros-dra doctor'."
-            raise RunError(f"No robot is heard from here, so nothing was sent. {remedy}")
+        listener.await_robot(timeout)
         while unsure() and rounds < _STRAGGLERS:
             is_known = unsure() != sorted(listener.heartbeats)
             if time.monotonic() > deadline and not is_known:

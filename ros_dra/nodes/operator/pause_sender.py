@@ -22,11 +22,7 @@ class PauseSender:
     def give(self, listener: TeamListener, timeout: float) -> str:
         """Return what has come about. Raises RunError if that is not seen in time."""
         deadline, names = time.monotonic() + timeout, self._team.names
-        if not listener.listen(timeout, lambda: listener.heartbeats):
-            raise RunError(
-                "No robot is heard from here, so nothing was sent. Come nearer, or try "
-                "'ros-dra doctor'."
-            )
+        listener.await_robot(timeout)
         while unsure := self._unsure(listener):
             if time.monotonic() > deadline and self._told.issuperset(unsure):
                 listed = ", ".join(names[k] for k in unsure)

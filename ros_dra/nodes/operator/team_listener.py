@@ -20,7 +20,7 @@ from ros_dra.errors import InputError, RunError, StartAgain
 from ros_dra.nodes.executor import ros
 from ros_dra.nodes.operator.revision_listener import RevisionListener
 from ros_dra.nodes.radio.peer_transport import PeerListener, to_array
-from ros_dra.nodes.topics import COMMANDS, RADIO, status_name, team_topic
+from ros_dra.nodes.topics import COMMANDS, RADIO, follower_status_name, status_name, team_topic
 from ros_dra.scenario.prepared import PreparedScenario
 from ros_dra.signals import StopRequest
 from ros_dra.team.notices import Pauses
@@ -49,7 +49,7 @@ class Report(NamedTuple):
 
 
 class TeamListener:
-    """Listens to every robot. Only ``send`` publishes anything."""
+    """Listens to every robot. Only ``send`` and ``revisions`` publish."""
 
     def __init__(
         self,
@@ -125,7 +125,7 @@ class TeamListener:
             for robot, name in enumerate(self.team.names)
             for status, reports in (
                 (status_name(name, self.team.name), self.reports),
-                (f"ros_dra follower: {namespaces[robot]}", self.follower_reports),
+                (follower_status_name(namespaces[robot]), self.follower_reports),
             )
         }
         self._codec = Codec(self.team, self._key)
@@ -159,6 +159,12 @@ class TeamListener:
     def send(self, command: Command) -> None:
         """Publish a command once, with no acknowledgement."""
         self._commands.publish(to_array(self._codec.encode(command)))
+
+    def await_robot(self, timeout: float) -> None:
+        """Listen until any robot is heard, before a command is sent. Raises RunError."""
+        if not self.listen(timeout, lambda: self.heartbeats):
+            remedy = self.mismatches or "Come nearer, or try 'ros-dra doctor'."
+            raise RunError(f"No robot is heard from here, so nothing was sent. {remedy}")
 
     def _hear(self, packet: Packet) -> None:
         if isinstance(packet, Heartbeat):

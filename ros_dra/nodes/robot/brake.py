@@ -8,7 +8,6 @@ from rclpy.publisher import Publisher
 from ros_dra.motion.pose import Velocity
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.pose_input import PoseSource
-from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.drive import listeners
 from ros_dra.nodes.follower.velocity_output import VelocityOutput
 
@@ -46,8 +45,4 @@ class Brake:
         for client in self._cancellers.values():
             client.call_async(CancelGoal.Request())  # with no id, it is for all goals
         if self._goals and not self._cancellers and (pose := self._poses.pose):
-            goal = to_pose(
-                pose.position, pose.heading, self._topics.node.get_clock().now().to_msg()
-            )
-            goal.header.frame_id = self._topics.base.frame
-            self._goals.publish(goal)
+            self._goals.publish(self._topics.stamped(pose.position, pose.heading))

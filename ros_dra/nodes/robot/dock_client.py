@@ -7,7 +7,6 @@ from ros_dra.charging.chargers import Charger
 from ros_dra.nodes.base.base_topics import BaseTopics
 from ros_dra.nodes.base.dock_kinds import DockKind
 from ros_dra.nodes.base.pose_input import SENSOR, timekeeper
-from ros_dra.nodes.conversions import to_pose
 from ros_dra.nodes.follower.goal_client import GoalClient, GoalState
 
 _TIMEOUT = 180.0  # seconds
@@ -37,9 +36,7 @@ class DockClient:
 
     def dock(self, charger: Charger) -> Outcome | None:
         """On this charger."""
-        stamp = self._topics.node.get_clock().now().to_msg()
-        pose = to_pose(charger.position, charger.heading, stamp)
-        pose.header.frame_id = self._topics.base.frame
+        pose = self._topics.stamped(charger.position, charger.heading)
         refusal = "it does not see its dock" if self.kind.status else "is Nav2 active?"
         goal, failure = self.kind.dock_goal(pose), self.kind.dock_failure
         return self._pursue(self._docker, goal, failure, None if self.is_docked else refusal)

@@ -27,6 +27,7 @@ from ros_dra.bringup.robot_options import (
 from ros_dra.dds.addresses import MAX_PEERS
 from ros_dra.dds.wifi_profiles import DdsProfile
 from ros_dra.errors import InputError, RunError
+from ros_dra.exit_watchdog import limit_shutdown
 from ros_dra.nodes.base.nav2_interfaces import nav2_interfaces, tf_message
 from ros_dra.nodes.executor import ros, spin, steady_clock
 from ros_dra.nodes.robot.follower_child import FollowerChild
@@ -104,6 +105,7 @@ class RobotProcess:
                     )
             finally:
                 self._follower.run(None)
+                limit_shutdown()
                 updates.destroy_node()
         if self._moved and not stop:
             self._start_over(driver.robot.capabilities if driver else None)
@@ -249,6 +251,7 @@ class RobotProcess:
             )
 
     def _start_over(self, own: Capabilities | None) -> NoReturn:
+        limit_shutdown(0)  # the limit would outlast the exec
         carried: dict[str, Any] = {"hosts": self._dds.network.latest}
         if own:
             cost = own.cost and cost_text(own.cost)

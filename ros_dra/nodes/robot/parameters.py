@@ -11,7 +11,7 @@ from ros_dra.errors import InputError
 from ros_dra.robot.robot import Robot
 from ros_dra.team.capabilities import COST_FORMS, is_built_in
 
-T = TypeVar("T", str, float, int, bool)
+T = TypeVar("T", str, float)
 
 _MEANINGS = {
     "speed": "the speed at which the robot patrols, in m/s",
@@ -22,15 +22,15 @@ _MEANINGS = {
 }
 
 
-def setting(node: Node, name: str, default: T, meaning: str, read_only: bool = True) -> T:
+def setting(node: Node, name: str, default: T, meaning: str) -> T:
     """Declare a parameter and return its value. An integer serves for a float."""
-    descriptor = ParameterDescriptor(description=meaning, read_only=read_only, dynamic_typing=True)
+    descriptor = ParameterDescriptor(description=meaning, dynamic_typing=True)
     return _as_type_of(default, name, node.declare_parameter(name, default, descriptor).value)
 
 
 def cost_setting(node: Node, default: str | None) -> str:
     """Declare ``cost`` before the robot is made, since only then can it be an import path."""
-    return setting(node, "cost", default or "", _MEANINGS["cost"], read_only=False)
+    return setting(node, "cost", default or "", _MEANINGS["cost"])
 
 
 def declare_adjustable(
@@ -45,7 +45,7 @@ def declare_adjustable(
         "extra_demand": robot.own.extra * robot.team.quantum,
     }
     for name, value in present.items():
-        if (given := setting(node, name, float(value), _MEANINGS[name], read_only=False)) != value:
+        if (given := setting(node, name, float(value), _MEANINGS[name])) != value:
             adjust(name, given)
 
     def on_set(parameters: list[Parameter]) -> SetParametersResult:

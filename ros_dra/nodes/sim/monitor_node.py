@@ -9,6 +9,7 @@ from pathlib import Path
 from rclpy.node import Node
 from std_msgs.msg import String
 
+from ros_dra.nodes.executor import steady_clock
 from ros_dra.nodes.sim.rviz_publisher import RvizPublisher
 from ros_dra.nodes.topics import BACKLOG, EVENTS, WORLD, robot_topic, team_topic
 from ros_dra.progress_line import showing_progress
@@ -26,6 +27,7 @@ from ros_dra.simulation.world import WorldState
 from ros_dra.team.orders import Order
 
 _STATUS_EVERY = 3.0  # real seconds
+_LONGEST_ALONE = 60  # real seconds with no simulator
 _KEEPING_UP = 0.9
 
 
@@ -55,6 +57,8 @@ class MonitorNode(Node):  # type: ignore[misc]
             topic = robot_topic(namespace, "state")
             self.create_subscription(String, topic, self._state_receiver(index), BACKLOG)
         self._unheard = set(range(len(robots)))
+        self._alone_for = 0
+        self.create_timer(1.0, self._end_if_alone, clock=steady_clock())
         print(f"Watch it at {self._view.url}", flush=True)
 
     def conclude(self) -> str | None:
@@ -77,6 +81,12 @@ class MonitorNode(Node):  # type: ignore[misc]
             return "The job did not begin." if self._prepared.scenario.once else None
         finally:
             self._view.close()
+
+    def _end_if_alone(self) -> None:
+        """A simulator that was stopped by itself sends no last tick."""
+        self._alone_for = 0 if self.count_publishers(self._world) else self._alone_for + 1
+        if self._alone_for > _LONGEST_ALONE:
+            self._finish()
 
     def _state_receiver(self, robot: int) -> Callable[[String], None]:
         reader = StateReader(SimulatedRobot.in_scenario(self._prepared, robot).robot.state.cost)

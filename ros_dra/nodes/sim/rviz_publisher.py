@@ -1,7 +1,6 @@
 """Publish a run for RViz, on topics whose names are the same for any robots.
 
-A topic's messages are made only while it has a subscriber. They are tested over rclpy, and the keys
-of ``config/swarm.rviz`` were checked against RViz's source.
+A topic's messages are made only while it has a subscriber.
 """
 
 import time

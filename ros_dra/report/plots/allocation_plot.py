@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ros_dra.allocation.costs import Limits
+from ros_dra.report.palette import UNKNOWN, colour_of
 from ros_dra.report.plots.lettering import lettering, literal
 from ros_dra.static_allocation.run import Allocation
 
 MAX_NAMES = 40
-_BLUE, _ORANGE, _GREEN, _GREY = "#0072B2", "#D55E00", "#009E73", "#D4D4D4"
+_BLUE, _ORANGE, _GREEN, _GREY = colour_of(0), colour_of(5), colour_of(2), UNKNOWN
 
 
 def save_allocation_figure(

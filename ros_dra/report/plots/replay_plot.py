@@ -123,7 +123,7 @@ class _Picture:
                 levels = np.array([AGE_DIGITS.find(digit) for digit in frame["ages"]])
                 colours, covered = _AGES(levels / (LEVELS - 1))[:, :3], np.zeros_like(covered)
                 colours[levels < 0] = to_rgb(UNKNOWN)
-                oldest = LEVELS * self._age_unit
+                oldest = (LEVELS - 1) * self._age_unit
             colours[cut_off := frame.get("unreachable", [])] = to_rgb(CUT_OFF)
             self._plan.paint(colours, covered)
             key = {

@@ -11,7 +11,7 @@ from ros_dra.arrays import Floats, Mask, Point
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.motion.corners import VISIT
 from ros_dra.scenario.prepared import PreparedScenario
-from ros_dra.simulation.track import Waypoints, visits
+from ros_dra.simulation.visits import Waypoints, visits
 
 LEVELS, LEVELS_IN_A_LAP = 16, 4
 """An age is kept in quarters of an ideal lap, up to four laps."""

@@ -1,6 +1,5 @@
 """A run's events in words, and the speeds that they have left the robots asking for."""
 
-import math
 from collections.abc import Sequence
 
 from ros_dra.scenario.boxes import Box
@@ -18,7 +17,7 @@ class EventLog:
         self.count = 0
         """Of all the captions that there have been."""
         self._most = most
-        self.asked_speeds = tuple(_within_body(robot, robot.speed) for robot in robots)
+        self.asked_speeds = tuple(robot.within_body(robot.speed) for robot in robots)
         """What each robot would drive at if its wheels delivered."""
         self._robots = robots
         self._actual_speeds = [robot.actual_speed for robot in robots]
@@ -42,7 +41,7 @@ class EventLog:
         change = what if key == "action" else f"{key.replace('_', ' ')} {what}"
         if robot is not None and key == "speed":
             speeds = list(self.asked_speeds)
-            speeds[robot] = _within_body(self._robots[robot], float(value))
+            speeds[robot] = self._robots[robot].within_body(float(value))
             self.asked_speeds = tuple(speeds)
         elif robot is not None and key == "actual_speed":
             change = f"{self._change_wheels(robot, float(value))}, and no robot is told"
@@ -63,7 +62,3 @@ class EventLog:
         if after == before:
             return f"wheels can deliver {speed:.3g} m/s"
         return f"wheels {'slow' if after < before else 'recover'} to {after:.3g} m/s"
-
-
-def _within_body(robot: RobotSpec, speed: float) -> float:
-    return min(speed, robot.body.top_speed if robot.body else math.inf)

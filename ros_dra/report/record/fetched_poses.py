@@ -8,13 +8,13 @@ import numpy as np
 
 from ros_dra.report.record.age_log import AgeLog
 from ros_dra.report.record.tool_log import ToolLog
+from ros_dra.scenario.map_file import FARTHEST
 from ros_dra.simulation.track import Span, Track
 from ros_dra.storage.pose_log import tool_mark
 from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
 _EVERY = 4.0  # seconds between requests to a robot whose log is all here
 _BREAK = 5.0  # seconds with no pose, in which it may have been carried
-_FAR = 1e8  # metres
 
 
 @dataclass
@@ -81,7 +81,7 @@ class FetchedPoses:
                     self._tools.record(min(cursor.since, at), reply.robot, mark.before)
                 cursor.has_marks, cursor.tool_on = True, mark.after
                 self._tools.record(at if self._once else max(at, 0.0), reply.robot, mark.after)
-            elif math.hypot(x, y) < _FAR and (self._once or at >= 0):
+            elif math.hypot(x, y) < FARTHEST and (self._once or at >= 0):
                 if self._ages:
                     if at > cursor.until + _BREAK:
                         self._ages.record(at, reply.robot, None)

@@ -15,8 +15,8 @@ from ros_dra.team.member_status import Status
 from ros_dra.team.notices import Notices, Pauses
 from ros_dra.team.packets import Heartbeat, MemberRecord, NoticePacket, OwnershipPacket, Packet
 from ros_dra.team.team_config import TeamConfig
-from ros_dra.territory.handover import NOBODY, TerritorySummary
 from ros_dra.territory.ownership import Runs, author_of, owner_of
+from ros_dra.territory.summary import NOBODY, TerritorySummary
 
 _LINGER = 5.0  # seconds, or steps if those are longer, for which a packet shows a robot in range
 _GOSSIP_PER_ROBOT = 0.5  # seconds; records are passed on in turn, so a large team's take longer
@@ -195,7 +195,7 @@ class HeardTeam:
             heard=heard,
             silence=now - max(entry.news_at, entry.direct_at) if heard else None,
             share=working.share if working else None,
-            lap=working.lap or None if working else None,
+            lap=working.lap if working and (working.lap or self.team.once) else None,
             position=entry.position,
             heading=entry.heading,
             speed=telemetry.speed if telemetry else None,

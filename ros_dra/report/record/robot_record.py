@@ -8,6 +8,7 @@ import numpy as np
 
 from ros_dra.arrays import Floats, Mask
 from ros_dra.errors import InputError
+from ros_dra.scenario.map_file import FARTHEST
 from ros_dra.storage.pose_log import job_marks
 from ros_dra.team.orders import Kind, Order
 
@@ -15,8 +16,6 @@ MAX_ENTRIES = 1_000_000
 """Of one robot in one proof: over five days of driving."""
 CLOCKS_AGREE = 5.0
 """Seconds."""
-
-_FAR = 1e8  # metres
 
 
 def too_long() -> InputError:
@@ -61,7 +60,7 @@ class RobotRecord:
             self.problems.append(f"its clock is {abs(ahead):.0f} s {side} this computer's")
         self.times = self._steady(entries[:, 0] - ahead, period)
         self.places = entries[:, 1:]
-        self.is_pose: Mask = np.hypot(*self.places.T) < _FAR
+        self.is_pose: Mask = np.hypot(*self.places.T) < FARTHEST
         self.tool_on = _tool_states(entries)
         self.jobs: dict[str, Order] = {}
         self.on_job: dict[str, Mask] = {}

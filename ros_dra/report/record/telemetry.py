@@ -8,10 +8,10 @@ import numpy as np
 
 from ros_dra.motion.pose import Pose
 from ros_dra.robot.robot import Robot
+from ros_dra.scenario.map_file import FARTHEST
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.territory.ownership import Runs, author_of, owner_of
 
-_FAR = 1e8  # metres; a map in UTM coordinates lies within this
 _REASON = re.compile("[a-z ]{1,40}")
 
 
@@ -53,9 +53,9 @@ def read_telemetry(text: str, team: TeamConfig) -> Telemetry | None:
         pose, battery = told["pose"], told["battery"]
         return known._replace(
             located=pose is not None,
-            pose=None if pose is None else Pose(*(_within(x, -_FAR, _FAR) for x in pose)),
+            pose=None if pose is None else Pose(*(_within(x, -FARTHEST, FARTHEST) for x in pose)),
             battery=None if battery is None else _within(battery, 0, 1),
-            speed=_within(told["speed"], 0, _FAR),
+            speed=_within(told["speed"], 0, FARTHEST),
             in_range=frozenset(_indices(told["in_range"], len(team.names))),
             left=told["left"] is True,
             reason=reason if _REASON.fullmatch(reason := fields.get("reason", "")) else "",

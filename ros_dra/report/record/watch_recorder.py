@@ -128,7 +128,7 @@ class WatchRecorder(Recording[WatchSample]):
         return any(robot.lap == 0 for robot in self._latest.robots)
 
     def unreachable(self) -> Ints:
-        """A watcher does not know what is cut off."""
+        """What the robots say is cut off is only shown. The proof excuses no cell."""
         return np.zeros(0, np.int64)
 
     def tool_spans(self) -> list[Span]:

@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 from ros_dra.arrays import Floats
 from ros_dra.report.record.recorder import Recorder
 from ros_dra.report.record.shift_log import CHARGING
-from ros_dra.simulation.track import Visits, Waypoints, visits
+from ros_dra.simulation.visits import Visits, Waypoints, visits
 
 
 def with_charging(seen: Visits, recorder: Recorder) -> Visits:

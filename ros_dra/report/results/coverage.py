@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ros_dra.arrays import Floats, Ints, Mask
-from ros_dra.simulation.track import Visits, longest_waits_of
+from ros_dra.simulation.visits import Visits, longest_waits_of
 
 _SAME_VISIT = 1.0  # seconds; a robot that is back within this has not left
 

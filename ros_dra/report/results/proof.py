@@ -14,7 +14,8 @@ from ros_dra.report.results.added_visits import with_charging, with_earlier_wayp
 from ros_dra.report.results.coverage import coverage_of
 from ros_dra.report.results.floor_pixels import FloorPixels, Patch
 from ros_dra.report.results.tool_visits import planned_cells, tool_visits
-from ros_dra.simulation.track import Span, sampled_track, visits
+from ros_dra.simulation.track import Span, sampled_track
+from ros_dra.simulation.visits import visits
 
 NO_PROOF: dict[str, Any] = {
     "finished_at": None,

@@ -9,7 +9,10 @@ It is JSON under gzip, with these keys. ``frames.py`` has those of the setting a
   robot that is not at work. A watch's frames have no optima, and null for what was not heard.
 - ``captions``: Each event's time, and the event in words.
 - ``waits``: Each cell's longest wait, or in a job the time of its first visit. It is 0 for a cell
-  that is cut off, and null for one that was missed. Null with no map.
+  that is cut off, -1 for one that is only crossed, and null for one that was missed. Null with no
+  map.
+- ``proof``: Each cell's ``visits``, ``first_visit`` and ``longest_wait``, any ``crossed`` cells,
+  and ``patches``, a deflated byte for each of the plan's pixels. Null with no proof.
 - ``unreachable``: The cells that were cut off at the end.
 - ``summary``: The same as ``summary.json``.
 """

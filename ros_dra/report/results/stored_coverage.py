@@ -19,8 +19,9 @@ from ros_dra.report.results.coverage import Coverage, coverage_of
 from ros_dra.report.results.floor_pixels import Patch
 from ros_dra.report.results.frames import Json, unpack_plan
 from ros_dra.report.results.spreadsheet import as_cell, csv_bytes
-from ros_dra.report.results.text import covered_text
-from ros_dra.simulation.track import Waypoints, unbroken, visits
+from ros_dra.report.results.text import covered_text, part_text
+from ros_dra.simulation.track import unbroken
+from ros_dra.simulation.visits import Waypoints, visits
 
 # The values of a map in the mode "raw". RViz draws the first 98 as a ramp.
 _LATEST, _MISSED, _NO_FLOOR = 98, 100, 255
@@ -68,8 +69,8 @@ def read_coverage(folder: Path, replay: Json) -> StoredCoverage:
     if not (proof := replay.get("proof")):
         coverage = _from_track(folder, replay, points, unreachable)
         swept = np.count_nonzero(coverage.visits)
-        part = math.floor(1000 * swept / (swept + coverage.missed.sum() or 1)) / 10
-        headline = f"Visited {part:g}% of the reachable cells; this run did not record its tool"
+        part = part_text(swept / (swept + coverage.missed.sum() or 1))
+        headline = f"Visited {part} of the reachable cells; this run did not record its tool"
         return StoredCoverage(points, coverage, once, np.zeros(shape, np.uint8), headline)
     counts = np.array(proof["visits"]).reshape(len(points))
     first_visit = np.where(counts, proof["first_visit"], np.nan)

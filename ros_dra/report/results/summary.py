@@ -1,4 +1,4 @@
-"""A run's figures: ``summary.json``, and the same as text."""
+"""A run's figures: those of ``summary.json``."""
 
 import math
 from dataclasses import asdict
@@ -20,7 +20,7 @@ from ros_dra.report.results.orders import order_keys, record_keys
 from ros_dra.report.results.proof import NO_PROOF, Proof, proof_of
 from ros_dra.report.results.watch_summary import summarise_watch
 from ros_dra.scenario.model import Scenario
-from ros_dra.simulation.track import all_waits, driven_laps, longest_waits_of, visits
+from ros_dra.simulation.visits import all_waits, driven_laps, longest_waits_of, visits
 from ros_dra.team.member_status import Status
 from ros_dra.territory.connectivity import count_strays
 

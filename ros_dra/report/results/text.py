@@ -30,9 +30,9 @@ def summary_text(summary: dict[str, Any]) -> str:
     width = max(5, *(len(robot["name"]) for robot in robots[:_MAX_ROWS]))
     keys = ["share", "optimal_share", *["area"] * on_map]
     heads = "speed      share    optimum" + "       area" * on_map
-    if any(robot.get("sweeps", robot["area"]) != robot["area"] for robot in robots):
+    if any(robot["sweeps"] != robot["area"] for robot in robots):
         keys, heads = [*keys, "sweeps"], f"{heads}     sweeps"
-    if any(robot.get("weight", 1) != 1 for robot in robots):
+    if any(robot["weight"] != 1 for robot in robots):
         keys, heads = [*keys, "weight"], f"{heads}     weight"
     lines = (
         [*covered_lines(summary), ""] if summary.get("covered") and summary["job"] != "idle" else []
@@ -63,11 +63,11 @@ def summary_text(summary: dict[str, Any]) -> str:
         lines.append(
             f"blocked   no robot can get to {area:g} m2 of whole cells; waits leave them out"
         )
-    if count := summary.get("collisions"):
+    if count := summary["collisions"]:
         lines.append(f"touches   a robot touched a wall, a box or another robot {count} times")
-    if count := summary.get("flat_batteries"):
+    if count := summary["flat_batteries"]:
         lines.append(f"battery   one ran out away from a charger {count} times")
-    if absences := summary.get("absences"):
+    if absences := summary["absences"]:
         lines += _shift_lines(absences, summary)
     ideal = summary["revisit_ideal"]
     if summary["job"] == "once":
@@ -88,10 +88,15 @@ def summary_text(summary: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
+def part_text(part: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(1000 * part) / 10:g}%"
+
+
 def covered_text(covered: dict[str, float]) -> str:
-    """The part is rounded down, so that 100% means all."""
-    part, amounts = math.floor(1000 * covered["fraction"]) / 10, "{area:.1f} of {coverable:.1f} m2"
-    return f"{part:g}% of the floor that the tool can reach: {amounts.format(**covered)}"
+    """From the summary's ``covered``."""
+    part, amounts = part_text(covered["fraction"]), "{area:.1f} of {coverable:.1f} m2"
+    return f"{part} of the floor that the tool can reach: {amounts.format(**covered)}"
 
 
 def covered_lines(summary: dict[str, Any]) -> list[str]:
@@ -124,8 +129,8 @@ def _wait_lines(summary: dict[str, Any]) -> list[str]:
         spread = "over 1% of the floor had no visit at all"
     lines = [f"waits     {spread.format(**summary)}"]
     if (within := summary["within_target"]) is not None:
-        part = math.floor(1000 * within) / 10
-        lines.append(f"target    {part:g}% of the floor is within {summary['target']:g} s")
+        part = part_text(within)
+        lines.append(f"target    {part} of the floor is within {summary['target']:g} s")
     return lines
 
 
@@ -207,7 +212,7 @@ def _shift_lines(absences: list[dict[str, Any]], summary: dict[str, Any]) -> lis
             f"waited    longest at {wait['x']:g},{wait['y']:g}, "
             f"from {wait['from']:.0f} s to {wait['to']:.0f} s"
         )
-        if why := wait.get("why"):  # an earlier release recorded none
+        if why := wait["why"]:
             doings = (f"{x['robot']} {x['seconds']:.0f} s {x['reason']}" for x in why[:3])
             lines.append(f"          on duty for it: {', '.join(doings)}")
     return lines

@@ -8,7 +8,8 @@ from scipy.sparse import csr_matrix
 from ros_dra.arrays import Floats, Ints, Mask
 from ros_dra.floor.cell_graph import Floor
 from ros_dra.report.results.floor_pixels import FloorPixels
-from ros_dra.simulation.track import Visits, sampled_track
+from ros_dra.simulation.track import sampled_track
+from ros_dra.simulation.visits import Visits
 
 _PART = 1 / 8  # a lane along a cell's side covers a third of it at once
 _CHUNK = 10_000  # places

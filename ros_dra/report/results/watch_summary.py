@@ -2,7 +2,8 @@
 
 ``summary.json`` has ``format``, ``watched`` (true), ``keyed``, ``refusal`` (why every robot was
 refused), ``title``, ``duration``, ``demand``, ``total`` (of the shares as last heard), ``robots``,
-and ``job``, ``finished_at``, ``coverage`` and ``zones`` as in a simulation. What was never heard is
+and as in a simulation ``job``, ``finished_at``, ``coverage``, ``covered``, ``uncovered``,
+``zones``, the ``revisit_`` keys, ``target`` and ``within_target``. What was never heard is
 null. Each robot has:
 
 - ``name``, ``standing``, ``share``, ``area``, ``lap_time``, ``speed``, ``battery``, ``problem``: As

@@ -9,7 +9,8 @@ from ros_dra.floor.cell_graph import Floor
 from ros_dra.robot.carry_over import nearest_cells
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.kinematics import Base, TrackPoint
-from ros_dra.simulation.track import Track, Visits, all_waits, visits
+from ros_dra.simulation.track import Track
+from ros_dra.simulation.visits import Visits, all_waits, visits
 from ros_dra.team.team_config import TeamConfig
 from ros_dra.tours.ages import CellState
 

@@ -7,7 +7,7 @@ does nothing. Nothing is lost if either stops halfway.
 import math
 from collections.abc import Mapping
 
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 from ros_dra.work.job.work_stealing import LEAST_GAIN
 
 # In seconds.

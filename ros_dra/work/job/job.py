@@ -29,8 +29,9 @@ from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.member_status import Status
 from ros_dra.team.orders import Order
 from ros_dra.team.view import TeamView
-from ros_dra.territory.handover import FRESH, NOBODY, Handover
+from ros_dra.territory.handover import Handover
 from ros_dra.territory.ownership import Runs, owner_of
+from ros_dra.territory.summary import FRESH, NOBODY
 from ros_dra.tours.job_itinerary import JobItinerary
 from ros_dra.tours.ways import Ways
 from ros_dra.work.intent import Situation

@@ -49,7 +49,7 @@ from collections.abc import Mapping, Set
 from typing import NamedTuple
 
 from ros_dra.territory.connectivity import reachable
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation, Sweep
 from ros_dra.work.trip import Trip, distances, sure_range
 from ros_dra.work.work import Work

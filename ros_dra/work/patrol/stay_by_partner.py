@@ -2,7 +2,7 @@
 
 import math
 
-from ros_dra.territory.handover import NOBODY
+from ros_dra.territory.summary import NOBODY
 from ros_dra.work.intent import Behaviour, GoTo, Intent, Situation
 from ros_dra.work.patrol.rendezvous import Rendezvous
 from ros_dra.work.work import Work

@@ -5,7 +5,7 @@ from random import Random
 
 from teams import BODY, prepare
 
-from ros_dra.floor.blocked_edges import distance_to_line
+from ros_dra.floor.polylines import distance_to_line
 from ros_dra.motion.pose import Velocity
 from ros_dra.motion.route import Route
 from ros_dra.simulation.kinematics import DifferentialBase

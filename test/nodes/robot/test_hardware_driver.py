@@ -97,10 +97,10 @@ def test_a_robot_has_a_route_only_while_its_pose_is_on_the_floor(prepared):
 @pytest.mark.parametrize(
     ("drive", "jump", "replans"),
     [
-        ("twist", 0.1, False),
-        ("twist", 0.4, True),
-        ("goal_pose", 0.4, False),
-        ("goal_pose", -0.55, True),
+        ("twist", (0.1, 0.0), False),
+        ("twist", (0.4, 0.0), True),
+        ("goal_pose", (0.4, 0.0), False),
+        ("goal_pose", (0.0, -0.55), True),
     ],
 )
 def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, drive, jump, replans):
@@ -118,7 +118,7 @@ def test_a_pose_that_jumps_away_or_across_a_wall_gets_a_new_route(tmp_path, driv
         before = bench.until(lambda: robot.work.tour.next_nodes(1) and robot.route.points)
         assert max(y for _, y in before[:2]) < 1.4, "the route runs along the wall"
 
-        poses.publish(to_pose(there := (1.25, 1.35 + jump), 0.0, to_time(2)))
+        poses.publish(to_pose(there := (1.25 + jump[0], 1.35 + jump[1]), 0.0, to_time(2)))
         bench.until(lambda: node.telemetry["pose"][:2] == pytest.approx(there))
         serial = robot.serial
         bench.until(lambda: robot.serial > serial + 5)  # it doubts one pose for some steps

@@ -125,3 +125,14 @@ def test_only_the_latest_tracks_contacts_and_events_are_kept(tmp_path):
     assert recorder.track_rows()[-1, 0] == watch.now
     assert len(recorder.contacts()) == 2 + len(recorder.sample().links)
     assert (recorder.event_log.count, len(recorder.event_log.captions)) == (8, 3)
+
+
+def test_a_watch_hears_that_a_job_with_a_tool_is_complete(tmp_path):
+    watch = Watch(tmp_path, job="once", tool={"width": 0.5})
+    watch.run(2)
+    assert not watch.recorder.is_job_complete
+    for robot in watch.team.robots:
+        for node in range(len(robot.work.ages.made)):
+            robot.work.ages.note(node)
+    watch.run(5)
+    assert watch.recorder.is_job_complete

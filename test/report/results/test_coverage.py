@@ -17,7 +17,7 @@ from ros_dra.report.record.watch_recorder import WatchRecorder
 from ros_dra.report.results.coverage import coverage_of
 from ros_dra.report.results.summary import results
 from ros_dra.scenario.map_file import read_map
-from ros_dra.simulation.track import visits
+from ros_dra.simulation.visits import visits
 from ros_dra.storage.pose_log import POSE, PoseLog
 from ros_dra.wire.pose_packets import PoseReply, PoseRequest
 
