@@ -66,3 +66,13 @@ def test_a_control_of_the_wheels_goes_on_to_the_simulator(tmp_path, capsys):
         bench.until(lambda: events)
         monitor.conclude()
     assert json.loads(events[0].data) == control
+
+
+def test_it_ends_once_the_simulator_is_gone(tmp_path, monkeypatch):
+    monkeypatch.setattr("ros_dra.nodes.sim.monitor_node._LONGEST_ALONE", 0)
+    finished = []
+    with ros_bench() as bench:
+        monitor = MonitorNode(prepare(tmp_path, demand=10), tmp_path, 0, lambda: finished.append(1))
+        bench.add(monitor)
+        bench.until(lambda: finished)
+        assert monitor.conclude() is None
