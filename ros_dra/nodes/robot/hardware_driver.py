@@ -115,7 +115,7 @@ class HardwareDriver:
             self._replan_if_off_route(position)
         if not robot.is_standing_by:
             self._dock_or_undock(position)
-        with self._planner.stepping:
+        with self._planner.stepping():
             packets = robot.step(now, position, scan)
         if self._inboxes:
             self._inboxes.send(packets)

@@ -1,13 +1,13 @@
-"""Plan a real robot's tours on a thread that stands back for each step.
+"""Plan a real robot's tours on a thread that gets only short turns during a step.
 
 Python runs one thread at a time. A step makes hundreds of calls into numpy, and after each it
-would wait for the planner's turn to end.
+waits for the planner's turn to end.
 """
 
 import atexit
 import sys
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from multiprocessing.pool import ThreadPool
 from typing import TypeVar
 
@@ -15,20 +15,25 @@ from ros_dra.tours.planner import Pending
 
 T = TypeVar("T")
 
+_SHORT_TURN = 1e-4  # seconds
+
 
 class PlannerThread:
-    """Hold ``stepping`` through each step."""
+    """Take each step inside ``stepping``."""
 
     def __init__(self) -> None:
-        self.stepping = threading.Lock()
-        self._pool = ThreadPool(1, sys.settrace, [self._stand_back])
+        self._pool = ThreadPool(1)
         atexit.register(self._pool.terminate)
 
     def __call__(self, task: Callable[[], T]) -> Pending[T]:
         return self._pool.apply_async(task)
 
-    def _stand_back(self, *_: object) -> None:
-        """The thread calls this before each function that it enters."""
-        if self.stepping.locked():
-            with self.stepping:
-                pass
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        """Shorten the turns."""
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SHORT_TURN)
+        try:
+            yield
+        finally:
+            sys.setswitchinterval(usual)
