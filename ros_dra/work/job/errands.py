@@ -95,7 +95,8 @@ class Errands(Behaviour):
         return GoTo(situation.here if target is None else target, why)
 
     def interrupted(self) -> None:
-        self._trip = None
+        """A check goes on afterwards, or robots that give way to each other would never end one."""
+        self._trip = self._trip if self._checking else None
 
     def _due_home(self, peer: int, first_finish: float) -> float:
         """What it said of its time to finish lapses once it was not found at its work."""
