@@ -72,7 +72,7 @@ def test_no_line_joins_two_robots():
 
 def test_a_long_track_gives_the_same_in_chunks(monkeypatch):
     whole = visited(circuit([8] * 5), circuit([9] * 4))
-    monkeypatch.setattr("ros_dra.simulation.track._CHUNK", 3)
+    monkeypatch.setattr("ros_dra.simulation.visits._CHUNK", 3)
     assert visited(circuit([8] * 5), circuit([9] * 4)) == whole
     assert len(whole) == 4 * 9
 
