@@ -126,6 +126,7 @@ def test_a_job_that_is_cut_short_says_what_was_missed(tmp_path):
     ("robots", "body"),
     [(TRIO[:1], None), (TRIO, None), pytest.param(TRIO, BODY, marks=pytest.mark.long)],
 )
+@pytest.mark.slow
 def test_a_zone_is_swept_by_its_priority_at_even_intervals(tmp_path, robots, body):
     keys = {"robots": robots, "body": body, "size": (10, 5), "duration": 900}
     summary, recorder = run(tmp_path, job="patrol", zones=[ZONE], **keys)

@@ -158,6 +158,7 @@ def test_too_many_checkpoints_get_a_warning_at_the_start(tmp_path):
 
 
 @pytest.mark.parametrize("tool", [{}, {"tool": {"width": 0.5}}])
+@pytest.mark.slow
 def test_a_patrol_only_crosses_a_zone_of_priority_0_and_shares_out_the_rest(tmp_path, tool):
     hall = {"area": [[2, 0], [5, 0], [5, 4], [2, 4]], "priority": 0}
     summary, recorder = run(tmp_path, zones=[hall], duration=480, **tool)

@@ -83,6 +83,7 @@ def test_a_robot_leaves_a_new_keep_out_by_the_door_and_round_an_old_one(tmp_path
 @pytest.mark.parametrize(
     "tool", [{}, {"tool": {"width": 0.5}, "body": BODY}], ids=["cells", "tool"]
 )
+@pytest.mark.slow
 def test_a_job_goes_on_where_it_was_and_sweeps_the_floor_that_has_opened(tmp_path, tool):
     def job(*updates, **keys):
         events = [{"at": 1, "sweep": []}]
