@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from ros_dra.errors import InputError, suggest
+from ros_dra.errors import InputError, faults_at, suggest
 from ros_dra.scenario.text import parse_number, read_text
 from ros_dra.scenario.units import is_label, split_label
 
@@ -48,10 +48,8 @@ class Row:
         if default is not None and not self.cells.get(column):
             return default
         text = self.text(column)
-        try:
+        with faults_at(f"{self.place}, column '{column}'"):
             return parse_number(split_label(text)[0], self.decimal, in_table=True)
-        except InputError as error:
-            raise InputError(f"{self.place}, column '{column}': {error}") from error
 
 
 def read_csv(

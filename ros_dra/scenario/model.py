@@ -62,7 +62,7 @@ class RobotSpec:
 
     def capabilities(self) -> Capabilities:
         """What the robot knows of itself. A user's own cost is imported here."""
-        read = parse_cost if is_built_in(self.cost or "") else load_cost
+        read = load_cost if self.cost_path else parse_cost
         cost = read(self.cost) if self.cost else None
         return Capabilities(self.speed, self.limits, cost, self.body, self.weight)
 
