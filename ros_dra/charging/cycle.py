@@ -27,6 +27,7 @@ _SPARE = 0.1  # the most that it keeps for being held up on its way
 _PATIENCE = 300.0  # with a charger that gives nothing, or a claim whose owner is overdue
 _UNDOCKING = 10.0  # for which the next robot keeps out of the way of one that leaves a charger
 _DRIFT = 120.0  # a plan that is off by less is not announced again
+_DRIFT_ON_A_CHARGER = 30.0
 _UNKNOWN = 1e6
 
 # In metres.
@@ -34,6 +35,7 @@ _IN_SIGHT = 3.0
 
 _ALIGN = 2.0  # laps by which it may go early, so as to go when another comes or goes
 _TRAVEL = 2.0  # times the way at full speed
+_WAY_BACK = 0.8  # of the way to its centre, after which it is on its own floor
 _FIRST_GUESS = 1 / 3  # the time to charge over the endurance
 
 
@@ -64,6 +66,8 @@ class Condition(NamedTuple):
     """How fast each robot of the team sweeps."""
     standing_by: bool = False
     """Whether it waits for work. It then keeps its battery full, and lets others do so too."""
+    centre: int | None = None
+    """The cell in the middle of the floor that others cover for it, if they do."""
 
 
 class ChargingCycle:
@@ -87,8 +91,14 @@ class ChargingCycle:
         self._phase, self._charger = Phase.WORKING, NO_CHARGER
         self._level = self._gained_to = math.nan
         self._gained_at = self._leaves_at = self._shunned_until = self._lap = self._waited = 0.0
+        self._back_at = 0.0  # while it drives from the charger to its floor
         self._approaching = Stall(_IN_SIGHT)
         self._not_before: dict[int, float] = {}
+
+    @property
+    def is_coming_back(self) -> bool:
+        """Whether it drives from a charger to its floor, which others cover until it is there."""
+        return bool(self._back_at)
 
     @property
     def docked_at(self) -> Charger | None:
@@ -132,6 +142,9 @@ class ChargingCycle:
             self._charge.add(change, self._period)
             if not own.off_duty:
                 self._stay_or_leave(now, own, others)
+        elif self._back_at:
+            if now >= self._back_at or own.centre is None:
+                self._back_at, self.destination = 0.0, None
         elif own.cell is None or not own.level:  # it cannot drive, so it claims no charger
             if not own.level or self._phase >= Phase.DRIVING:
                 self._phase, self._charger = Phase.DRIVING, NO_CHARGER
@@ -282,9 +295,22 @@ class ChargingCycle:
             if awaited and (stalled or level >= FULL):
                 self._back_to_work()
         elif level >= (enough if awaited or stalled else FULL):
+            back_at = now + self._way_back(own)
             self._back_to_work()
+            if back_at > now:  # if it can, it keeps to the time that all were told
+                is_on_time = abs(back_at - self.plan.due) <= _DRIFT_ON_A_CHARGER
+                self._back_at, self.destination = (
+                    self.plan.due if is_on_time else back_at,
+                    own.centre,
+                )
         elif stalled:
             self.docking_failed(now)
+
+    def _way_back(self, own: Condition) -> float:
+        """The seconds from its charger to its floor."""
+        if own.centre is None or self._charger == NO_CHARGER:
+            return 0.0
+        return _WAY_BACK * self._chargers.metres(own.centre, self._charger) / own.speed
 
     def _back_to_work(self) -> None:
         self._phase, self._charger, self.destination = Phase.WORKING, NO_CHARGER, None
@@ -294,16 +320,22 @@ class ChargingCycle:
         if (recharge := self._charge.seconds_for_all) == math.inf:
             recharge = _FIRST_GUESS * endurance if endurance < _UNKNOWN else 0.0
         usable, overhead = FULL - RESERVE, self._notice + self._travel(own)
-        if self._phase == Phase.WORKING:
+        phase = Phase.CHARGING if self._back_at else self._phase
+        if self._back_at:
+            due = self._back_at
+        elif self._phase == Phase.WORKING:
             due = now + min(self._seconds_left(own), _UNKNOWN)
         elif self._phase == Phase.HANDING_OVER:
             due = self._leaves_at + usable * recharge + overhead
         elif self._phase == Phase.WAITING:  # it keeps its place only while it renews it
             due, usable = now + _PATIENCE, FULL - own.level
         else:
-            due = now + (FULL - own.level) * recharge + overhead * (self._phase != Phase.CHARGING)
+            due = now + (FULL - own.level) * recharge
+            due += self._way_back(own) if self._phase == Phase.CHARGING else overhead
         times = due, (FULL - RESERVE) * endurance, usable * recharge + overhead
-        plan = ChargePlan(self._phase, self._charger, *times)
-        drifted = abs(due - self.plan.due) > _DRIFT / (4 if self._phase == Phase.CHARGING else 1)
+        plan = ChargePlan(phase, self._charger, *times)
+        drifted = abs(due - self.plan.due) > (
+            _DRIFT_ON_A_CHARGER if phase == Phase.CHARGING else _DRIFT
+        )
         if plan[:2] != self.plan[:2] or (drifted and due < now + _UNKNOWN / 2):
             self.plan = plan

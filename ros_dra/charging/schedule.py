@@ -26,6 +26,7 @@ class Phase(IntEnum):
     WAITING = 3
     """For a charger to come free."""
     CHARGING = 4
+    """With NO_CHARGER, it is on its way back to its floor."""
 
 
 class ChargePlan(NamedTuple):
@@ -47,6 +48,12 @@ class ChargePlan(NamedTuple):
     def leaves_at(self) -> float:
         """A robot that is to hand over says so ahead, and works until this time."""
         return self.due - self.absence
+
+    @property
+    def true_phase(self) -> Phase:
+        """WORKING for a robot that is on its way back."""
+        is_off = self.phase == Phase.CHARGING and self.charger == NO_CHARGER
+        return Phase.WORKING if is_off else self.phase
 
     def is_queuing(self, now: float) -> bool:
         """Whether it waits for a charger, and its place has not lapsed."""

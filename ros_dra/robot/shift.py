@@ -69,7 +69,7 @@ class Shift(Behaviour):
     @property
     def phase(self) -> Phase:
         """With no chargers, it is always WORKING."""
-        return self.cycle.plan.phase if self.cycle else Phase.WORKING
+        return self.cycle.plan.true_phase if self.cycle else Phase.WORKING
 
     @property
     def is_free(self) -> bool:
@@ -102,9 +102,8 @@ class Shift(Behaviour):
             self.phase > Phase.HANDING_OVER or self.cycle.plan.is_away(view.now)
         )
         roster.is_leaving = self.phase == Phase.HANDING_OVER
-        roster.away = frozenset(
-            away | self._on_long_calls() | ({view.robot} if has_gone else set())
-        )
+        roster.charging = frozenset(away | ({view.robot} if has_gone else set()))
+        roster.away = roster.charging | self._on_long_calls()
         paused = filter(pauses.holds_for, range(len(view.team.names)))
         roster.paused = frozenset(k for k in paused if roster.silence(view.now, k) < PAUSE_LAPSES)
         roster.excuse(view.now, roster.paused | expected | roster.away & {view.robot})
@@ -125,7 +124,13 @@ class Shift(Behaviour):
                 for k, plan in self._plans.items()
                 if k not in view.roster.silent or plan.phase
             }
-            self.cycle.step(view.now, self._condition(situation, work, complete), plans)
+            own = self._condition(situation, work, complete)
+            centre = (
+                work.centre
+                if isinstance(work, Patrol) and view.team.cover and not own.idle and not has_call
+                else None
+            )
+            self.cycle.step(view.now, own._replace(centre=centre), plans)
             view.notices.post(view.membership.own, self.cycle.plan)
 
     def wants_wheel(self, situation: Situation) -> bool:
@@ -134,7 +139,8 @@ class Shift(Behaviour):
     def steer(self, situation: Situation) -> Intent:
         assert self.cycle
         assert self.cycle.destination is not None
-        why = ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else "making room"
+        at_work = "coming back" if self.cycle.is_coming_back else "making room"
+        why = ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else at_work
         return GoTo(self.cycle.destination, why, self.cycle.lead_in)
 
     def _on_long_calls(self) -> set[int]:

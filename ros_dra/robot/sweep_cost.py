@@ -8,6 +8,7 @@ from ros_dra.work.patrol.lap_dead_band import LapDeadBand
 from ros_dra.work.patrol.patrol import Patrol
 
 _IDLE_DEAD_BAND = 0.02  # of the territory
+_MEMORY = 10  # laps
 
 
 class SweepCost:
@@ -17,7 +18,7 @@ class SweepCost:
         self._team = team
         self._width = team.floor.cell_size if team.floor else 1.0
         self._derating = 1.0
-        self._idle_area = 0.0
+        self._idle_area = self._planned = self._planned_for = 0.0
         has_zones = team.floor is not None and team.floor.priorities is not None
         self._dead_band = LapDeadBand(
             team.period, self._width**2, has_zones or bool(team.checkpoints)
@@ -59,9 +60,25 @@ class SweepCost:
             share *= demand / (demand - covered)
         idle = patrol.area - patrol.swept_area
         changed = self._dead_band.update(
-            patrol.stretch, patrol.swept_area, share - idle, patrol.lap_time, laps, bool(absent)
+            self._stretch(patrol),
+            patrol.swept_area,
+            share - idle,
+            patrol.lap_time,
+            laps,
+            bool(absent),
         )
         if changed or abs(idle - self._idle_area) > _IDLE_DEAD_BAND * patrol.area * bool(idle):
             self._idle_area = idle
             return True
         return False
+
+    def _stretch(self, patrol: Patrol) -> float:
+        """While robots take turns to charge, no floor lasts, so its tours count by their mean."""
+        period, planned = self._team.period, patrol.tour.stretch
+        self._planned_for += period
+        if not patrol.is_in_turns:
+            self._planned = planned
+            return patrol.stretch
+        memory = min(self._planned_for, max(_MEMORY * patrol.lap_time, period))
+        self._planned += (planned - self._planned) * period / memory
+        return patrol.stretch * self._planned / planned

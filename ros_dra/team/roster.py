@@ -13,7 +13,9 @@ class Roster:
 
     def __init__(self, robot: int, period: float) -> None:
         self.away: frozenset[int] = frozenset()
-        """The robots that have said that they are going to charge. This one may be among them."""
+        """The robots that have left to charge, or for a long call. This one may be among them."""
+        self.charging: frozenset[int] = frozenset()
+        """Those of them that charge. The team is told ahead when each will go, and be back."""
         self.is_leaving = False
         """Whether this one has said that it will soon be."""
         self.paused: frozenset[int] = frozenset()

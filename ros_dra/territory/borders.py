@@ -3,6 +3,9 @@
 A robot covers at once what an absent one has left in its part. Other cells change hands when two
 robots meet: one that is out of place takes what should be its own, and names the other in its
 heartbeats. The other answers by doing the same, and by giving. Nothing is lost if either stops.
+
+A trip to meet would cost most just when the floor is latest. So at a change that all were told of,
+two robots that have yet to meet are ``apart``: each takes its own, and leaves the other's to it.
 """
 
 import math
@@ -37,7 +40,10 @@ class Borders:
         """For each robot that is worth meeting, the cells that would then change hands."""
         self.part: Ints = np.zeros(0, np.int64)
         """The cells that it should have."""
+        self.apart: frozenset[int] = frozenset()
+        """Set it to the robots with which it exchanges cells without meeting them."""
         self.requesting = NOBODY
+        self._left = self.part
         self._handover = handover
         self._robot = robot
         self._dead_band = dead_band
@@ -47,6 +53,11 @@ class Borders:
         self._surveyed: object = None
         self._drawn_at = -math.inf
         self._exchanged_at: dict[int, float] = {}
+
+    @property
+    def left(self) -> Ints:
+        """Its cells that a robot which is apart should have taken."""
+        return self._left if self.apart else self._left[:0]
 
     def aim(
         self, now: float, centres: Centres, targets: Mapping[int, AreaTarget], cut_off: Set[int]
@@ -58,7 +69,7 @@ class Borders:
         if targets.keys() != self._goals.keys() or now >= self._drawn_at + between:
             self._goals, self._drawn_at = goals(targets, floor.total_weight), now
             self._draw(centres)
-        if self._surveyed != (inputs := (handover.swept, self._diagram, cut_off)):
+        if self._surveyed != (inputs := (handover.swept, self._diagram, cut_off, self.apart)):
             self._surveyed = inputs
             self._survey(cut_off)
 
@@ -110,13 +121,17 @@ class Borders:
         absent, part = handover.absent, np.zeros(0, np.int64)
         if diagram and robot not in absent:
             part = reachable(diagram.cells_of(robot), cut_off)
-            handover.take_over(part[np.isin(handover.swept.owners_of(part), list(absent))])
-        self.part = part
+            owners = handover.swept.owners_of(part)
+            handover.take_over(part[np.isin(owners, list(absent | self.apart))])
+        self.part, self._left = part, part[:0]
         swept, own = handover.swept, handover.swept.owned(robot)
         border = outline(floor, own)
         self.neighbours, self.misplaced = frozenset(swept.owners_of(border.outside).tolist()), {}
         if not diagram or robot in absent:
             return
+        if self.apart:
+            beyond = np.setdiff1d(handover.territory.cells(), part)
+            self._left = beyond[np.isin(diagram.owners_of(beyond), list(self.apart))]
         surplus, missing = np.setdiff1d(own, part), np.setdiff1d(part, own)
         goal = self._goals.get(robot, 0.0)
         band = max(_TOLERANCE, self._dead_band * goal) if goal else 0.0

@@ -56,6 +56,12 @@ def first_centres(floor: Floor, first: OwnershipMap, count: int) -> Centres:
     return Centres(tuple(cells), tuple(robots))
 
 
+def nearest_robots(floor: Floor, centres: Centres, robot: int, count: int) -> tuple[int, ...]:
+    """Those whose centres are nearest to a robot's, itself among them."""
+    metres = _distances(floor, centres.cells[centres.robots.index(robot)])[[*centres.cells]]
+    return tuple(centres.robots[k] for k in metres.argsort(kind="stable")[:count].tolist())
+
+
 class VoronoiDiagram:
     """Only the parts that are asked for are worked out. ``goals`` has a size for each centre."""
 

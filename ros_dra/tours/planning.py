@@ -34,6 +34,7 @@ _LEAST_GAIN = 0.02
 _PAYS_BACK = 3  # laps; a new tour may put off the longest wait by what it saves in so many
 _LATE = 1.5  # laps
 _LEAST_RELIEF = 0.05  # of the longest wait, for which a longer tour is taken
+_STARTS = 16  # places in a lap
 _FOR_EVER = 1e6  # laps
 
 
@@ -52,7 +53,10 @@ class Plan(NamedTuple):
     toured: frozenset[int] = frozenset()
     """The nodes at the last whole new tour."""
     is_long: bool = False
-    """Whether the tour was made longer for the ages' sake. The stretch is then an earlier one's."""
+    """Whether the tour was made longer for the ages' sake.
+
+    In a calm team it will soon be made short, so the stretch is an earlier one's.
+    """
 
 
 class Request(NamedTuple):
@@ -158,7 +162,7 @@ def _finished(
     """Say whether the order has settled, and time the lap.
 
     With several priorities there is no one short tour to drift back to, so an order that was made
-    to last is kept.
+    to last is kept, and timed, unless a new one is much shorter.
     """
     costs, tours, order = plan.costs, plan.tours, plan.order
     (priority, tour), *others = tours.items()
@@ -168,21 +172,24 @@ def _finished(
 
     # What a lap costs must not waver with the ages, or the borders would never rest.
     lap, stretch = last.lap, last.stretch
-    is_rerouted = costs.floor is not last.costs.floor
+    is_rerouted, is_kept = costs.floor is not last.costs.floor, others and is_settled
     if (
         tours != last.tours
         or is_rerouted
         or costs.speed != last.costs.speed
         or plan.is_long != last.is_long
+        or (is_kept and not last.is_settled)
     ):
         ideal = tour * priority
         if others:
             ideal = in_due_order(costs, tours, np.zeros_like(ages), request.here, (), _FOR_EVER)
-        lap, timed = _timed(ways, costs, ideal, in_one_line)
-        stretch = stretch if plan.is_long else timed
+        if is_kept and costs.lap_cost(order) > _SLOWER * costs.lap_cost(ideal):
+            order = _best_start(request, ages, ideal)
+        lap, timed = _timed(ways, costs, order if is_kept else ideal, in_one_line)
+        stretch = stretch if plan.is_long and laps > 1 else timed
     if others and order != last.order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
-    return plan._replace(lap=lap, stretch=stretch, tours=tours, is_settled=is_settled)
+    return plan._replace(order=order, lap=lap, stretch=stretch, tours=tours, is_settled=is_settled)
 
 
 def _cost(costs: TravelCosts, tours: Mapping[int, list[int]]) -> float:
@@ -194,6 +201,13 @@ def _longest_wait(request: Request, ages: Floats, order: list[int]) -> float:
     reached = np.array(request.costs.timetable([request.here, *order])[1:])
     waits = (ages[order] + reached) * request.costs.floor.weights(np.array(order))
     return float(waits[np.unique(order, return_index=True)[1]].max())
+
+
+def _best_start(request: Request, ages: Floats, order: list[int]) -> list[int]:
+    """A closed order, turned so that the longest wait is least."""
+    cuts = range(0, len(order), 1 + len(order) // _STARTS)
+    turned = [(order[k:] + order[:k])[::way] for k in cuts for way in (1, -1)]
+    return min(turned, key=lambda each: _longest_wait(request, ages, each))
 
 
 def _older_half_first(ways: Ways, request: Request, ages: Floats) -> list[int]:

@@ -26,7 +26,8 @@ others drop it. Each label, and the packets that have it:
   pause.
 - ``charging`` (notices): For each plan: robot, incarnation, serial, step (0 to 4), the claimed
   charger's cell or -1, and the seconds until it is due, of its work on a charge, and of its absence
-  for one. At step 1 it leaves that long before it is due.
+  for one. At step 1 it leaves that long before it is due. At step 4 with no charger, it is on its
+  way back.
 - ``progress`` (progress): A first cell; then a byte for each cell from that on, deflated, with six
   bytes in a number. 0 is open, 1 missed, 2 blocked and 3 done.
 - ``clock`` (ages): The team clock, in seconds.

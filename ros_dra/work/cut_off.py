@@ -5,10 +5,12 @@ from collections.abc import Container, Mapping
 
 import numpy as np
 
+from ros_dra.arrays import Ints
 from ros_dra.motion.stall import STUCK
 from ros_dra.team.packets import MemberRecord
 from ros_dra.territory.handover import Handover
 from ros_dra.territory.summary import NOBODY, Contact
+from ros_dra.tours.ages import Ages
 from ros_dra.tours.planning import FEWEST_CELLS
 from ros_dra.tours.ways import Ways
 
@@ -25,6 +27,7 @@ class CutOff:
         self._handover = handover
         self._peer_cells: dict[int, int] = {}
         self._cells: tuple[object, tuple[int, ...]] = None, ()
+        self._found_at: dict[int, float] = {}
         self._cramped_since = math.inf
 
     @property
@@ -37,6 +40,21 @@ class CutOff:
             cells = territory.cells().tolist()
             self._cells = inputs, tuple(cell for cell in cells if cell in unreachable)
         return self._cells[1]
+
+    def follow(self, ages: Ages) -> None:
+        """Keep ``unswept`` up to date."""
+        if self.cells or self._found_at:
+            own = set(self._handover.territory.cells().tolist())
+            before = {k: at for k, at in self._found_at.items() if k in own and ages.made[k] < at}
+            self._found_at = before | dict.fromkeys(self.cells, ages.now)
+
+    @property
+    def unswept(self) -> Ints:
+        """With those that were cut off, and are yet to be swept again.
+
+        An obstacle is forgotten now and then, so as to be looked at. That must not move borders.
+        """
+        return np.fromiter(self._found_at, np.int64)
 
     def find_room(self, now: float, robot: int, members: Mapping[int, MemberRecord]) -> None:
         """Limit ``room`` to its part of the cells on its side, if that is well short of its share.

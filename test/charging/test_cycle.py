@@ -77,3 +77,20 @@ def test_for_one_robot_that_waits_only_the_fullest_leaves_its_charger(tmp_path):
             100.0, at(levels[k]), {other: plan for other, plan in plans.items() if other != k}
         )
     assert [cycle.plan.phase == Phase.WORKING for cycle in cycles] == [False, True, False]
+
+
+@pytest.mark.parametrize("called_away", [False, True])
+def test_others_cover_for_a_robot_until_it_is_back_on_its_floor(chargers, called_away):
+    (charger,) = chargers.at
+    cycle, now, way = ChargingCycle(0, chargers, 0.5), 0.0, 0.8 * chargers.metres(0, charger) / 0.5
+    docked = at(0.2)._replace(cell=charger, arrived=True, at_rest=True, centre=0)
+    while not cycle.is_coming_back:
+        told, now = cycle.plan, now + 0.5
+        cycle.step(now, docked._replace(level=0.2 + now / 250), {})
+    assert cycle.plan.due == told.due == pytest.approx(now + way, abs=30)
+    assert cycle.plan.is_away(now)
+    assert (cycle.plan.true_phase, cycle.plan.charger) == (Phase.WORKING, NO_CHARGER)
+    assert (cycle.docked_at, cycle.destination) == (None, 0)
+    now = now + 0.5 if called_away else told.due
+    cycle.step(now, at(0.99)._replace(centre=None if called_away else 0), {})
+    assert (cycle.plan.phase, cycle.destination) == (Phase.WORKING, None)

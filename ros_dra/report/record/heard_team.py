@@ -187,7 +187,7 @@ class HeardTeam:
         elif started and self.team.floor and telemetry and telemetry.located is False:
             problem = "has no pose"
         plan = self._notices.plans({robot: record} if record else {}).get(robot)
-        phase = plan.phase if plan else Phase.WORKING
+        phase = plan.true_phase if plan else Phase.WORKING
         if plan and phase == Phase.HANDING_OVER and now < plan.leaves_at:
             phase = Phase.WORKING
         return HeardRobot(

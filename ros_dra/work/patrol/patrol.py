@@ -16,6 +16,7 @@ from ros_dra.territory.goals import AreaTarget
 from ros_dra.territory.handover import Handover
 from ros_dra.territory.ownership import author_of, owner_of
 from ros_dra.territory.seating import Seating, seated, swapped
+from ros_dra.territory.voronoi import nearest_robots
 from ros_dra.tours.ages import Ages
 from ros_dra.tours.patrol_itinerary import PatrolItinerary
 from ros_dra.tours.ways import Ways
@@ -30,6 +31,8 @@ from ros_dra.work.work import Work
 
 _FOR_SHARES, _EVEN = 0.5, 1.15  # the most laps to wait; a ratio of gradients
 _UNREST = 1.0  # laps after a robot has come or gone
+_NEARBY = 8  # robots
+_TO_MERGE = 10.0  # seconds in which two robots in range learn what each has taken
 _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always be overdue
 
 
@@ -54,12 +57,27 @@ class Patrol(Work):
         # A spare counts as retired until now, so it has just come.
         self._retired = view.membership.retired | view.team.spares & {view.robot}
         self._assigned: object = None
+        self._charging, self._charging_changed_at = view.roster.charging, -math.inf
+        # Floor is then taken with no meeting, so its ages must have come before.
+        self._nearby = (
+            nearest_robots(self.floor, view.team.centres, view.robot, _NEARBY)
+            if view.team.chargers
+            else ()
+        )
+
+    @property
+    def area(self) -> float:
+        """Without the cells that it has left to others."""
+        if not len(left := self._borders.left):
+            return super().area
+        left = left[self.handover.swept.owners_of(left) == self.view.robot]
+        return super().area - int(self.floor.weights(left).sum()) * self.floor.cell_size**2
 
     @property
     def swept_area(self) -> float:
         """Its area without the cells that are cut off."""
-        cut_off = self.cut_off.cells and self.floor.weights(np.array(self.cut_off.cells)).sum()
-        return max(self.area - int(cut_off or 0) * self.floor.cell_size**2, 0.0)
+        cut_off = len(cells := self.cut_off.unswept) and self.floor.weights(cells).sum()
+        return max(self.area - int(cut_off) * self.floor.cell_size**2, 0.0)
 
     @property
     def lap_time(self) -> float:
@@ -76,6 +94,20 @@ class Patrol(Work):
     @property
     def present_lap_time(self) -> float:
         return self.lap_time * self.navigator.timer.present / self.navigator.timer.slowness
+
+    @property
+    def centre(self) -> int:
+        """The cell about which its part of the floor is drawn."""
+        cells, robots = seated(self.view.team.centres, self.seating)
+        return cells[robots.index(self.view.robot)]
+
+    @property
+    def is_in_turns(self) -> bool:
+        """Whether a robot is away to charge, or has only just come back."""
+        return (
+            bool(self._charging)
+            or self.view.now < self._charging_changed_at + _UNREST * self.lap_time
+        )
 
     @property
     def requesting(self) -> int:
@@ -102,7 +134,7 @@ class Patrol(Work):
     def ages_for(self, peers: Iterable[int]) -> NDArray[np.uint8]:
         """The codes of the ages of those cells that may change hands, and of all checkpoints."""
         runs, wanted = self.handover.ownership.runs, np.zeros(len(self.view.team.names), bool)
-        wanted[[self.view.robot, *peers, *self.handover.absent]] = True
+        wanted[[self.view.robot, *peers, *self.handover.absent, *self._nearby]] = True
         named = wanted[owner_of(runs.entries)] | wanted[author_of(runs.entries)]
         checkpoints = np.ones(len(self.view.team.checkpoints), bool)
         return self.ages.codes(np.r_[named.repeat(runs.lengths), checkpoints])
@@ -120,6 +152,8 @@ class Patrol(Work):
         overdue = self._judge_absences() if replanning and view.team.cover else set()
         if (absent := view.roster.absent) != handover.absent:
             handover.absent, self._team_changed_at = absent, view.now
+        if view.roster.charging != self._charging:
+            self._charging, self._charging_changed_at = view.roster.charging, view.now
         if self._retired - view.membership.retired:
             self._joined_at = self._team_changed_at = view.now
         self._retired = view.membership.retired
@@ -129,7 +163,10 @@ class Patrol(Work):
         self._reasons.follow(gradient)
         takers = {peer for peer in contacts if peer in team and team[peer].max_cells} - absent
         cut_off = self.cut_off.hand_over(contacts, takers) | view.roster.unable_to_save
+        self.cut_off.follow(self.ages)
         self.cut_off.find_room(view.now, robot, team)
+        if replanning:
+            self._borders.apart = self._apart() - cut_off
         if view.journal_error:
             return
         if replanning and not self._awaits_shares:
@@ -162,8 +199,10 @@ class Patrol(Work):
         is_calm = (
             not self.view.roster.away and now > self._team_changed_at + _UNREST * self.lap_time
         )
-        if self._assigned != (inputs := (runs, None if only is None else only.tobytes(), is_calm)):
-            self._assigned, cells = inputs, runs.cells()
+        left = self._borders.left
+        inputs = runs, None if only is None else only.tobytes(), left.tobytes(), is_calm
+        if self._assigned != inputs:
+            self._assigned, cells = inputs, np.setdiff1d(runs.cells(), left)
             self.tour.assign(
                 frozenset((cells if only is None else np.intersect1d(cells, only)).tolist()),
                 is_calm,
@@ -188,6 +227,14 @@ class Patrol(Work):
         at_work = (x for k, x in members.items() if k not in self.handover.absent and x.max_cells)
         gradients = [record.share / record.sweep_speed for record in at_work if record.sweep_speed]
         return bool(gradients) and max(gradients) > _EVEN * min(gradients)
+
+    def _apart(self) -> frozenset[int]:
+        """For a lap after a robot has gone to charge or come back, those not met since."""
+        view, roster, since = self.view, self.view.roster, self._charging_changed_at
+        if view.now > since + _UNREST * self.lap_time or not view.team.cover:
+            return frozenset()
+        at_work = set(view.membership.others()) - roster.absent - roster.paused
+        return frozenset(k for k in at_work if roster.met_at[k] < since + _TO_MERGE)
 
     def _targets(self) -> dict[int, AreaTarget]:
         """Of the robots at work. One that was never heard of has its first share."""

@@ -72,7 +72,7 @@ class TripReasons:
         if not team[self._view.robot].max_cells or not size:
             # A robot with no cells has no neighbours, but may have a record or share to pass on.
             urgent |= set(np.flatnonzero(sizes).tolist())
-        return urgent
+        return urgent - borders.apart
 
     def uneven(self, borders: Borders) -> dict[int, float]:
         """Those with whom there is something to settle, and the laps for which that can wait."""
@@ -84,7 +84,8 @@ class TripReasons:
                 uneven[peer] = SOON
             elif self._is_uneven(peer, tolerances.uneven):
                 uneven.setdefault(peer, LATER)
-        return {k: laps for k, laps in uneven.items() if k not in self._view.roster.unable_to_save}
+        left_out = borders.apart | self._view.roster.unable_to_save
+        return {k: laps for k, laps in uneven.items() if k not in left_out}
 
     def _is_uneven(self, peer: int, tolerance: float) -> bool:
         """Whether the two laps differ, and this robot's gradient has moved since they last met.
