@@ -1,7 +1,7 @@
 """Cover, charging and pauses, in whole simulated runs."""
 
 from collections import deque
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -9,6 +9,7 @@ from support import FIRST, usually
 from teams import BODY, TRIO, assert_at_the_optimum, prepare, settled, simulate
 
 from ros_dra.report.record.recorder import Recorder
+from ros_dra.scenario.model import Event
 from ros_dra.simulation.runner import Simulation
 from ros_dra.simulation.visits import longest_waits, visits
 
@@ -135,6 +136,24 @@ def test_robots_take_turns_to_charge_and_the_floor_is_swept_meanwhile(tmp_path):
     assert {absence["robot"] for absence in summary["absences"]} == {"scout", "mule", "fox"}
     assert most_at_once(charging(summary)) == 1
     assert worst_wait(recorder, 100) < 3 * 64  # laps of the two slower robots alone
+
+
+@pytest.mark.slow
+def test_once_a_turn_to_charge_is_announced_the_floor_is_divided_with_no_radio(tmp_path):
+    robots = [{"speed": 0.8, "endurance": endurance} for endurance in (400, 9000, 9000, 9000)]
+    keys = {"robots": robots, "chargers": CHARGERS[:1], "size": (24, 3), "duration": 900}
+    simulation = Simulation(prepare(tmp_path, radio={"range": 30}, **keys))
+    ticks, (leaver, *others) = iter(simulation), (each.robot for each in simulation.robots)
+    while not (leaver.shift.phase and leaver.shift.cycle.plan.leaves_at < leaver.view.now + 2):
+        next(ticks)
+    simulation.world.inject(Event(0, None, "loss", 1.0))
+    while not others[0].view.roster.away:
+        next(ticks)
+    deque(islice(ticks, 12), maxlen=0)
+    tours, cells = [robot.work.tour.nodes for robot in others], len(leaver.team.floor)
+    assert [*map(len, tours)] == pytest.approx([cells / 3] * 3, abs=1)
+    assert len(set().union(*tours)) == cells
+    assert "looking for a neighbour" not in {robot.work.reason for robot in others}
 
 
 @pytest.mark.slow
