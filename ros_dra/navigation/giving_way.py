@@ -145,7 +145,9 @@ class GivingWay:
                 self._wanted = ()
             return False
         # Where a route doubles back, the base may have yet to reach a point that seems passed.
-        has_far_to_go = any(math.dist(position, point) > NEAR_ENOUGH for point in coming)
+        # One that makes room is in the way until it is really there.
+        near = STILL if self.makes_room else NEAR_ENOUGH
+        has_far_to_go = any(math.dist(position, point) > near for point in coming)
         is_stopped = has_far_to_go and gap < _STOPPED_WITHIN and self._stall.seconds > _RIGHT_OF_WAY
         if gap > _HELD_WITHIN or not (is_stopped or obstacles.block((position, *coming[:2]))):
             self._held_for = self._stood_firm = 0.0
