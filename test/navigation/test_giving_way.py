@@ -22,10 +22,16 @@ def test_a_base_that_stops_short_of_its_passing_place_does_not_stand_aside_for_e
     assert not standing[-1]
 
 
-@pytest.mark.parametrize(("x", "acts"), [(2.0, True), (2.9, False)], ids=["turning", "at its end"])
-def test_a_base_that_is_stopped_short_of_a_turn_acts_though_the_route_beyond_is_clear(x, acts):
+@pytest.mark.parametrize(
+    ("x", "makes_room", "acts"),
+    [(2.0, False, True), (2.7, False, False), (2.7, True, True), (2.95, True, False)],
+    ids=["turning", "near its end", "still in the way", "out of the way"],
+)
+def test_a_base_that_is_stopped_short_of_a_turn_acts_though_the_route_beyond_is_clear(
+    x, makes_room, acts
+):
     giving_way, ahead = GivingWay(0, 0.2, 0.5, stall := Stall()), Obstacles([(3.23, 1.0)], 0.2)
-    acted = []
+    acted, giving_way.makes_room = [], makes_room
     for _ in range(30):
         stall.follow((3.0, 1.0), 0.5)
         acted.append(giving_way.must_act((3.0, 1.0), ahead, [(x, 1.0)]))
