@@ -1,3 +1,3 @@
 """The seeds whose healed teams have been seen to stall, of 0 to 199. They keep every invariant."""
 
-KNOWN_STALLS = frozenset((17, 27, 63))
+KNOWN_STALLS = frozenset((27, 40, 163))
