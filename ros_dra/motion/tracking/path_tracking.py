@@ -26,6 +26,7 @@ _ARRIVED = 0.01  # metres from a point where the base stops
 _LEAST_LOOKAHEAD = 0.15  # metres
 _LOOKAHEAD = 0.45  # seconds in which to close a sideways error
 _TURN_GAIN = 3.5  # 1/s
+_LAG = 0.1  # seconds for the turn rate to reach its command
 _APPROACH_GAIN = 5.0  # 1/s
 _TURN_ON_THE_SPOT = 0.35  # radians of error in the heading
 
@@ -124,7 +125,9 @@ class PathTracker:
             self._restarted_at = None
         largest_error = _TURN_ON_SETTING_OFF if self._restarted_at else _TURN_ON_THE_SPOT
         forward *= max(0.0, 1 - (error / largest_error) ** 4)
-        forward = min(forward, reckoning.command.forward + body.acceleration * PERIOD)
+        # To speed up while the turn lags, as out of one bend and into another, would swing it wide.
+        lags = abs(turn - turning) > _LAG * body.turn_acceleration
+        forward = min(forward, reckoning.command.forward + body.acceleration * PERIOD * (not lags))
         if self._restarted_at and abs(error) > math.pi / 2 and moving > _TOO_FAST_TO_TURN_BACK:
             turn = 0.0
         reckoning.command = Velocity(forward, turn)

@@ -8,6 +8,8 @@ import pytest
 from maps import clearance
 from support import LAST, usually
 
+from ros_dra.allocation.costs import Limits
+from ros_dra.floor.polylines import distance_to_line
 from ros_dra.motion.body import MODEST, Body
 from ros_dra.motion.corners import VISIT
 from ros_dra.motion.pose import Pose, Velocity, bearing
@@ -17,8 +19,10 @@ from ros_dra.motion.tracking.path_tracking import PathTracker
 from ros_dra.motion.tracking.short_paths import ShortPaths
 from ros_dra.robot.robot import Robot
 from ros_dra.scenario.bundled import bundled
+from ros_dra.scenario.model import RobotSpec
 from ros_dra.scenario.prepared import prepare_scenario
 from ros_dra.scenario.reader import read_scenario
+from ros_dra.simulation.kinematics import DifferentialBase
 from ros_dra.storage.journal import MemoryJournal
 from ros_dra.team.capabilities import Capabilities
 
@@ -215,3 +219,19 @@ def test_a_base_that_has_overshot_a_new_route_comes_back_the_way_it_went():
         track.append(pose := pose.moved(forward * TICK, turn * TICK))
     assert pose.x == pytest.approx(-1.0, abs=0.02)
     assert max(abs(at.y) for at in track) < 0.04
+
+
+def test_a_base_does_not_swing_wide_out_of_a_tight_bend_and_into_a_gentle_one():
+    """Such a line leads round a wall's corner in the bundled office, with 0.025 m to spare."""
+    tight = (0.5, 1.0), (0.0, 0.5), (0.0, 0.0), (0.5, 0.0)
+    points = *tight, (0.93, -0.15), (1.47, -0.17), (3.0, -0.17)
+    route = Route(0, points, (0.0, 0.25, 0.23, 0.23, 0.23, 0.25, 0.0))
+    base = DifferentialBase(RobotSpec("a", "a", 1.0, Limits(0.0), body=BODY), BODY, points[0])
+    base.follow(route)
+    base.heading, errors = bearing(*points[:2]), []
+    for k in range(200):
+        base.drive(k * TICK, TICK)
+        if base.position[0] > 0.7:
+            errors.append(distance_to_line(base.position, points))
+    assert base.position == pytest.approx(points[-1], abs=0.02)
+    assert max(errors) < 0.04  # the arc itself cuts the corner by 0.02
