@@ -5,6 +5,9 @@ Autonomous Systems, 2013) and DTAG (Farinelli, Iocchi and Nardi, Autonomous Robo
 here from their idea. A lane is worth its age to some power, over the time until it is swept. A
 robot stamps the lane that it sets out for, so that those who hear of it leave it alone. The bodies,
 the radio, the gossip of ages and the turns to charge are the product's own.
+
+The constants are the best of 13 settings, with all at work on the office: powers of 0.6 to 4, lanes
+of 10 to 80 cells, 0 to 3 m apart, and a lane's worth weighted by its length or not.
 """
 
 from collections import deque
@@ -64,7 +67,7 @@ class OneLaneAtATime(PatrolItinerary):
         seconds = (metres.min(axis=1) + lengths * costs.floor.cell_size) / costs.speed + TURNING
         made = np.maximum(ages.made, self._tried)[self._cells_in_lanes]
         oldest = ages.now - np.minimum.reduceat(made, lengths.cumsum() - lengths)
-        worth = oldest**POWER * lengths / seconds
+        worth = oldest**POWER / seconds
         for other in self.others().values():
             apart = np.hypot(*(costs.floor.points[self._cells_in_lanes] - other).T)
             worth[np.minimum.reduceat(apart, lengths.cumsum() - lengths) < KEEP_APART] *= 1e-3
