@@ -37,6 +37,10 @@ _LEAST_RELIEF = 0.05  # of the longest wait, for which a longer tour is taken
 _STARTS = 16  # places in a lap
 _FOR_EVER = 1e6  # laps
 
+# A place under a charging robot, or one whose news is stale, seems far older than the rest. It goes
+# first, but its wait must not hide theirs.
+_MOST, _FAR_OLDER = 0.97, 0.6  # of the nodes; laps
+
 
 class Plan(NamedTuple):
     """What the planner returns."""
@@ -88,6 +92,7 @@ def plan_laps(
     if not nodes:
         return Plan(costs, [], LapPlan(0.0, {}), None)
     listed = np.fromiter(nodes, np.int64)
+    ages = ages.clip(max=np.quantile(ages[listed], _MOST) + _FAR_OLDER * in_one_line / costs.speed)
     priorities = costs.floor.weights(listed)
     classes = {p: listed[priorities == p].tolist() for p in np.unique(priorities).tolist()}
     on_tour = last.is_settled and last.tours.keys() == classes.keys() == {1}
@@ -167,11 +172,15 @@ def _finished(
     costs, tours, order = plan.costs, plan.tours, plan.order
     (priority, tour), *others = tours.items()
     is_settled = laps >= MOST_LAPS if others else _is_like(order, tour * priority)
+    if is_settled and not (others or last.is_settled):  # the ages may yet prove to be wrong
+        is_settled = (
+            _longest_wait(request, ages, order) <= _LATE * _cost(costs, tours) / costs.speed
+        )
     if is_settled and not others:
         tours = {priority: (tour := order[: len(tour)])}
 
     # What a lap costs must not waver with the ages, or the borders would never rest.
-    lap, stretch = last.lap, last.stretch
+    lap, stretch, timed_order = last.lap, last.stretch, last.order
     is_rerouted, is_kept = costs.floor is not last.costs.floor, others and is_settled
     if (
         tours != last.tours
@@ -185,9 +194,9 @@ def _finished(
             ideal = in_due_order(costs, tours, np.zeros_like(ages), request.here, (), _FOR_EVER)
         if is_kept and costs.lap_cost(order) > _SLOWER * costs.lap_cost(ideal):
             order = _best_start(request, ages, ideal)
-        lap, timed = _timed(ways, costs, order if is_kept else ideal, in_one_line)
+        lap, timed = _timed(ways, costs, timed_order := order if is_kept else ideal, in_one_line)
         stretch = stretch if plan.is_long and laps > 1 else timed
-    if others and order != last.order:
+    if others and order != timed_order:
         lap = lap._replace(paces=_timed(ways, costs, order, in_one_line)[0].paces)
     return plan._replace(order=order, lap=lap, stretch=stretch, tours=tours, is_settled=is_settled)
 

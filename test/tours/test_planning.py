@@ -43,6 +43,25 @@ def test_among_zones_the_lap_that_is_timed_is_the_one_that_is_kept(seed):
     assert plan.lap.seconds == pytest.approx(ways.costs.lap_cost(plan.order))
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_cell_that_seems_far_older_than_the_rest_does_not_hide_their_waits(seed):
+    """It is the one under a charger, on which the robot has stood."""
+    floor = drawn_floor(*["." * 16] * 12)
+    ways, lap = Ways(floor, None, 1.0), len(floor) * floor.cell_size
+    here = int(np.random.default_rng(seed).integers(len(floor)))
+    is_old = np.abs(floor.squares - floor.squares[here]).max(axis=1) <= 3
+
+    def longest_wait(of_its_cell):
+        ages = np.where(np.arange(len(floor)) == here, of_its_cell, is_old * lap)
+        request = Request(ways.costs, frozenset(range(len(floor))), here)
+        order = plan_laps(
+            ways, request, Plan(ways.costs, [], LapPlan(0, {}), None), ages, lap, 1
+        ).order
+        return (is_old[order] * lap + ways.costs.timetable([here, *order])[1:]).max()
+
+    assert longest_wait(8 * lap) < longest_wait(lap) + 0.1 * lap
+
+
 def test_a_territory_may_shrink_to_the_cell_on_which_the_robot_stands():
     floor = drawn_floor("....", "....")
     ways, ages = Ways(floor, None, 1.0), np.zeros(len(floor))
