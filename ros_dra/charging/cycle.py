@@ -96,11 +96,6 @@ class ChargingCycle:
         self._not_before: dict[int, float] = {}
 
     @property
-    def is_coming_back(self) -> bool:
-        """Whether it drives from a charger to its floor, which others cover until it is there."""
-        return bool(self._back_at)
-
-    @property
     def docked_at(self) -> Charger | None:
         """The charger that the robot should be on now."""
         return self._chargers.at[self._charger] if self._phase == Phase.CHARGING else None

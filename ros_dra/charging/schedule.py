@@ -50,10 +50,14 @@ class ChargePlan(NamedTuple):
         return self.due - self.absence
 
     @property
+    def is_coming_back(self) -> bool:
+        """Whether it drives from a charger to its floor, which others cover until it is there."""
+        return self.phase == Phase.CHARGING and self.charger == NO_CHARGER
+
+    @property
     def true_phase(self) -> Phase:
-        """WORKING for a robot that is on its way back."""
-        is_off = self.phase == Phase.CHARGING and self.charger == NO_CHARGER
-        return Phase.WORKING if is_off else self.phase
+        """WORKING for a robot that is coming back."""
+        return Phase.WORKING if self.is_coming_back else self.phase
 
     def is_queuing(self, now: float) -> bool:
         """Whether it waits for a charger, and its place has not lapsed."""

@@ -124,13 +124,7 @@ class Shift(Behaviour):
                 for k, plan in self._plans.items()
                 if k not in view.roster.silent or plan.phase
             }
-            own = self._condition(situation, work, complete)
-            centre = (
-                work.centre
-                if isinstance(work, Patrol) and view.team.cover and not own.idle and not has_call
-                else None
-            )
-            self.cycle.step(view.now, own._replace(centre=centre), plans)
+            self.cycle.step(view.now, self._condition(situation, work, complete, has_call), plans)
             view.notices.post(view.membership.own, self.cycle.plan)
 
     def wants_wheel(self, situation: Situation) -> bool:
@@ -139,7 +133,7 @@ class Shift(Behaviour):
     def steer(self, situation: Situation) -> Intent:
         assert self.cycle
         assert self.cycle.destination is not None
-        at_work = "coming back" if self.cycle.is_coming_back else "making room"
+        at_work = "coming back" if self.cycle.plan.is_coming_back else "making room"
         why = ACTIVITIES[self.phase] if self.phase >= Phase.DRIVING else at_work
         return GoTo(self.cycle.destination, why, self.cycle.lead_in)
 
@@ -149,7 +143,9 @@ class Shift(Behaviour):
         calls = (call for call in self._view.orders.calls if call.bid.robot in members)
         return {c.bid.robot for c in calls if c.dwell > _LONG_CALL * members[c.bid.robot].lap}
 
-    def _condition(self, situation: Situation, work: Work, off_duty: bool) -> Condition:
+    def _condition(
+        self, situation: Situation, work: Work, off_duty: bool, has_call: bool
+    ) -> Condition:
         navigator, cell = work.navigator, situation.cell
         position = None if self.is_docking else situation.position
         if position and cell is None and self.phase != Phase.CHARGING:
@@ -165,5 +161,9 @@ class Shift(Behaviour):
         idle |= isinstance(work, Patrol) and not work.sweeps
         speeds = {k: record.sweep_speed for k, record in self._view.membership.members.items()}
         duty = work.has_handed_over, off_duty, idle, speeds
-        own = Condition(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty)
-        return own._replace(standing_by=True) if self._is_idle and not self.has_left else own
+        is_covered = self._view.team.cover and not (idle or has_call)
+        return Condition(
+            *(situation.battery, situation.speed, work.lap_time, *whereabouts, *duty),
+            standing_by=self._is_idle and not self.has_left,
+            centre=work.centre if is_covered and isinstance(work, Patrol) else None,
+        )

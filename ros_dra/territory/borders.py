@@ -6,6 +6,7 @@ heartbeats. The other answers by doing the same, and by giving. Nothing is lost 
 
 A trip to meet would cost most just when the floor is latest. So at a change that all were told of,
 two robots that have yet to meet are ``apart``: each takes its own, and leaves the other's to it.
+Their diagrams may differ, so once news of the other has come, it sweeps what was not taken.
 """
 
 import math
@@ -42,6 +43,8 @@ class Borders:
         """The cells that it should have."""
         self.apart: frozenset[int] = frozenset()
         """Set it to the robots with which it exchanges cells without meeting them."""
+        self.unheard: frozenset[int] = frozenset()
+        """Set it to those of them from which no news has come either."""
         self.requesting = NOBODY
         self._left = self.part
         self._handover = handover
@@ -56,8 +59,8 @@ class Borders:
 
     @property
     def left(self) -> Ints:
-        """Its cells that a robot which is apart should have taken."""
-        return self._left if self.apart else self._left[:0]
+        """Its cells that a robot which is unheard should have taken."""
+        return self._left if self.unheard else self._left[:0]
 
     def aim(
         self, now: float, centres: Centres, targets: Mapping[int, AreaTarget], cut_off: Set[int]
@@ -69,7 +72,8 @@ class Borders:
         if targets.keys() != self._goals.keys() or now >= self._drawn_at + between:
             self._goals, self._drawn_at = goals(targets, floor.total_weight), now
             self._draw(centres)
-        if self._surveyed != (inputs := (handover.swept, self._diagram, cut_off, self.apart)):
+        inputs = handover.swept, self._diagram, cut_off, self.apart, self.unheard
+        if self._surveyed != inputs:
             self._surveyed = inputs
             self._survey(cut_off)
 
@@ -129,9 +133,9 @@ class Borders:
         self.neighbours, self.misplaced = frozenset(swept.owners_of(border.outside).tolist()), {}
         if not diagram or robot in absent:
             return
-        if self.apart:
+        if self.unheard:
             beyond = np.setdiff1d(handover.territory.cells(), part)
-            self._left = beyond[np.isin(diagram.owners_of(beyond), list(self.apart))]
+            self._left = beyond[np.isin(diagram.owners_of(beyond), list(self.unheard))]
         surplus, missing = np.setdiff1d(own, part), np.setdiff1d(part, own)
         goal = self._goals.get(robot, 0.0)
         band = max(_TOLERANCE, self._dead_band * goal) if goal else 0.0

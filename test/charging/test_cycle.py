@@ -84,7 +84,7 @@ def test_others_cover_for_a_robot_until_it_is_back_on_its_floor(chargers, called
     (charger,) = chargers.at
     cycle, now, way = ChargingCycle(0, chargers, 0.5), 0.0, 0.8 * chargers.metres(0, charger) / 0.5
     docked = at(0.2)._replace(cell=charger, arrived=True, at_rest=True, centre=0)
-    while not cycle.is_coming_back:
+    while not cycle.plan.is_coming_back:
         told, now = cycle.plan, now + 0.5
         cycle.step(now, docked._replace(level=0.2 + now / 250), {})
     assert cycle.plan.due == told.due == pytest.approx(now + way, abs=30)

@@ -19,7 +19,7 @@ TARGETS = {k: AreaTarget(share, math.inf) for k, share in enumerate((1, 3, 2))}
 def aimed(robot, apart):
     handover = Handover(FLOOR, robot, FIRST)
     borders = Borders(handover, robot, 0.0)
-    borders.apart = frozenset(apart)
+    borders.apart = borders.unheard = frozenset(apart)
     borders.aim(0.0, CENTRES, TARGETS, set())
     return borders, np.setdiff1d(handover.territory.cells(), borders.left)
 
@@ -39,5 +39,6 @@ def test_cells_that_the_other_was_not_seen_to_take_are_its_duty_again():
     borders, duty = aimed(0, {1, 2})
     assert np.array_equal(np.union1d(duty, borders.left), np.union1d(duty, FIRST.owned(0)))
     assert len(borders.left)
-    borders.apart = frozenset()
+    borders.unheard = frozenset({2})  # news of robot 1 has come
+    borders.aim(1.0, CENTRES, TARGETS, set())
     assert not len(borders.left)

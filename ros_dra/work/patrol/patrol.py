@@ -6,7 +6,7 @@ from collections.abc import Iterable, Set
 import numpy as np
 from numpy.typing import NDArray
 
-from ros_dra.arrays import Ints, Point
+from ros_dra.arrays import Point
 from ros_dra.team.capabilities import Capabilities
 from ros_dra.team.packets import AgesPacket
 from ros_dra.team.view import TeamView
@@ -33,6 +33,7 @@ _FOR_SHARES, _EVEN = 0.5, 1.15  # the most laps to wait; a ratio of gradients
 _UNREST = 1.0  # laps after a robot has come or gone
 _NEARBY = 8  # robots
 _TO_MERGE = 10.0  # seconds in which two robots in range learn what each has taken
+_TO_SPREAD = 0.3  # laps in which that passes through others; a short meeting carries only part
 _SHORTEST_LAP = 20  # steps; robots with a few cells each would otherwise always be overdue
 
 
@@ -98,16 +99,12 @@ class Patrol(Work):
     @property
     def centre(self) -> int:
         """The cell about which its part of the floor is drawn."""
-        cells, robots = seated(self.view.team.centres, self.seating)
-        return cells[robots.index(self.view.robot)]
+        return self._centre_of(self.view.robot)
 
     @property
     def is_in_turns(self) -> bool:
         """Whether a robot is away to charge, or has only just come back."""
-        return (
-            bool(self._charging)
-            or self.view.now < self._charging_changed_at + _UNREST * self.lap_time
-        )
+        return bool(self._charging) or self._is_after_turn
 
     @property
     def requesting(self) -> int:
@@ -159,14 +156,16 @@ class Patrol(Work):
         self._retired = view.membership.retired
         self._leaving_since = min(self._leaving_since, view.now) if robot in absent else math.inf
         self._away_at = view.now if robot in absent else self._away_at
-        handover.accept_cells(view.membership.retired, self._only)
+        # For a lap after a charge it takes back only its new part. Others still cover the rest.
+        is_just_back = view.now < self._away_at + self.lap_time
+        handover.accept_cells(view.membership.retired, self._borders.part if is_just_back else None)
         self._reasons.follow(gradient)
         takers = {peer for peer in contacts if peer in team and team[peer].max_cells} - absent
         cut_off = self.cut_off.hand_over(contacts, takers) | view.roster.unable_to_save
-        self.cut_off.follow(self.ages)
         self.cut_off.find_room(view.now, robot, team)
         if replanning:
-            self._borders.apart = self._apart() - cut_off
+            self.cut_off.follow(self.ages)
+            self._note_who_is_apart(cut_off)
         if view.journal_error:
             return
         if replanning and not self._awaits_shares:
@@ -189,34 +188,34 @@ class Patrol(Work):
         self._borders.step(view.now, peers, fresh, self.ways.unreachable)
 
     def keep_to_own_side(self, peer: int, position: Point, its_position: Point) -> None:
-        cells, robots = seated(self.view.team.centres, self.seating)
         nearer = self._nearer_by(position, its_position)
-        if nearer[cells[robots.index(peer)]] > nearer[cells[robots.index(self.view.robot)]]:
+        if nearer[self._centre_of(peer)] > nearer[self.centre]:
             self.seating = swapped(self.seating, self.view.robot, peer)
 
+    def _centre_of(self, robot: int) -> int:
+        cells, robots = seated(self.view.team.centres, self.seating)
+        return cells[robots.index(robot)]
+
+    @property
+    def _is_after_turn(self) -> bool:
+        """Whether a robot has gone to charge, or come back, within the last lap."""
+        return self.view.now < self._charging_changed_at + _UNREST * self.lap_time
+
     def _update_tour(self, situation: Situation) -> None:
-        runs, only, now = self.handover.territory, self._only, self.view.now
+        runs, now = self.handover.territory, self.view.now
         is_calm = (
             not self.view.roster.away and now > self._team_changed_at + _UNREST * self.lap_time
         )
         left = self._borders.left
-        inputs = runs, None if only is None else only.tobytes(), left.tobytes(), is_calm
+        inputs = runs, left.tobytes(), is_calm
         if self._assigned != inputs:
-            self._assigned, cells = inputs, np.setdiff1d(runs.cells(), left)
-            self.tour.assign(
-                frozenset((cells if only is None else np.intersect1d(cells, only)).tolist()),
-                is_calm,
-            )
+            accepted = runs[author_of(runs.entries) == self.view.robot].cells()
+            self._assigned, cells = inputs, np.setdiff1d(accepted, left)
+            self.tour.assign(frozenset(cells.tolist()), is_calm)
         self._follow_tour(situation.position)
         if self.view.team.checkpoints and self._is_replanning and situation.position:
             here = self.floor.nearest(situation.position)
             self.rounds.choose(here, situation.speed, self.view.roster.is_leaving)
-
-    @property
-    def _only(self) -> Ints | None:
-        """For a lap after a charge it keeps to its new part. Others still cover the rest."""
-        is_just_back = self._away_at < self.view.now < self._away_at + self.lap_time
-        return self._borders.part if is_just_back else None
 
     @property
     def _awaits_shares(self) -> bool:
@@ -228,13 +227,14 @@ class Patrol(Work):
         gradients = [record.share / record.sweep_speed for record in at_work if record.sweep_speed]
         return bool(gradients) and max(gradients) > _EVEN * min(gradients)
 
-    def _apart(self) -> frozenset[int]:
-        """For a lap after a robot has gone to charge or come back, those not met since."""
+    def _note_who_is_apart(self, cut_off: Set[int]) -> None:
+        """Just after a turn to charge, the robots at work that it has not met since."""
         view, roster, since = self.view, self.view.roster, self._charging_changed_at
-        if view.now > since + _UNREST * self.lap_time or not view.team.cover:
-            return frozenset()
-        at_work = set(view.membership.others()) - roster.absent - roster.paused
-        return frozenset(k for k in at_work if roster.met_at[k] < since + _TO_MERGE)
+        others = view.membership.others() if self._is_after_turn and view.team.cover else ()
+        at_work = set(others) - roster.absent - roster.paused - cut_off
+        apart = frozenset(k for k in at_work if roster.met_at[k] < since + _TO_MERGE)
+        unheard = (k for k in apart if roster.known_at(k) < since + _TO_SPREAD * self.lap_time)
+        self._borders.apart, self._borders.unheard = apart, frozenset(unheard)
 
     def _targets(self) -> dict[int, AreaTarget]:
         """Of the robots at work. One that was never heard of has its first share."""
