@@ -26,7 +26,7 @@ _ARRIVED = 0.01  # metres from a point where the base stops
 _LEAST_LOOKAHEAD = 0.15  # metres
 _LOOKAHEAD = 0.45  # seconds in which to close a sideways error
 _TURN_GAIN = 3.5  # 1/s
-_LAG = 0.1  # seconds for the turn rate to reach its command
+_LAG = 0.125  # seconds for the turn rate to reach its command
 _APPROACH_GAIN = 5.0  # 1/s
 _TURN_ON_THE_SPOT = 0.35  # radians of error in the heading
 
