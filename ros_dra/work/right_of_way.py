@@ -113,7 +113,7 @@ class RightOfWay(Behaviour):
     def _make_room(self, now: float, position: Point, is_jammed: bool) -> None:
         peer, first = max(self._making_room.items(), key=lambda item: item[1].rank)
         waypoints = self._work.ways.whole_floor.waypoints
-        if self._place is None or not self._is_clear(waypoints[self._place]):
+        if self._place is None or not self._still_serves(position, self._place, first):
             self._place = next(self._places(position, first), None)
         if self._place is not None:
             if is_jammed:
@@ -137,12 +137,18 @@ class RightOfWay(Behaviour):
         else:
             self._claim_until = min(self._claim_until, now + 2 * _LAPSES)
 
+    def _still_serves(self, position: Point, place: int, claim: Claim) -> bool:
+        """Whether a place is clear, and the claimant has not come in between."""
+        is_cut_off = self._claimant(claim).block(self._way(position, place))
+        return self._is_clear(self._work.ways.whole_floor.waypoints[place]) and not is_cut_off
+
+    def _claimant(self, claim: Claim) -> Obstacles:
+        return Obstacles(claim.way[:1], self._radius + claim.radius)
+
     def _places(self, position: Point, behind: Claim | None) -> Iterator[int]:
         """Those clear of the claims, nearest first. It does not pass the claimant ``behind``."""
         work = self._work
-        obstacles = (
-            Obstacles(behind.way[:1], self._radius + behind.radius) if behind else Obstacles((), 0)
-        )
+        obstacles = self._claimant(behind) if behind else Obstacles((), 0)
         ways = FreeWays(work.ways.costs.floor, obstacles, position, 0.0)
         others, width = [*work.peer_positions().values()], 2 * self._radius + _MARGIN
         for cell in chain([*ways.lengths], ways.further(_FURTHEST)):
