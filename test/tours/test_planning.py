@@ -62,6 +62,17 @@ def test_a_cell_that_seems_far_older_than_the_rest_does_not_hide_their_waits(see
     assert longest_wait(8 * lap) < longest_wait(lap) + 0.1 * lap
 
 
+@pytest.mark.parametrize(("laps_old", "is_kept"), [(0, True), (3, False)])
+def test_an_order_that_is_made_while_the_floor_is_late_is_looked_at_again(laps_old, is_kept):
+    floor = drawn_floor(*["." * 8] * 6)
+    ways, lap = Ways(floor, None, 1.0), len(floor) * floor.cell_size
+    request = Request(ways.costs, frozenset(range(len(floor))), 0)
+    last = Plan(ways.costs, [], LapPlan(0.0, {}), None, is_settled=False)
+    plan = plan_laps(ways, request, last, np.full(len(floor), laps_old * lap), lap, MOST_LAPS)
+    assert ways.costs.lap_cost(plan.order) == pytest.approx(lap)
+    assert plan.is_settled == is_kept
+
+
 def test_a_territory_may_shrink_to_the_cell_on_which_the_robot_stands():
     floor = drawn_floor("....", "....")
     ways, ages = Ways(floor, None, 1.0), np.zeros(len(floor))
