@@ -34,6 +34,11 @@ def safe_speed(
             if half_gap < room:
                 aside = math.atan2(abs(dy * cos - dx * sin), ahead)
                 room = min(room, half_gap / math.cos(max(aside - _SWERVE, 0.0)))
+    return speed_to_stop_within(room, body, reaction)
+
+
+def speed_to_stop_within(room: float, body: Body, reaction: float = REACTION) -> float:
+    """The highest from which a base stops in so many metres."""
     braking = BRAKING * body.acceleration
     return braking * (math.sqrt(reaction**2 + 2 * room / braking) - reaction)
 

@@ -64,6 +64,8 @@ class Navigator:
         self.visits = Visits(self.floor if self._roadmap else floor, walls)
         self.stall = Stall()
         """For how long the robot has stood, while it was free to drive."""
+        self.speed_limit = math.inf
+        """Set it while the base must drive more slowly than it could."""
         self.is_held = False
         self.hurries = False
         """Set it to set out for an exact place at once, and by straight lines."""
@@ -262,13 +264,11 @@ class Navigator:
     def _time(self, planned: float) -> None:
         """A base that has never moved is taken to be not yet switched on, and not to be slow.
 
-        Nor is one that waits for another robot: moving a border would not help.
+        Nor is one that waits or slows for another robot: moving a border would not help.
         """
-        if (
-            self.avoidance
-            and self.avoidance.in_company
-            and self.avoidance.giving_way.is_near_obstacle
-        ):
+        avoidance = self.avoidance
+        waits = avoidance and avoidance.in_company and avoidance.giving_way.is_near_obstacle
+        if waits or self.speed_limit < self.ways.costs.speed:
             return
         if len(self.tour.nodes) < FEWEST_CELLS:
             planned = self._period

@@ -136,6 +136,12 @@ class Robot:
         return self.work.navigator.route if self.work else Route()
 
     @property
+    def speed_limit(self) -> float:
+        """The most to drive that at: its own speed, or less at a blind corner."""
+        speed = self.capabilities.speed
+        return min(speed, self.work.navigator.speed_limit) if self.work else speed
+
+    @property
     def state(self) -> State:
         """A snapshot of the robot, for monitors."""
         agent, ledger = self._allocation.agent, self._allocation.ledger

@@ -32,6 +32,8 @@ class Base(ABC):
         self.heading = 0.0
         self.speed = spec.speed
         """What the robot asks for."""
+        self.speed_limit = math.inf
+        """What it asks a body to keep below, for now."""
         self.actual_speed = spec.actual_speed
         self.battery = 1.0
         self.scan: Scan | None = None
@@ -195,7 +197,7 @@ class DifferentialBase(Base):
         pose = Pose(*self.position, self.heading)
         driven = turned = 0.0
         for k in range(steps):
-            speed = self.speed
+            speed = min(self.speed, self.speed_limit)
             if self.scan and self.scan.points:
                 speed = min(speed, safe_speed(pose, self.scan.points, self.radius, body))
             believed = pose

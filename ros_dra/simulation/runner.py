@@ -83,4 +83,5 @@ class Simulation:
             if self._on_map:
                 for simulated, base in zip(robots, world.bases, strict=True):
                     base.follow(simulated.robot.route)
+                    base.speed_limit = simulated.robot.speed_limit
             world.advance()

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from ros_dra.arrays import Floats, Point
 from ros_dra.motion.range_scan import Scan
 from ros_dra.navigation.avoidance import Avoidance
+from ros_dra.navigation.blind_corners import blind_speed
 from ros_dra.navigation.navigator import Navigator
 from ros_dra.navigation.way_out import WayOut
 from ros_dra.passes.area import Area
@@ -130,11 +131,14 @@ class Work(ABC):
             )
         if navigator.avoidance:
             nearby = _NEARBY + 2 * team.radius_of(self.body)
-            near = [
-                k for k, at in self.peer_positions().items() if math.dist(position, at) < nearby
-            ]
+            ends = self.peer_positions().items()
+            near = {k: at for k, at in ends if math.dist(position, at) < nearby}
             navigator.avoidance.in_company = bool(near)
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
+            if self.body and scan is not None:
+                navigator.speed_limit = blind_speed(
+                    self.body, navigator.route.points, near.values(), scan, team.walls
+                )
         destination, then = (intent.cell, intent.then) if isinstance(intent, GoTo) else (None, ())
         navigator.hurries = isinstance(intent, GoTo) and intent.hurries
         navigator.drive(situation.now, position, situation.speed, destination, scan, then)

@@ -43,6 +43,15 @@ def team(*starts):
     return [{"name": f"r{k}", "speed": 0.6, "start": start} for k, start in enumerate(starts)]
 
 
+def sent_to(prepared, goals):
+    """A simulation in which each robot only drives to its goal."""
+    simulation = Simulation(prepared)
+    for simulated, goal in zip(simulation.robots, goals, strict=True):
+        intent = GoTo(prepared.team.floor.nearest(goal), "test")
+        simulated.robot._pilot._arbiter.choose = lambda _, intent=intent: intent
+    return simulation
+
+
 @pytest.mark.headline
 @pytest.mark.slow
 @pytest.mark.parametrize("loss", [0.0, 1.0])
@@ -58,17 +67,38 @@ def test_robots_that_meet_in_a_corridor_one_robot_wide_get_through(tmp_path, cou
     starts = [(2.0, 2.0), (6.0, 2.0), (6.0, 2.6)][:count]
     floor = two_rooms(tmp_path, door=(1.7, 2.3), wall=(2.5, 5.5))
     prepared = prepare(tmp_path, map=floor, start=[1.25, 1.25], body=BODY, robots=team(*starts))
-    simulation, floor = Simulation(prepared), prepared.team.floor
     goals = [(7.25, 0.75), (0.75, 0.75), (0.75, 3.25)][:count]
-    for simulated, goal in zip(simulation.robots, goals, strict=True):
-        simulated.robot._pilot._arbiter.choose = lambda _, goal=goal: GoTo(
-            floor.nearest(goal), "test"
-        )
-    for truth, _ in simulation:
+    for truth, _ in sent_to(prepared, goals):
         if np.abs(np.subtract(truth.positions, goals)).max() < 0.2:
             break
         assert truth.time < 150, truth.positions
     assert truth.collisions == 0
+
+
+@pytest.mark.parametrize(
+    ("walls", "starts", "goals"),
+    [
+        ([np.s_[:80]], [(0.75, 3.75), (4.25, 7.25)], [(4.25, 7.25), (0.75, 3.75)]),
+        ([np.s_[:70], np.s_[90:]], [(0.75, 4.25), (4.25, 7.25)], [(7.25, 4.25), (4.25, 0.75)]),
+    ],
+    ids=["round one corner", "out of a corridor"],
+)
+def test_robots_that_a_wall_hides_slow_down_in_time(tmp_path, monkeypatch, walls, starts, goals):
+    free = room(160, 160)
+    for rows in walls:
+        free[rows, :80] = False
+    keys = {"map": write_map(tmp_path, 255 * free).name, "start": [6.25, 1.25], "body": BODY}
+
+    def touches(speed):
+        robots = team(*starts)
+        robots[0]["speed"], robots[1]["speed"] = speed, 1.0
+        prepared = prepare(tmp_path, robots=robots, radio={"loss": 0.3}, duration=8, **keys)
+        return max(truth.collisions for truth, _ in sent_to(prepared, goals))
+
+    speeds = 0.7, 0.75, 0.8, 0.85
+    assert not any(map(touches, speeds))
+    monkeypatch.setattr("ros_dra.work.work.blind_speed", lambda *_: 9.0)
+    assert any(map(touches, speeds))
 
 
 def test_a_body_stops_dead_at_a_box_that_it_did_not_see_and_that_counts(tmp_path, monkeypatch):

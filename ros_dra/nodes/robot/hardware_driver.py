@@ -124,7 +124,9 @@ class HardwareDriver:
         if not robot.is_standing_by:
             if self.pose_server:
                 self.pose_server.record(now, position, robot)
-            self._base.publish(now, robot.route, robot.capabilities.speed)
+            # In Nav2, each new limit would undo that of a speed zone.
+            speed = robot.speed_limit if self._base.is_tracked else robot.capabilities.speed
+            self._base.publish(now, robot.route, speed)
         docking = self._base.docking
         self.is_over = self.job_end.is_due() and not (docking and docking.is_under_way)
         self._node.publish(self._ticks, now, robot.state, [each for each in packets if each.to < 0])

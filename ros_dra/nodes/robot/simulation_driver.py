@@ -2,10 +2,10 @@
 
 import json
 
-from std_msgs.msg import MultiArrayLayout, String, UInt8MultiArray
+from std_msgs.msg import Float64, MultiArrayLayout, String, UInt8MultiArray
 
 from ros_dra.nodes.robot.node import RobotNode
-from ros_dra.nodes.topics import EVENTS, PIECES, REVISIONS, TICKS, team_topic
+from ros_dra.nodes.topics import EVENTS, LATEST, PIECES, REVISIONS, TICKS, team_topic
 from ros_dra.robot.outbox import EVERYONE
 from ros_dra.robot.robot import Robot
 from ros_dra.simulation.json_messages import TickInput, read_tick_input
@@ -31,6 +31,7 @@ class SimulationDriver:
         self._events = node.create_publisher(
             String, team_topic(node.prepared.team.name, EVENTS), 10
         )
+        self._speed, self._speed_shown = node.create_publisher(Float64, "speed", LATEST), 0.0
         node.attach(self)
         self._team = node.prepared.team
         self._follow_revision()
@@ -87,6 +88,9 @@ class SimulationDriver:
             sender = MultiArrayLayout(data_offset=self._node.index)
             for data in updates.sent if tick_input.peers else ():
                 self._revisions.publish(UInt8MultiArray(layout=sender, data=data))
+        if (speed := float(self.robot.speed_limit)) != self._speed_shown:
+            self._speed_shown = speed
+            self._speed.publish(Float64(data=speed))
         packets = [each for each in packets if each.to < 0 or each.to in tick_input.peers]
         self._node.publish(
             tick_input.tick, tick_input.tick * self._period, self._simulated.state, packets

@@ -12,11 +12,11 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
+from std_msgs.msg import Float64, String
 
 from ros_dra.errors import InputError, RunError
 from ros_dra.nodes.conversions import to_pose, to_route, to_seconds, to_time
-from ros_dra.nodes.topics import EVENTS, TICKS, WORLD, robot_topic, team_topic
+from ros_dra.nodes.topics import EVENTS, LATEST, TICKS, WORLD, robot_topic, team_topic
 from ros_dra.robot.shift import FINISHED
 from ros_dra.scenario.events import KEYS, check_orders, read_event
 from ros_dra.scenario.fields import Fields
@@ -56,6 +56,9 @@ class SimulatorNode(Node):  # type: ignore[misc]
             pose, links, route = (robot_topic(namespace, n) for n in ("pose", "links", "route"))
             self._poses.append(self.create_publisher(PoseStamped, pose, TICKS))
             self._tick_inputs.append(self.create_publisher(String, links, TICKS))
+            if scenario.robots[index].body:
+                speed = robot_topic(namespace, "speed")
+                self.create_subscription(Float64, speed, self._speed_receiver(index), LATEST)
             self.create_subscription(Path, route, self._route_receiver(index), TICKS)
             if scenario.once or stages_of(prepared):
                 state = robot_topic(namespace, "state")
@@ -76,6 +79,12 @@ class SimulatorNode(Node):  # type: ignore[misc]
                 self._awaited.remove(robot)
                 self._progress_at = time.monotonic()
                 self._go_on()
+
+        return take
+
+    def _speed_receiver(self, robot: int) -> Callable[[Float64], None]:
+        def take(speed: Float64) -> None:
+            self._world.bases[robot].speed_limit = speed.data
 
         return take
 

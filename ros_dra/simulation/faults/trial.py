@@ -189,6 +189,7 @@ class Trial:
             self.solids.refit(index, machine.robot.team)
         if self.team.floor:
             base.follow(machine.robot.route)
+            base.speed_limit = machine.robot.speed_limit
         else:
             base.roam(ARENA, self._random)
         return packets
