@@ -137,7 +137,7 @@ class Work(ABC):
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
             if self.body and scan is not None:
                 navigator.speed_limit = blind_speed(
-                    self.body, navigator.route.points, near.values(), scan, team.walls
+                    self.body, position, navigator.route.points, near.values(), scan, team.walls
                 )
         destination, then = (intent.cell, intent.then) if isinstance(intent, GoTo) else (None, ())
         navigator.hurries = isinstance(intent, GoTo) and intent.hurries
