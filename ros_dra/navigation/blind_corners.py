@@ -18,7 +18,7 @@ from ros_dra.motion.safe_speed import speed_to_stop_within
 # In metres.
 _MEETS = 1.0  # a route that ends this near another may meet it
 _ROUTE = 2.0  # the furthest that a robot is from the end of its route
-_FIRST_SIGHT = 0.4  # the gap between two bodies as they come into sight round a corner
+_FIRST_SIGHT = 0.5  # the gap between two bodies as they come into sight round a corner
 
 _AROUND = [cmath.rect(far, math.tau * k / 12) for far in (_ROUTE / 2, _ROUTE) for k in range(12)]
 
