@@ -65,6 +65,12 @@ class FloorCheck:
         seen = self._visits(now)
         return ~np.isin(np.arange(len(self._floor)), seen.cells[seen.left >= since])
 
+    def cells_in(self, team: TeamConfig) -> Mask:
+        """Those that an earlier revision has too."""
+        assert team.floor
+        known = set(team.floor.waypoints)
+        return np.array([point in known for point in self._floor.waypoints])
+
     def patrols_from(self, now: float) -> None:
         """Until now the team has had other orders, so waits count from here."""
         self._healed_at = now

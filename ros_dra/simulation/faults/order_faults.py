@@ -42,6 +42,7 @@ class OrderFaults:
         self._team = team
         self._given: dict[Order, float] = {}
         self._blocked: Mask | bool = False
+        self._last_under: dict[tuple[str, int], TeamConfig] = {}  # by job and robot
         self._ended: list[tuple[int, set[str]]] = [(0, set()) for _ in machines]
 
     def inflict(self, tick: int) -> str | None:
@@ -73,6 +74,7 @@ class OrderFaults:
                 )
             if job and robot.work:
                 self._blocked |= blocked_cells(robot, self._team)
+                self._last_under[job, k] = robot.team
         return None
 
     def unmet(self, now: float, members: Sequence[int]) -> str | None:
@@ -85,6 +87,9 @@ class OrderFaults:
             if not all(copy and copy.outcome for copy in copies):
                 return f"the job '{job.id}' has not ended for every robot"
             left = self._floor.left_since(now, given_at) & self._team.area(job.zones).cells
+            for (name, _), team in self._last_under.items():
+                if name == job.id:  # floor that an update has opened since is not its to sweep
+                    left &= self._floor.cells_in(team)
             if (left := left & ~np.asarray(self._blocked)).any() and any(
                 copy and copy.outcome == Outcome.DONE for copy in copies
             ):

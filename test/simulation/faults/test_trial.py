@@ -11,13 +11,13 @@ from ros_dra.tours.ages import CellState
 from ros_dra.tours.patrol_itinerary import PatrolItinerary
 
 USUAL_SEEDS = (1, 2, 3, 4, 5, 7, 9, 14, 48)
+OPENS_FLOOR_AFTER_A_JOB = 387
+MORE_SEEDS = {*range(60), *KNOWN_STALLS, OPENS_FLOOR_AFTER_A_JOB}.difference(USUAL_SEEDS)
 
 
 @pytest.mark.headline
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "seed", [*USUAL_SEEDS, *long_cases(sorted({*range(60), *KNOWN_STALLS}.difference(USUAL_SEEDS)))]
-)
+@pytest.mark.parametrize("seed", [*USUAL_SEEDS, *long_cases(sorted(MORE_SEEDS))])
 def test_the_invariants_hold_and_the_healed_team_gets_on(seed):
     failure = (each := Trial(seed)).run()
     if seed in KNOWN_STALLS and each.has_stalled:
