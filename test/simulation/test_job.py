@@ -7,6 +7,7 @@ import pytest
 from teams import BODY, TRIO, prepare, simulate
 
 from ros_dra.report.results.summary import revisit_times
+from ros_dra.simulation.runner import Simulation
 
 RADIO = {"range": 4, "loss": 0.3}
 ZONE = {"name": "door", "area": [[0, 0], [2, 0], [2, 2], [0, 2]], "priority": 3}
@@ -40,6 +41,14 @@ def test_robots_that_are_ahead_take_work_from_one_that_is_slower_than_it_claims(
     robots = [{"speed": 0.6}, {"speed": 0.6}, {"speed": 0.6, "actual_speed": 0.15}]
     shared, alone = (run(tmp_path, robots=robots, rule=rule)[0] for rule in ("auto", "none"))
     assert shared["finished_at"] < 0.6 * alone["finished_at"]
+
+
+def test_a_robot_that_has_just_set_out_does_not_seem_free_to_help(tmp_path):
+    prepared = prepare(tmp_path, job="once", robots=[{"speed": 0.5}] * 4, duration=5)
+    simulation = Simulation(prepared)
+    for _ in simulation:
+        works = [each.robot.work for each in simulation.robots]
+        assert min(work.lap_time for work in works) > 20
 
 
 def test_the_gradient_is_the_time_that_a_robot_still_needs(tmp_path):

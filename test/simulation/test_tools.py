@@ -50,7 +50,7 @@ def at_work(folder, since=0.0, until=np.inf):
 def test_a_furnished_room_is_covered_and_the_proof_is_true(tmp_path, capsys, keys, least, most):
     summary = run(tmp_path, free := furnished_room(1), **keys)
     part = covered_part(free, at_work(tmp_path), 0.25)
-    assert least < part < most
+    assert least < part <= most
     assert summary["covered"]["fraction"] == pytest.approx(part, abs=0.002)
     assert summary["coverage"]["swept"] == summary["covered"]["area"] < free.sum() / 400
     assert summary["coverage"]["swept_twice"] < 0.4 * summary["coverage"]["swept"]

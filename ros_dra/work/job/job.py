@@ -75,7 +75,7 @@ class Job(Work):
         self._helping = Helping()
         self._assigned: tuple[Runs | None, set[int]] = None, set()
         self._seconds = self._first_finish = 0.0
-        self._can_sweep = False
+        self._can_sweep = self._is_timed = False
         self._stall = Stall()  # while it has cells left
 
     @property
@@ -138,32 +138,36 @@ class Job(Work):
         self._can_sweep = ready and bool(position) and not self._stall.is_stuck(situation.speed)
         # A gift stays its own work, unless the taker is there to accept it.
         runs, takers = self.handover.territory, self.handover.unaccepted() & view.contacts.keys()
-        if changed := self._assigned != (runs, takers):
-            self._assigned = runs, takers
+        if self._assigned != (runs, takers):
+            self._assigned, self._is_timed = (runs, takers), False
             duty = runs[~np.isin(owner_of(runs.entries), list(takers))].cells()
             tour.assign(frozenset(duty.tolist()))
         if self.ages.is_complete and not self._has_reopened:
             self._has_reopened = True
             tour.reopen()
-        planned = tour.is_planned
+        self._is_timed &= tour.is_planned
         self._follow_tour(situation.position)
-        if here is None:
-            return
-        ahead = tour.ahead
-        self.has_cells_left = bool(ahead) or not tour.is_planned
-        if tour.is_planning:
+        if here is not None:
+            self.has_cells_left = bool(tour.ahead) or not tour.is_planned
+        if not self._is_timed or self._is_replanning:
+            self._time_path(here)
+
+    def _time_path(self, here: int | None) -> None:
+        """Until it has a path, it counts its cells. With no time, it would seem free to help."""
+        tour = self.tour
+        if here is None or tour.is_planning or here in self.ways.unreachable:
             left = self.ages.open_among(self.handover.territory.cells())
             self._seconds = max(self._seconds, len(left) * self.pace)
-        elif (changed or not planned or self._is_replanning) and here not in self.ways.unreachable:
-            times = self.ways.costs.timetable([here, *ahead, tour.end_from(here)])
-            self._seconds = times[-1] * navigator.timer.so_far
-            self._first_finish = self._first_finish or view.now + self._seconds
+            return
+        times = self.ways.costs.timetable([here, *tour.ahead, tour.end_from(here)])
+        self._seconds, self._is_timed = times[-1] * self.navigator.timer.so_far, True
+        self._first_finish = self._first_finish or self.view.now + self._seconds
 
     def _share_work(self, takers: set[int]) -> None:
         view, handover, team = self.view, self.handover, self.view.membership.members
         # It must first have planned for any new cells.
         able = view.team.rule and self._assigned[0] is handover.territory and not view.journal_error
-        has_room = able and self._can_sweep and self.tour.is_planned and self._room(view.robot)
+        has_room = able and self._can_sweep and self._is_timed and self._room(view.robot)
         others = {
             k: team[k].lap for k in view.contacts if k in team and k not in view.roster.paused
         }
