@@ -149,6 +149,8 @@ class Job(Work):
         self._follow_tour(situation.position)
         if here is not None:
             self.has_cells_left = bool(tour.ahead) or not tour.is_planned
+        elif position:  # it has no route yet
+            here = self.floor.nearest(position)
         if not self._is_timed or self._is_replanning:
             self._time_path(here)
 
