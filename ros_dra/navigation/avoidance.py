@@ -1,6 +1,6 @@
 """What a navigator does about obstacles: what to remember, and when to give way."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
 
 from ros_dra.arrays import Point
 from ros_dra.floor.open_floor import PixelSet
@@ -29,8 +29,8 @@ class Avoidance:
         period: float,
     ) -> None:
         self.giving_way = GivingWay(robot, radius, period, stall)
-        self.in_company = False
-        """Set it while another robot is heard nearby."""
+        self.company: Collection[Point] = ()
+        """Set it to where the routes of the robots that are heard nearby end."""
         self._tour = tour
         self._radius = radius
         self._memory = ObstacleMemory(tour.ways.whole_floor, walls, clearance_for(radius))
@@ -48,7 +48,7 @@ class Avoidance:
         """What should replace the route, whose ``coming`` points end at the cell ``head``."""
         tour, obstacles = self._tour, Obstacles(scan.points, self._radius)
         keep_for = max(_LAPS_TO_FORGET * tour.lap.seconds, _SOONEST_FORGOTTEN)
-        changed = self._memory.update(now, position, scan, keep_for, self.in_company)
+        changed = self._memory.update(now, position, scan, keep_for, self.company)
         changed = changed or head in tour.ways.unreachable
         if changed and (detour := self._follow_memory(position, obstacles, head)):
             tour.rewind()
@@ -59,7 +59,7 @@ class Avoidance:
         floor, here = tour.ways.costs.floor, tour.ways.whole_floor.nearest(position)
         target = tour.due(head, skipped, anywhere=True) if destination is None else destination
         planned = tour.ways.costs.route(here, target) or [here, target]
-        return self.giving_way.detour(floor, obstacles, position, planned, self.in_company)
+        return self.giving_way.detour(floor, obstacles, position, planned, bool(self.company))
 
     def _follow_memory(self, position: Point, obstacles: Obstacles, head: int) -> Detour | None:
         """Tell the tour what is blocked. A route that ends beyond that goes to a cell at hand."""

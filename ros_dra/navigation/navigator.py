@@ -267,7 +267,7 @@ class Navigator:
         Nor is one that waits or slows for another robot: moving a border would not help.
         """
         avoidance = self.avoidance
-        waits = avoidance and avoidance.in_company and avoidance.giving_way.is_near_obstacle
+        waits = avoidance and avoidance.company and avoidance.giving_way.is_near_obstacle
         if waits or self.speed_limit < self.ways.costs.speed:
             return
         if len(self.tour.nodes) < FEWEST_CELLS:

@@ -7,7 +7,9 @@ that a door that was shut is tried again.
 
 import math
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from ros_dra.arrays import Point
@@ -29,7 +31,7 @@ _LASTING = 10.0
 _LASTING_BESIDE_ANOTHER = 1.0
 _GLIMPSE = 3.0  # what has not yet lasted is dropped when it is not seen for this long
 
-_IN_COMPANY = 1 / 9  # of the time counts while a robot is heard nearby: it may be that one, waiting
+_IN_COMPANY = 1 / 9  # of the time counts for what may be a robot that is heard nearby, and waits
 
 _Key = tuple[int, int]
 
@@ -55,15 +57,19 @@ class ObstacleMemory:
         self._counts: Counter[Edge] = Counter()
 
     def update(
-        self, now: float, position: Point, scan: Scan, keep_for: float, in_company: bool
+        self, now: float, position: Point, scan: Scan, keep_for: float, company: Collection[Point]
     ) -> bool:
-        """Take in a scan, and return whether ``blocked`` has changed."""
+        """Take in a scan, and return whether ``blocked`` has changed.
+
+        ``company`` is where the routes of the robots that are heard nearby end.
+        """
         if not (scan.points or self._new or self._lasting):
             return False
+        of_robots = self._may_be_robots(scan, company)
         for point in scan.points:
             key = round(point[0] / _SPOT), round(point[1] / _SPOT)
             spot = self._lasting.get(key) or self._new.setdefault(key, _Spot(point, now))
-            spot.lasted += (now - spot.last_seen) * (_IN_COMPANY if in_company else 1.0)
+            spot.lasted += (now - spot.last_seen) * (_IN_COMPANY if point in of_robots else 1.0)
             spot.last_seen = now
         for key, spot in list(self._new.items()):
             if now > spot.last_seen + _GLIMPSE:
@@ -82,6 +88,13 @@ class ObstacleMemory:
             return False
         self.blocked = frozenset(self._counts)
         return True
+
+    def _may_be_robots(self, scan: Scan, company: Collection[Point]) -> set[Point]:
+        """One robot is one body, the nearest to its route's end. Several are not told apart."""
+        if len(company) != 1 or not scan.points:
+            return set(scan.points if company else ())
+        nearest = min(scan.points, key=partial(math.dist, *company))
+        return {point for point in scan.points if math.dist(point, nearest) < 2 * self._clearance}
 
     def _has_lasted(self, key: _Key, lasted: float) -> bool:
         """More of an obstacle comes into view as the robot drives round it."""

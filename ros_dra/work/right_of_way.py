@@ -66,7 +66,7 @@ class RightOfWay(Behaviour):
         work, now, position = self._work, situation.now, situation.position
         avoidance, was_making_room = work.navigator.avoidance, self._place is not None
         self._heard = {k: its for k, its in self._heard.items() if now < its[0] + _LAPSES}
-        is_jammed = bool(avoidance and avoidance.in_company and avoidance.giving_way.is_jammed)
+        is_jammed = bool(avoidance and avoidance.company and avoidance.giving_way.is_jammed)
         self.claim, is_jammed = None, is_jammed or (is_called and not was_making_room)
         if not (avoidance and position) or work.navigator.is_held or now < self._deaf_until:
             self._making_room, self._place, self._is_cornered = {}, None, False

@@ -133,7 +133,7 @@ class Work(ABC):
             nearby = _NEARBY + 2 * team.radius_of(self.body)
             ends = self.peer_positions().items()
             near = {k: at for k, at in ends if math.dist(position, at) < nearby}
-            navigator.avoidance.in_company = bool(near)
+            navigator.avoidance.company = near.values()
             navigator.avoidance.giving_way.precedes = sum(k > self.view.robot for k in near)
             if self.body and scan is not None:
                 navigator.speed_limit = blind_speed(
