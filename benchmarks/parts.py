@@ -47,7 +47,10 @@ STANDARD = {
 """Together they take under an hour on two cores."""
 
 EXTRAS = {
-    "more-maps": Part(each("patrol.py DATA/maps --tables maps --only {}", OTHERS)),
+    "more-maps": Part(
+        each("patrol.py DATA/maps --tables maps --seeds 1 --only {}", OTHERS[:2])
+        + each("patrol.py DATA/maps --tables maps --only {}", OTHERS[2:])
+    ),
     "more-tools": Part(each("tools.py DATA/maps --out runs/tools --no-patrol --only {}", OTHERS)),
     "turned-maps": Part(each("patrol.py DATA/maps --tables {}", ("turned", "corner"))),
     "more-deaths": Part(
